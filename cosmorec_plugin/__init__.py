@@ -1,0 +1,1 @@
+"""The cosmological recombination history from atomic physics and radiative transfer."""

@@ -1,0 +1,1 @@
+"""Adapters that run the solver inside a host code. Each imports its host; this package imports none."""

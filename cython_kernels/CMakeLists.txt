@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.21)
+project(cosmorec_plugin LANGUAGES C)
+
+option(COSMOREC_CHECKED "Check every array access: Cython's bounds checks and the address and UB sanitizers" OFF)
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+include(CheckCCompilerFlag)
+
+set(DIRECTIVES "language_level=3,cdivision=True,wraparound=False")
+if(COSMOREC_CHECKED)
+  string(APPEND DIRECTIVES ",boundscheck=True,initializedcheck=True")
+  add_compile_options(-g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+else()
+  string(APPEND DIRECTIVES ",boundscheck=False,initializedcheck=False")
+endif()
+
+# add_kernel(NAME SOURCE [FLAGS...]) compiles SOURCE into the module cosmorec_plugin.NAME.
+function(add_kernel name source)
+  set(generated "${CMAKE_CURRENT_BINARY_DIR}/${name}.c")
+  add_custom_command(
+    OUTPUT "${generated}"
+    COMMAND Python::Interpreter -m cython "${CMAKE_CURRENT_SOURCE_DIR}/${source}" --output-file "${generated}"
+            --module-name "cosmorec_plugin.${name}" --depfile -X "${DIRECTIVES}" -I "${CMAKE_CURRENT_SOURCE_DIR}"
+    DEPENDS "${source}"
+    DEPFILE "${generated}.dep"
+    VERBATIM)
+  python_add_library(${name} MODULE "${generated}" WITH_SOABI)
+  target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_options(${name} PRIVATE -fno-math-errno ${ARGN})
+  install(TARGETS ${name} DESTINATION cosmorec_plugin)
+endfunction()
+
+add_kernel(_cpu cpu.pyx)
+
+install(DIRECTORY ../tables DESTINATION cosmorec_plugin FILES_MATCHING PATTERN "*.npz")
