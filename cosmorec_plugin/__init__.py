@@ -1,1 +1,24 @@
 """The cosmological recombination history from atomic physics and radiative transfer."""
+
+import pkgutil
+
+# From the root of a checkout, the source folder shadows the installed package, where the compiled kernels are.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+from ._version import __version__
+from .cosmology import Cosmology
+from .deposition import Deposition
+from .errors import CosmoRecPluginError, InputError, SolverError
+from .history import History
+from .settings import Settings
+
+__all__ = [
+    "CosmoRecPluginError",
+    "Cosmology",
+    "Deposition",
+    "History",
+    "InputError",
+    "Settings",
+    "SolverError",
+    "__version__",
+]

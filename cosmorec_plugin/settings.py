@@ -1,0 +1,167 @@
+"""Which processes a solve includes, and how finely it resolves them."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from . import _validation as check
+from .errors import InputError
+
+__all__ = ["Settings"]
+
+
+def _whole(default: int | None, low: int, high: int) -> Any:
+    return dataclasses.field(default=default, metadata={"check": check.integer, "range": (low, high)})
+
+
+def _real(default: float | None, low: float, high: float) -> Any:
+    return dataclasses.field(default=default, metadata={"check": check.real, "range": (low, high)})
+
+
+@check.strict_keywords
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The physics and the numerical resolution of a solve. `Settings()` is the `default` preset.
+
+    Change a preset with `dataclasses.replace(Settings.preset("reference"), raman_shells=2)`.
+    """
+
+    # Hydrogen
+    hydrogen_transfer: bool = True
+    """Solve the Lyman-series transfer equation. If off, each line has its Sobolev rate and there is no feedback."""
+    lyman_shells: int = _whole(5, 2, 10)
+    """The Lyman lines np-1s are followed up to this n."""
+    corrected_lyman_shells: int | None = _whole(None, 2, 10)
+    """Lines above this n shine into the photon field, but keep their Sobolev rates. None corrects every line."""
+    two_photon_shells: int = _whole(6, 2, 10)
+    """Exact ns-1s and nd-1s two-photon profiles from n = 3 up to this n."""
+    raman_shells: int = _whole(4, 1, 10)
+    """Exact ns-1s and nd-1s Raman profiles from n = 2 up to this n."""
+    stimulated_2s: bool = True
+    """The blackbody stimulates the 2s-1s decay."""
+    feedback_2s: bool = True
+    """The 2s-1s channel emits into the distortion, and absorbs from it."""
+    damping_wings: bool = True
+    """The lines' wings, which bring the thermodynamic factor and the time dependence of the escape."""
+    resonance_scattering: bool = True
+    """Frequency diffusion by coherent scattering in the Lyman lines."""
+    electron_scattering: bool = True
+    """Frequency diffusion by Thomson scattering."""
+    recoil: bool = True
+    """Photons lose energy to the recoil of the atoms and electrons that they scatter on."""
+
+    # Helium
+    helium_transfer: bool = True
+    """Solve the He I transfer equation. If off, each line has its Sobolev rate, raised by H I absorption."""
+    helium_shells: int = _whole(2, 2, 5)
+    """The intercombination (n^3P) and quadrupole (n^1D) lines are followed up to this n."""
+    helium_singlet_shells: int = _whole(5, 2, 10)
+    """The resonance lines n^1P are followed up to this n."""
+    helium_two_photon: bool = True
+    """The 2^1S two-photon decay."""
+    helium_intercombination: bool = True
+    helium_quadrupole: bool = True
+    helium_continuum: bool = True
+    """Neutral hydrogen absorbs He I line photons."""
+    helium_partial_redistribution: bool = True
+    """Coherent scattering is told apart from absorption. If off, each event redistributes over the whole profile."""
+    helium_resonance_scattering: bool = True
+    """Frequency diffusion by coherent scattering in the He I lines."""
+    helium_electron_scattering: bool = True
+    """Thomson scattering, with a redistribution kernel."""
+    helium_line_overlap: bool = True
+    """A line's wings reach past its neighbours. If off, they stop halfway to them."""
+    helium_feedback: bool = True
+    """Photons from one line reach the others. If off, each line has a photon field of its own, and none overlap."""
+
+    # Resolution in time
+    step: float = _real(0.008, 2e-4, 0.02)
+    """The step in ln a while helium and hydrogen recombine."""
+    late_step: float = _real(0.06, 1e-3, 0.2)
+    """The step in ln a after freeze-out."""
+    transfer_order: int = _whole(3, 1, 3)
+    """The order of the backward differentiation formula that advances the photon field."""
+    theta: float | None = _real(None, 0.55, 1)
+    """If given, the paper's theta method advances the photon field instead. The paper uses 0.6."""
+    tolerance: float = _real(1e-8, 1e-11, 1e-4)
+    """Newton's iteration stops at a change this small in the logarithms of the ion ratios and of T_e."""
+
+    # Resolution in frequency
+    frequency_step: float = _real(0.015, 2e-4, 0.04)
+    """The spacing in ln(nu) far from the Lyman lines."""
+    line_step: float = _real(0.35, 0.01, 0.7)
+    """The spacing near Lyman alpha, as a fraction of the distance from its centre."""
+    upper_line_step: float = _real(0.5, 0.01, 0.7)
+    """The same near the higher Lyman lines."""
+    core_width: float = _real(1e-4, 1e-5, 1e-3)
+    """The distance in ln(nu) from Lyman alpha, inside which the spacing stops shrinking."""
+    upper_core_width: float = _real(5e-4, 1e-5, 2e-3)
+    """The same for the higher Lyman lines."""
+    lowest_frequency: float = _real(0.7, 0.5, 0.9)
+    """The red end of the photon field, in units of Lyman alpha. Photons emitted below it escape."""
+    helium_frequency_step: float = _real(0.015, 2e-4, 0.04)
+    """The spacing in ln(nu) far from the He I lines."""
+    helium_line_step: float = _real(0.35, 0.01, 0.7)
+    """The spacing near the n = 2 lines of He I, as a fraction of the distance from their centres."""
+    helium_upper_line_step: float = _real(0.6, 0.01, 0.7)
+    """The same near the higher He I lines."""
+    helium_upper_core_width: float = _real(2e-4, 1e-5, 1e-3)
+    """The distance in ln(nu) from the n^1P lines above n = 2, inside which the spacing stops shrinking."""
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if not field.metadata:
+                value = check.switch(field.name, value)
+            elif not (value is None and field.default is None):
+                value = field.metadata["check"](field.name, value, *field.metadata["range"])
+            object.__setattr__(self, field.name, value)
+
+    @classmethod
+    def preset(cls, name: str) -> "Settings":
+        """The preset `default`, `fast`, `reference` or `cosmorec`."""
+        if not isinstance(name, str) or name not in _PRESETS:
+            raise check.unknown_name("preset", name, _PRESETS)
+        return _PRESETS[name]
+
+
+_PRESETS = {
+    "default": Settings(),
+    "fast": Settings(step=0.012, late_step=0.1),
+    "reference": Settings(
+        lyman_shells=8,
+        two_photon_shells=8,
+        raman_shells=7,
+        helium_shells=5,
+        helium_singlet_shells=10,
+    ),
+    "cosmorec": Settings(
+        lyman_shells=3,
+        two_photon_shells=3,
+        raman_shells=2,
+        helium_shells=2,
+        helium_singlet_shells=2,
+        helium_feedback=False,
+        helium_electron_scattering=False,
+    ),
+}
+
+
+def _as_settings(settings: "Settings | str") -> Settings:
+    """The settings that an argument stands for: themselves, or a preset by name."""
+    if isinstance(settings, str):
+        return Settings.preset(settings)
+    if not isinstance(settings, Settings):
+        raise InputError(f"settings must be a Settings or one of {', '.join(_PRESETS)}, not {settings!r}")
+    return settings
+
+
+def _describe(settings: Settings) -> str:
+    """The nearest preset's name, followed by whatever differs from it."""
+    values = dataclasses.asdict(settings)
+    differences = {
+        name: [f"{key}={value!r}" for key, value in values.items() if getattr(preset, key) != value]
+        for name, preset in _PRESETS.items()
+    }
+    name = min(differences, key=lambda name: len(differences[name]))
+    return ", ".join([name, *differences[name]])
