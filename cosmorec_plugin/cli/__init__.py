@@ -1,0 +1,54 @@
+"""The `cosmorec-plugin` command."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .._version import __version__
+from ..errors import CosmoRecPluginError, InputError
+
+__all__ = ["main"]
+
+# One module for each subcommand, in the order of the help. Its `add_parser(subparsers)` sets `func`, which takes the
+# parsed arguments, returns an exit status or None, and raises the package's errors. Hosts are imported inside `func`.
+_SUBCOMMANDS: list[str] = [
+    "_tables",
+]
+
+_PROGRAM = "cosmorec-plugin"
+_FAILURE, _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog=_PROGRAM, description="The cosmological recombination history.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"{_PROGRAM} {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in _SUBCOMMANDS:
+        importlib.import_module(f".{name}", __name__).add_parser(subparsers)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with `argv` (by default, the program's arguments), and return its exit status."""
+    try:
+        arguments = _parser().parse_args(argv)
+        status = arguments.func(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _CLOSED_PIPE
+    except (CosmoRecPluginError, OSError) as error:
+        print(f"{_PROGRAM}: error: {error}", file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILURE
+    except KeyboardInterrupt:
+        print(f"{_PROGRAM}: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    return status or 0
