@@ -1,0 +1,102 @@
+"""The options that every host takes beside its own, under one spelling.
+
+They are `cosmorec_preset`, `cosmorec_settings`, the new physics of `Cosmology`, and `xe_control_1`, `xe_control_2`, ...
+for single control points.
+"""
+
+import dataclasses
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _validation as check
+from .._version import __version__
+from ..cosmology import _NEW_PHYSICS, _NEW_PHYSICS_OBJECTS, Cosmology
+from ..deposition import Deposition
+from ..errors import InputError
+from ..settings import Settings, _describe
+
+NAMES = ("cosmorec_preset", "cosmorec_settings", *_NEW_PHYSICS, *_NEW_PHYSICS_OBJECTS)
+_CONTROL_POINT = re.compile(r"xe_control_(0|[1-9][0-9]*)")
+
+
+@dataclass(frozen=True)
+class Options:
+    settings: Settings
+    physics: Mapping[str, Any]
+    """Checked keywords for Cosmology. Only those that were given."""
+
+
+def is_parameter(name: str) -> bool:
+    """Whether this is one of our numbers, which a chain can sample."""
+    return name in _NEW_PHYSICS or _CONTROL_POINT.fullmatch(name) is not None
+
+
+def is_option(name: str) -> bool:
+    """Whether this name is ours to read, or to refuse as misspelt."""
+    return name in NAMES or name.startswith(("cosmorec_", "xe_control_"))
+
+
+def split(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Our options, and the host's."""
+    ours = {name: value for name, value in values.items() if is_option(name)}
+    return ours, {name: value for name, value in values.items() if name not in ours}
+
+
+def check_name(name: str) -> None:
+    if name not in NAMES and not is_parameter(name):
+        raise check.unknown_name("option", name, (*NAMES, "xe_control_1", "xe_control_2"))
+
+
+def parse(values: Mapping[str, Any]) -> Options:
+    """Check a whole set of options. None stands for an option that was not given."""
+    for name in values:
+        check_name(name)
+    given = {name: value for name, value in values.items() if value is not None}
+    settings = parse_settings(given.pop("cosmorec_preset", None), given.pop("cosmorec_settings", None))
+    if not given:
+        return Options(settings, {})
+    _gather_control_points(given)
+    if isinstance(given.get("deposition"), Mapping):
+        given["deposition"] = Deposition(**given["deposition"])
+    checked = Cosmology(**given)
+    return Options(settings, {name: getattr(checked, name) for name in given})
+
+
+def parse_settings(preset: str | None, settings: Settings | Mapping[str, Any] | None) -> Settings:
+    """A preset with some fields changed, or a whole Settings."""
+    if isinstance(settings, Settings):
+        if preset is not None:
+            raise InputError(
+                f"cosmorec_settings is a whole Settings, which leaves nothing to cosmorec_preset = {preset!r}. "
+                "Give one of them, or give cosmorec_settings as a dict of the fields to change."
+            )
+        return settings
+    base = Settings.preset("default" if preset is None else preset)
+    if settings is None:
+        return base
+    if not isinstance(settings, Mapping) or not all(isinstance(name, str) for name in settings):
+        raise InputError(f"cosmorec_settings must be a Settings or a dict of its fields, not {settings!r}")
+    return dataclasses.replace(base, **settings)
+
+
+def _gather_control_points(given: dict[str, Any]) -> None:
+    """Move each xe_control_N into xe_control, whose other values default to zero."""
+    single = {name: int(match[1]) for name in given if (match := _CONTROL_POINT.fullmatch(name))}
+    if not single:
+        return
+    if "xe_control_z" not in given:
+        raise InputError(f"{next(iter(single))} needs xe_control_z, the redshifts of the control points")
+    inner = len(check.ascending("xe_control_z", given["xe_control_z"], 0)) - 2
+    values = check.array("xe_control", given.get("xe_control", [0.0] * inner)).flatten()
+    for name, number in single.items():
+        if not 1 <= number <= len(values):
+            raise InputError(f"{name} does not exist: the inner points of xe_control_z count from 1 to {len(values)}")
+        values[number - 1] = check.real(name, given.pop(name))
+    given["xe_control"] = values
+
+
+def provenance(settings: Settings) -> str:
+    """One line that says which solver ran, and how."""
+    return f"cosmorec_plugin {__version__}, preset {_describe(settings)}"
