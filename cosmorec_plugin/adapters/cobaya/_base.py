@@ -1,0 +1,65 @@
+"""What the two theory components share: options from `extra_args`, provenance, and errors that stop a chain."""
+
+import contextlib
+import logging
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from cobaya.log import LoggedError
+from cobaya.tools import get_external_function
+from packaging.version import Version
+
+from ...errors import InputError
+from .. import _options
+
+_FUNCTIONS = ("injection", "xe_change")
+
+
+@contextlib.contextmanager
+def stop_on_input_error(log: logging.Logger) -> Iterator[None]:
+    """Cobaya turns most exceptions into a zero likelihood. A LoggedError stops it."""
+    try:
+        yield
+    except InputError as error:
+        raise LoggedError(log, "%s", error) from error
+
+
+class PluginTheory:
+    """A mixin, to be listed before Cobaya's own component."""
+
+    extra_args: dict[str, Any]
+    log: logging.Logger
+    _provenance: str
+
+    def _take_options(self) -> dict[str, Any]:
+        """Remove our options from `extra_args` and return them, and log which solver runs.
+
+        Names and settings are checked here. The new physics can be checked only once the sampled values have joined it.
+        """
+        options, self.extra_args = _options.split(self.extra_args or {})
+        with stop_on_input_error(self.log):
+            for name in options:
+                _options.check_name(name)
+            settings = _options.parse_settings(options.get("cosmorec_preset"), options.get("cosmorec_settings"))
+        for name in _FUNCTIONS:
+            if isinstance(options.get(name), str):
+                options[name] = get_external_function(options[name], name)
+        self._provenance = _options.provenance(settings)
+        self.log.info("Recombination by %s", self._provenance)
+        return options
+
+    def get_version(self) -> str:
+        """The host's version and ours, with the preset. Cobaya stores this in the .updated.yaml file."""
+        return f"{super().get_version()} with {self._provenance}"  # type: ignore[misc]
+
+    @classmethod
+    def compare_versions(cls, version_a: str, version_b: str, equal: bool = True) -> bool:
+        """Whether `version_a` has a newer host or a newer plugin than `version_b`, or (if `equal`) the same of both."""
+        pairs = list(zip(_versions(version_a), _versions(version_b), strict=False))
+        return any(a > b for a, b in pairs) or (equal and all(a == b for a, b in pairs))
+
+
+def _versions(text: str) -> list[Version]:
+    """The host's version, then the plugin's if the text has it."""
+    return [Version(part) for part in re.split(r" with cosmorec_plugin ", str(text).split(",")[0])]
