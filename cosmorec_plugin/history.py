@@ -1,5 +1,6 @@
 """The result of a solve."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,9 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from . import _validation as check
+from ._last_scattering import LastScattering
 from ._solution import Solution
+from ._storage import FilePath, load_history, save_history
 from ._types import Array
 from .cosmology import Cosmology
 from .settings import Settings, _describe
@@ -65,3 +68,38 @@ class History:
         if name == "HeI":
             return helium * expit(-logit)
         return helium * expit(logit) * expit((1 if name == "HeIII" else -1) * self._column("helium_iii_logit", z))
+
+    @cached_property
+    def _last_scattering(self) -> LastScattering:
+        return LastScattering(self.cosmology, self._solution)
+
+    def optical_depth(self, z: ArrayLike) -> Any:
+        """The Thomson optical depth tau between today and z."""
+        return self._last_scattering.optical_depth(check.array("z", z, 0))
+
+    def visibility(self, z: ArrayLike) -> Any:
+        """The probability per unit z that a photon last scattered at z: exp(-tau) dtau/dz."""
+        return self._last_scattering.visibility(check.array("z", z, 0))
+
+    @property
+    def z_star(self) -> float:
+        """The redshift at which the optical depth is 1. This is CAMB's `zstar`, not the peak of the visibility."""
+        return self._last_scattering.z_star()
+
+    @property
+    def z_drag(self) -> float:
+        """The redshift at which the baryons' drag depth, the integral of dtau 4 rho_gamma/(3 rho_b), is 1."""
+        return self._last_scattering.z_drag()
+
+    def save(self, path: FilePath) -> None:
+        """Write the whole history to one file, for `History.load`. The file is replaced at once, or not at all."""
+        save_history(path, self.cosmology, self.settings, self._solution, self._versions)
+
+    @classmethod
+    def load(cls, path: FilePath) -> "History":
+        """Read a history that `save` wrote, in this release or an earlier one. It gives the same numbers.
+
+        A file cannot hold functions. In the loaded cosmology `hubble` interpolates the rates that the solve used, and
+        any other function is a placeholder that raises an InputError if a new solve calls it.
+        """
+        return cls(*load_history(path))
