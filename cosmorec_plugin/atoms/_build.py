@@ -29,11 +29,11 @@ _ROW_LAYOUT: Layout = {
 }
 
 
-def temperature_axis() -> Array:
+def temperature_axis(model: Model) -> Array:
     """Radiation temperatures from 0.3 K to 6e4 K, closest in ln T around recombination."""
     ends, centre, width = np.array([0.3, 6e4]), 2500.0, 2.2
     first, last = np.arcsinh(np.log(ends / centre) / width)
-    temperature = centre * np.exp(width * np.sinh(np.linspace(first, last, 96)))
+    temperature = centre * np.exp(width * np.sinh(np.linspace(first, last, model.temperatures)))
     temperature[[0, -1]] = ends
     return temperature
 
@@ -61,7 +61,7 @@ def build_tables(output: str | os.PathLike[str], shells: int = DEFAULT_SHELLS) -
 
 def effective_atom(model: Model) -> Atom:
     """The effective atom of a model, in memory: `effective_atom(Hydrogen(20))`."""
-    return Atom.from_table(_assemble(model, [table_row(model, T) for T in temperature_axis()]))
+    return Atom.from_table(_assemble(model, [table_row(model, T) for T in temperature_axis(model)]))
 
 
 def write_table(path: Path, table: Mapping[str, NDArray], layout: Layout) -> None:
@@ -81,7 +81,7 @@ def write_table(path: Path, table: Mapping[str, NDArray], layout: Layout) -> Non
 
 def _resumable_table(name: str, model: Model, checkpoints: Path) -> dict[str, NDArray]:
     rows = []
-    for index, T in enumerate(tqdm(temperature_axis(), desc=name, unit="temperature")):
+    for index, T in enumerate(tqdm(temperature_axis(model), desc=name, unit="temperature")):
         path = checkpoints / f"{name}-{index}.npz"
         try:
             row = read_table(path, _ROW_LAYOUT)
@@ -94,7 +94,7 @@ def _resumable_table(name: str, model: Model, checkpoints: Path) -> dict[str, ND
 
 def _assemble(model: Model, rows: Sequence[Mapping[str, NDArray]]) -> dict[str, NDArray]:
     stacked = {name: np.array([row[name] for row in rows]) for name in _ROW_LAYOUT}
-    return {**model.description, "temperature": temperature_axis(), "log_ratio": LOG_RATIO, **stacked}
+    return {**model.description, "temperature": temperature_axis(model), "log_ratio": LOG_RATIO, **stacked}
 
 
 def _fingerprint(shells: int) -> str:

@@ -75,6 +75,8 @@ RESOLVED = (
 class Helium:
     """The atom. `terms` gives the order of the states in its network."""
 
+    temperatures = 240  # the coupling of singlets to triplets turns from spontaneous to thermal sharply near 1700 K
+
     def __init__(self) -> None:
         every = [
             Term(n, multiplicity, ell) for n in range(2, SHELLS + 1) for multiplicity in (1, 3) for ell in range(n)

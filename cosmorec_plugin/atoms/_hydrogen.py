@@ -34,6 +34,8 @@ def resolved_states(shells: int = RESOLVED_SHELLS) -> list[tuple[int, int]]:
 class Hydrogen:
     """The atom with `shells` shells, at least 3. Arrays of one l run over n = l + 1, ..., shells."""
 
+    temperatures = 96
+
     def __init__(self, shells: int) -> None:
         self.shells = shells
         self._binding = HYDROGEN_IONIZATION / np.arange(1.0, shells + 1) ** 2

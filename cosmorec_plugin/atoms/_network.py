@@ -26,6 +26,8 @@ class Network:
 class Model(Protocol):
     """An atom whose table can be built."""
 
+    temperatures: int  # how many nodes its rates need for interpolation to 1e-5
+
     @property
     def description(self) -> dict[str, NDArray]:
         """The arrays of its table that do not depend on temperature."""
