@@ -11,6 +11,7 @@ from .deposition import Deposition
 from .errors import CosmoRecPluginError, InputError, SolverError
 from .history import History
 from .settings import Settings
+from .solver import solve
 
 __all__ = [
     "CosmoRecPluginError",
@@ -21,4 +22,5 @@ __all__ = [
     "Settings",
     "SolverError",
     "__version__",
+    "solve",
 ]

@@ -183,6 +183,11 @@ class Cosmology:
         """Every atomic energy over its value today."""
         return self.alpha_ratio**2 * self.me_ratio
 
+    @property
+    def _rate_ratio(self) -> float:
+        """Every one-photon dipole rate over its value today."""
+        return self.alpha_ratio**5 * self.me_ratio
+
 
 def _call_on_redshifts(name: str, function: Callable[[Array], ArrayLike], z: Array) -> Array:
     """The finite values of a user's function of z. It always sees a one-dimensional array, and its own copy."""

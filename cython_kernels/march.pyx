@@ -1,0 +1,92 @@
+"""The entry point of the kernels. It is compiled twice: with AVX2, and portable."""
+
+from libc.string cimport memset
+
+import numpy as np
+
+from bindings cimport bind_atom, bind_couplings, bind_field, table, values
+from physics.atom cimport Atom
+from physics.injection cimport Injection
+from physics.stepping cimport COLUMNS, MAX_FIELDS, March, run_march
+
+
+cdef class Marcher:
+    """Owns the memory of one march."""
+
+    cdef March march
+    cdef list memory
+    cdef list photons
+    cdef object function
+    cdef object error
+
+    def __cinit__(self):
+        memset(&self.march, 0, sizeof(March))
+        self.memory, self.photons = [], []
+
+    cdef int bind_background(self, problem) except -1:
+        cdef March* march = &self.march
+        cdef Py_ssize_t steps = len(problem.log_a)
+        march.steps, march.tolerance = steps, problem.tolerance
+        march.log_a, march.temperature = values(problem.log_a, steps), values(problem.temperature, steps)
+        march.hubble, march.density = values(problem.hubble, steps), values(problem.density, steps)
+        march.helium_iii_saha = values(problem.helium_iii_saha, steps)
+        march.plasma.helium_ratio = problem.helium_ratio
+        march.plasma.ionization_temperature = problem.hydrogen.plan.ionization_temperature
+        return bind_couplings(&march.plasma.couplings, problem.couplings)
+
+    cdef int bind_species(self, Atom* atom, species) except -1:
+        cdef March* march = &self.march
+        bind_atom(atom, species, march.steps, self.memory)
+        for plan in species.plan.fields:
+            if march.field_count == MAX_FIELDS:
+                raise ValueError("too many photon fields")
+            self.photons.append(np.empty((plan.last_step - plan.first_step, len(plan.frequency))))
+            bind_field(&march.fields[march.field_count], plan, atom, self.photons[march.field_count], self.memory)
+            march.owners[march.field_count] = atom
+            march.field_count += 1
+        return 0
+
+    cdef int bind_injection(self, given) except -1:
+        cdef Injection* injection = &self.march.plasma.injection
+        injection.power = values(given.power, self.march.steps)
+        injection.table_points = len(given.table_axis)
+        injection.table_axis = values(given.table_axis, 0)
+        injection.table = table(given.table, 3 * self.march.steps * injection.table_points)
+        if given.function is not None:
+            self.function = given.function
+            injection.function, injection.owner = call_function, <void*>self
+        return 0
+
+
+cdef bint call_function(void* owner, Py_ssize_t step, double x_e, double te_ratio, double* out) noexcept with gil:
+    cdef Marcher marcher = <Marcher>owner
+    if marcher.error is None:
+        try:
+            out[0], out[1], out[2], out[3] = marcher.function(step, x_e, te_ratio)
+        except BaseException as error:  # raised again once the march has unwound
+            marcher.error = error
+    return marcher.error is None
+
+
+def march(problem):
+    """Returns the rows that were solved, and for each photon field its first step and its photons."""
+    cdef Marcher marcher = Marcher()
+    cdef March* state = &marcher.march
+    cdef Py_ssize_t done
+    marcher.bind_background(problem)
+    marcher.bind_species(&state.plasma.hydrogen, problem.hydrogen)
+    marcher.bind_species(&state.plasma.helium, problem.helium)
+    if problem.injection is not None:
+        marcher.bind_injection(problem.injection)
+    output = np.zeros((state.steps, COLUMNS))
+    output[0, :3] = problem.start
+    cdef double[:, ::1] rows = output
+    state.output = &rows[0, 0]
+    with nogil:
+        done = run_march(state)
+    if marcher.error is not None:
+        raise marcher.error
+    fields = [
+        (state.fields[f].started_at, marcher.photons[f][: state.fields[f].steps_done]) for f in range(state.field_count)
+    ]
+    return output[:done], fields

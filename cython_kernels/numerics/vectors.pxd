@@ -1,0 +1,50 @@
+"""Loops over whole vectors, written so that the compiler turns them into vector instructions."""
+
+from libc.stdint cimport uint64_t
+
+cdef enum:
+    LANES = 8  # the reductions keep this many partial sums, so their length must be a multiple of it
+
+
+cdef union Bits:
+    double value
+    uint64_t pattern
+
+
+cdef inline double branchless_exp(double x) noexcept nogil:
+    """exp(x) to 3e-13 for |x| < 700. The C library's exp does not vectorise."""
+    cdef double rounder = 6755399441055744.0  # 1.5 * 2^52: adding it leaves the nearest integer in the low bits
+    cdef Bits power
+    power.value = x * 1.4426950408889634 + rounder
+    cdef double r = x - (power.value - rounder) * 0.6931471805599453
+    cdef double r2 = r * r
+    cdef double even = 1 + r2 * (1. / 2 + r2 * (1. / 24 + r2 * (1. / 720 + r2 * (1. / 40320 + r2 * (1. / 3628800)))))
+    cdef double odd = 1 + r2 * (1. / 6 + r2 * (1. / 120 + r2 * (1. / 5040 + r2 * (1. / 362880))))
+    power.pattern = (power.pattern + 1023) << 52
+    return (even + r * odd) * power.value
+
+
+cdef inline void fill(double* out, double value, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = value
+
+
+cdef inline void add_scaled(double* out, double scale, const double* x, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] += scale * x[i]
+
+
+cdef inline double add_lanes(const double* s) noexcept nogil:
+    return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
+
+
+cdef inline double dot(const double* x, const double* y, Py_ssize_t n) noexcept nogil:
+    cdef double partial[LANES]
+    cdef Py_ssize_t block, lane
+    fill(partial, 0, LANES)
+    for block in range(n // LANES):
+        for lane in range(LANES):
+            partial[lane] += x[LANES * block + lane] * y[LANES * block + lane]
+    return add_lanes(partial)

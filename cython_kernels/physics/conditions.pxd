@@ -1,0 +1,23 @@
+"""The state of the plasma at one step, and the units of all the kernels.
+
+Units are SI, for atoms with today's constants. Other values of alpha and m_e are absorbed by the caller, who divides
+temperatures by alpha^2 m_e, rates by alpha^5 m_e and number densities by (alpha m_e)^3. What is left of them is in the
+coefficients of `Couplings` and of each atom. Time is counted in e-folds of the scale factor.
+"""
+
+cdef struct Couplings:
+    double compton  # 8 sigma_T a_r/(3 m_e c)
+    double thomson  # sigma_T c
+    double electron_doppler  # k/(m_e c^2)
+    double radiative  # alpha_ratio^3: a line's natural width over its frequency, and two-photon over one-photon rates
+
+
+cdef struct Conditions:
+    Py_ssize_t step
+    double temperature  # of the photons
+    double hubble
+    double density  # of hydrogen nuclei
+    double x_e
+    double x_1s
+    double ln_te_ratio  # ln(T_e/T_gamma)
+    double te_ratio

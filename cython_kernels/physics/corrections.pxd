@@ -1,0 +1,83 @@
+"""The net rates to the ground state that follow from the photon field.
+
+The paper adds corrections to Sobolev rates (eq:2s_1s_correct, eq:DR2gamma, eq:DR_R). Here each rate is the net number
+of photons that its channel puts into the field, with the same sums as the transfer equation. The total is the same,
+and no photon is gained or lost between atom and field.
+"""
+
+from numerics.vectors cimport dot
+from physics.atom cimport Atom
+from physics.conditions cimport Conditions, Couplings
+from physics.emission cimport channel_strength, resonant_conductances, resonant_wing
+from physics.field cimport Channel, Field, Line, LineState
+
+
+cdef struct Moments:
+    # A profile emits area * D - absorbed, net, and that rises by `conductance` when every departure rises by 1.
+    double area
+    double absorbed
+    double conductance
+
+
+cdef inline void credit(Atom* atom, const Field* field, Py_ssize_t level, double scale, Moments moments) noexcept nogil:
+    atom.conductance[level] += scale * moments.conductance
+    atom.offset[level] += scale * ((moments.area - moments.conductance) * field.emitters[level] - moments.absorbed)
+
+
+cdef inline Moments channel_moments(const Field* field, Py_ssize_t j, double escaping) noexcept nogil:
+    cdef Py_ssize_t start = field.channels[j].start, n = field.channels[j].stop - start
+    cdef const double* profile = field.profiles + j * field.size + start
+    cdef double area = dot(profile, field.work[0] + start, n) + escaping
+    return Moments(area, dot(profile, field.departure + start, n), area - dot(profile, field.response + start, n))
+
+
+cdef inline Moments wing_moments(const Field* field, Py_ssize_t k) noexcept nogil:
+    cdef const double* wing = field.wing + k * field.size
+    cdef double area = field.lines[k].wing_inside + field.lines[k].wing_outside
+    return Moments(area, dot(wing, field.departure, field.size), area - dot(wing, field.response, field.size))
+
+
+cdef inline void set_line_rate(Atom* atom, const Field* field, Py_ssize_t step, Py_ssize_t k, Moments wing) noexcept nogil:
+    cdef const Line* line = &field.lines[k]
+    cdef const LineState* state = &field.states[k]
+    cdef double emitter = field.emitters[line.level]
+    cdef double rate = state.damping * (wing.area * emitter - wing.absorbed)
+    cdef double conductance = state.damping * wing.conductance
+    cdef Py_ssize_t i
+    for i in range(line.start, line.stop):
+        rate += state.core[i - line.start] * (emitter - field.departure[i])
+        conductance += state.core[i - line.start] * (1 - field.response[i])
+    # The emitter's departure is the level's plus rate/exit, unless every scattering counts as emission.
+    cdef double scale = state.incoherent
+    if field.partial_redistribution:
+        scale /= 1 - state.incoherent * conductance / atom.exit[step * atom.levels + line.level]
+    atom.conductance[line.level] = scale * conductance
+    atom.offset[line.level] = scale * (rate - conductance * emitter)
+
+
+cdef inline void set_transfer_rates(
+    Atom* atom, Field* field, const Couplings* couplings, const Conditions* now
+) noexcept nogil:
+    """Replace the escape rates of the levels that the field holds."""
+    cdef const double* escaping = field.escaping + (now.step - field.first_step) * field.channel_count
+    cdef const double* resonant
+    cdef const Channel* channel
+    cdef double strength
+    cdef Moments wing
+    cdef Py_ssize_t i, j, k
+    for i in range(field.size):
+        field.work[0][i] = 1
+    for j in range(field.channel_count):
+        atom.conductance[field.channels[j].level] = 0
+    for j in range(field.channel_count):
+        channel = &field.channels[j]
+        strength = channel_strength(channel, atom, couplings, now.step)
+        credit(atom, field, channel.level, 1, channel_moments(field, j, strength * escaping[j]))
+    for k in range(field.line_count):
+        wing = wing_moments(field, k)
+        if field.lines[k].corrected:
+            set_line_rate(atom, field, now.step, k, wing)
+        resonant = resonant_conductances(field, now.step, k)
+        strength = resonant_wing(atom, couplings, field.lines[k].level)
+        for j in range(field.channel_count):
+            credit(atom, field, field.channels[j].level, -strength * resonant[j], wing)
