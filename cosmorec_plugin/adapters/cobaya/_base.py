@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from cobaya.log import LoggedError
@@ -11,6 +11,7 @@ from cobaya.tools import get_external_function
 from packaging.version import Version
 
 from ...errors import InputError
+from ...settings import Settings
 from .. import _options
 
 _FUNCTIONS = ("injection", "xe_change")
@@ -32,7 +33,7 @@ class PluginTheory:
     log: logging.Logger
     _provenance: str
 
-    def _take_options(self) -> dict[str, Any]:
+    def _take_options(self, choose_settings: Callable[..., Settings] | None = None) -> dict[str, Any]:
         """Remove our options from `extra_args` and return them, and log which solver runs.
 
         Names and settings are checked here. The new physics can be checked only once the sampled values have joined it.
@@ -41,7 +42,8 @@ class PluginTheory:
         with stop_on_input_error(self.log):
             for name in options:
                 _options.check_name(name)
-            settings = _options.parse_settings(options.get("cosmorec_preset"), options.get("cosmorec_settings"))
+            choice = {name: options.get(name) for name in ("cosmorec_preset", "cosmorec_settings")}
+            settings = choose_settings(**choice) if choose_settings else _options.parse_settings(*choice.values())
         for name in _FUNCTIONS:
             if isinstance(options.get(name), str):
                 options[name] = get_external_function(options[name], name)
