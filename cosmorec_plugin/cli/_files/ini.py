@@ -1,0 +1,205 @@
+"""Files of `key = value` lines, in any encoding that an editor saves, with CAMB's DEFAULT() and INCLUDE()."""
+
+import codecs
+import math
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ... import _validation as check
+from ..._storage import open_file
+from ...errors import InputError
+
+T = TypeVar("T")
+
+_MOST_BYTES = 2**20
+_MOST_FILES = 32
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # begins like UTF-16's, so it comes first
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# What word processors and web pages leave in pasted text: invisible marks, a true minus, curly quotes.
+_TYPOGRAPHY = str.maketrans("\u2212\u2018\u2019\u201c\u201d\u00a0", "-''\"\" ", "\ufeff\u200b\u200e\u200f\u2060\x1a")
+_COMMENT = re.compile(r"[#!]|(?<!\S)(;|//)|^%")
+_DIRECTIVE = re.compile(r"(DEFAULT|INCLUDE)\s*\((.*)\)", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_SWITCHES = dict.fromkeys(("t", "true", "y", "yes", "on", "1"), True)
+_SWITCHES |= dict.fromkeys(("f", "false", "n", "no", "off", "0"), False)
+
+
+def parse_number(text: str) -> float:
+    """A finite number, in C's notation or Fortran's."""
+    if _NUMBER.fullmatch(text) and math.isfinite(value := float(text.lower().replace("d", "e"))):
+        return value
+    if re.search(r"\d,\d", text):
+        raise InputError("a comma in a number is ambiguous: write one number, with a decimal point")
+    raise InputError("this must be one finite number")
+
+
+def parse_switch(text: str) -> bool:
+    if (word := text.lower().strip(".")) not in _SWITCHES:
+        raise InputError("this must be true or false")
+    return _SWITCHES[word]
+
+
+def _parse_list(text: str) -> list[float]:
+    if re.search(r"(?<![\d.])\d+,0\d", text):
+        raise InputError("this looks like a decimal comma: write decimal points, and commas only between numbers")
+    return [parse_number(item) for item in text.replace(",", " ").split()]
+
+
+@dataclass(frozen=True)
+class Line:
+    path: Path
+    number: int
+    text: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, line {self.number}"
+
+    @property
+    def value(self) -> str:
+        return self.text.partition("=")[2].strip().strip("'\"").strip()
+
+    def error(self, cause: object) -> InputError:
+        shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
+        return InputError(f"{self.place}: {shown!r}: {cause}")
+
+
+def _decode(content: bytes, path: Path) -> str:
+    """Keys and numbers are ASCII, so the code page of a file without a mark matters to its comments alone."""
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if encoding is None and content.count(0) > len(content) / 8:
+        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{path} is not a text file, or is cut short: {error}") from error
+        text = content.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    return text.translate(_TYPOGRAPHY)
+
+
+def _read_lines(path: Path) -> list[Line]:
+    """The lines that hold more than a comment or a section's name."""
+    with open_file(path, "r") as file:
+        content = file.read(_MOST_BYTES + 1)
+    if len(content) > _MOST_BYTES:
+        raise InputError(f"{path} is over the limit of {_MOST_BYTES:,} bytes for a parameter file")
+    texts = (_COMMENT.split(text.strip())[0].strip() for text in re.split(r"\r*\n|\r", _decode(content, path)))
+    return [Line(path, n, text) for n, text in enumerate(texts, 1) if text and not re.fullmatch(r"\[[^=]*\]", text)]
+
+
+class Ini:
+    """The keys of a file and of those it refers to. It remembers which were used. An empty value counts as absent."""
+
+    def __init__(self, path: Path) -> None:
+        self.paths: list[Path] = []
+        self.prose: list[Line] = []
+        """Lines that assign nothing, which the hosts pass over."""
+        self.used: dict[str, Any] = {}
+        self.defaults: dict[str, float] = {}
+        """The numbers that stood in for absent keys."""
+        self.lines = {key: line for key, line in self._read(path, ()).items() if line.value}
+
+    def _read(self, path: Path, parents: tuple[str, ...]) -> dict[str, Line]:
+        self.paths.append(path)
+        lines: dict[str, Line] = {}
+        references: dict[str, list[dict[str, Line]]] = {"INCLUDE": [], "DEFAULT": []}
+        for line in (remaining := iter(_read_lines(path))):
+            if match := _DIRECTIVE.fullmatch(line.text):
+                references[match[1].upper()].append(self._follow(line, match[2], (*parents, os.path.realpath(path))))
+            elif line.text == "END":  # CAMB reads no further
+                self.prose += [Line(path, rest.number, "END") for rest in remaining]
+            elif key := line.text[: max(line.text.find("="), 0)].strip().strip("'\""):
+                _add(lines, key, line)
+            else:
+                self.prose.append(line)
+        for included in references["INCLUDE"]:
+            for key, line in included.items():
+                _add(lines, key, line)
+        for defaults in references["DEFAULT"]:
+            lines |= {key: line for key, line in defaults.items() if key not in lines}
+        return lines
+
+    def _follow(self, line: Line, name: str, parents: tuple[str, ...]) -> dict[str, Line]:
+        path = line.path.parent / name.strip().strip("'\"")
+        if not os.path.isfile(path):
+            raise line.error(f"there is no file {path}")
+        if os.path.realpath(path) in parents:
+            raise line.error("the files refer to each other in a circle")
+        if len(self.paths) >= _MOST_FILES:
+            raise line.error(f"this is over the limit of {_MOST_FILES} files")
+        return self._read(path, parents)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.lines
+
+    def error(self, key: str, cause: object) -> InputError:
+        return self.lines[key].error(cause) if key in self else InputError(f"{self.paths[0]}: {key}: {cause}")
+
+    def get(self, key: str, parse: Callable[[str], T], default: T | None = None) -> T:
+        """A key's value. Without a default, the key must be there."""
+        if key not in self:
+            if default is None:
+                raise self.error(key, "this key is missing")
+            return default
+        try:
+            self.used[key] = value = parse(self.lines[key].value)
+        except InputError as error:
+            raise self.error(key, error) from error
+        return value
+
+    def number(self, key: str, default: float | None = None, low: float = 0, high: float = 1e9) -> float:
+        if key not in self and default:
+            self.defaults[key] = default
+        return self.get(key, lambda text: check.real(key, parse_number(text), low, high), default)
+
+    def count(self, key: str, default: int | None, low: int, high: int) -> int:
+        return self.get(key, lambda text: check.integer(key, parse_number(text), low, high), default)
+
+    def numbers(self, key: str, length: int, default: float | None = None, low: float = 0) -> list[float]:
+        """One number for each of `length` species."""
+        values = self.get(
+            key,
+            lambda text: [check.real(key, value, low, 1e9) for value in _parse_list(text)],
+            None if default is None else [default] * length,
+        )
+        if len(values) != length:
+            raise self.error(key, f"this must hold one number for each of {length} species, and holds {len(values)}")
+        return values
+
+    def one_of(self, *keys: str) -> str:
+        """The one of several spellings that the file uses, or else the first."""
+        given = [key for key in keys if key in self]
+        if len(given) > 1:
+            raise self.error(given[1], f"{given[0]} ({self.lines[given[0]].place}) gives the same quantity; keep one")
+        return given[0] if given else keys[0]
+
+    def refuse_unless(self, neutral: float | bool | tuple[str, ...], keys: str | list[str], cause: str) -> None:
+        """Refuse any of these keys that asks for physics which the solver cannot be given."""
+        for key in filter(self.__contains__, keys.split() if isinstance(keys, str) else keys):
+            if isinstance(neutral, tuple):
+                harmless = self.get(key, str.lower) in neutral
+            elif isinstance(neutral, bool):
+                harmless = self.get(key, parse_switch) == neutral
+            else:
+                harmless = set(self.get(key, _parse_list)) == {neutral}
+            if not harmless:
+                raise self.error(key, f"this would change the history, and cannot be followed. {cause}")
+
+
+def _add(lines: dict[str, Line], key: str, line: Line) -> None:
+    if not (key.isascii() and key.isprintable()):
+        raise line.error("a key must be plain ASCII; start a comment with #")
+    if key in lines:
+        raise line.error(f"{key} is repeated (see {lines[key].place}); keep one")
+    lines[key] = line
