@@ -33,6 +33,9 @@ class Settings:
     """The Lyman lines np-1s are followed up to this n."""
     corrected_lyman_shells: int | None = _whole(None, 2, 10)
     """Lines above this n shine into the photon field, but keep their Sobolev rates. None corrects every line."""
+    corrected_path_shells: int | None = _whole(None, 2, 10)
+    """Only the paths ns/nd - kp - 1s up to this n take their rates from the field, as in the paper's eq:DR2gamma and
+    eq:DR_R. Other ways into kp keep the Sobolev rate. None corrects every path, and so conserves photons."""
     two_photon_shells: int = _whole(6, 2, 10)
     """Exact ns-1s and nd-1s two-photon profiles from n = 3 up to this n."""
     raman_shells: int = _whole(4, 1, 10)
@@ -137,6 +140,7 @@ _PRESETS = {
     ),
     "cosmorec": Settings(
         lyman_shells=3,
+        corrected_path_shells=3,
         two_photon_shells=3,
         raman_shells=2,
         helium_shells=2,

@@ -85,7 +85,7 @@ cdef inline int bind_field(Field* field, plan, const Atom* atom, double[:, ::1] 
     field.cell, field.inverse_cell = values(plan.cell, size), values(plan.inverse_cell, size)
     field.absorption = values(plan.absorption, 0)
     field.wing, field.spectrum = table(plan.wing, lines * size), table(plan.spectrum, channels * size)
-    field.escaping = table(plan.escaping, steps * channels)
+    field.escaping, field.corrected = table(plan.escaping, steps * channels), table(plan.corrected, steps * lines)
     field.resonant = table(plan.resonant, steps * lines * channels)
     field.photons = &photons[0, 0]
     return allocate_field(field, atom.levels, owner)

@@ -19,7 +19,7 @@ MOST_CELLS = 20_000_000  # frequencies times steps: 160 MB
 _CORE_REACH = 25  # in core widths; beyond it a Voigt profile is its 1/x^2 wing to 0.2 %
 
 LINE = np.dtype(
-    [(name, np.intp) for name in ("level", "start", "stop", "corrected")]
+    [(name, np.intp) for name in ("level", "start", "stop")]
     + [(name, float) for name in ("least_width", "wing_inside", "wing_outside")],
     align=True,
 )
@@ -30,7 +30,6 @@ class Line(NamedTuple):
     level: int
     focus: Focus
     reach: tuple[float, float]  # the frequencies at which its wings are cut
-    corrected: bool = True
 
 
 class Processes(NamedTuple):
@@ -56,6 +55,7 @@ class FieldPlan:
     voigt: Array
     lines: NDArray[np.void]
     wing: Array
+    corrected: Array
     channels: NDArray[np.void]
     spectrum: Array
     escaping: Array
@@ -90,6 +90,7 @@ def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Lin
         voigt=voigt_table(),
         lines=np.array([_record(grid, line, area) for line, area in zip(lines, wing.sum(axis=1), strict=True)], LINE),
         wing=wing,
+        corrected=np.ones((len(steps), len(lines))),
         channels=np.empty(0, CHANNEL),
         spectrum=np.empty(0),
         escaping=np.empty(0),
@@ -111,7 +112,7 @@ def _record(grid: Grid, line: Line, wing_inside: float) -> tuple[float, ...]:
     start, stop = np.searchsorted(grid.frequency, core)
     least_width = 0.7 * np.interp(centre, grid.frequency, grid.measure)
     wing_outside = max(0.0, 1 / (centre - grid.low) - 1 / (centre - red))
-    return line.level, start, stop, line.corrected, float(least_width), wing_inside, wing_outside
+    return line.level, start, stop, float(least_width), wing_inside, wing_outside
 
 
 @functools.cache

@@ -45,15 +45,15 @@ def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
 
 
 def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]) -> FieldPlan:
-    """It ends halfway from the last line to the next, and no distortion enters there."""
+    """It ends about halfway from the last line to the next, and no distortion enters there."""
     shells = _tables.hydrogen().shell[levels]
-    top = (1 - (settings.lyman_shells + 0.5) ** -2) / 0.75
+    top = (1 - (settings.lyman_shells + 0.49) ** -2) / 0.75
     lines = []
     for level in np.flatnonzero(plan.line_rate).tolist():
         is_alpha = shells[level] == 2
         width = settings.core_width if is_alpha else settings.upper_core_width
         focus = Focus(plan.frequency[level], width, settings.line_step if is_alpha else settings.upper_line_step)
-        lines.append(Line(level, focus, (0.5, top), shells[level] <= (settings.corrected_lyman_shells or np.inf)))
+        lines.append(Line(level, focus, (0.5, top)))
     grid = make_grid(settings.lowest_frequency, top, settings.frequency_step, [line.focus for line in lines])
     processes = Processes(
         wings=settings.damping_wings,
@@ -74,7 +74,10 @@ def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]
         channels=np.array([_record(*each) for each in zip(channels, spectrum, strict=True)], CHANNEL),
         spectrum=spectrum,
         escaping=np.column_stack([_escaping(grid, T[window], plan, levels, channel) for channel in channels]),
-        resonant=_resonant(T[window], plan.boltzmann[window], levels, lines, channels),
+        resonant=_resonant(T[window], levels, lines, channels),
+        corrected=np.column_stack(
+            [_corrected_share(settings, T[window], levels[line.level], plan.exit[window, line.level]) for line in lines]
+        ),
     )
 
 
@@ -126,15 +129,33 @@ def _stimulation(T: Array, frequency: Array) -> Array:
     return -1 / np.expm1(-np.outer(c.KELVIN_PER_HERTZ / T, frequency))
 
 
-def _resonant(T: Array, boltzmann: Array, levels: list[int], lines: list[Line], channels: list[Channel]) -> Array:
-    """The one-photon conductance between each line's level and each channel's, where the channel holds that line."""
+def _direct_conductance(T: Array, first: int, second: int) -> Array:
+    """Of the one-photon transition between two levels of the table, in a blackbody."""
     atom = _tables.hydrogen()
+    upper, lower = max(first, second), min(first, second)
+    if not atom.einstein_a[upper, lower]:
+        return np.zeros_like(T)
+    boltzmann = atom.weight[upper] * np.exp((atom.frequency[0] - atom.frequency[upper]) * c.KELVIN_PER_HERTZ / T)
+    stimulation = _stimulation(T, atom.frequency[upper] - atom.frequency[lower])[:, 0]
+    return boltzmann * atom.einstein_a[upper, lower] * stimulation
+
+
+def _resonant(T: Array, levels: list[int], lines: list[Line], channels: list[Channel]) -> Array:
+    """The conductance between each line's level and each channel's, where the channel's profile holds that line."""
     resonant = np.zeros((T.size, len(lines), len(channels)))
     for k, line in enumerate(lines):
         for j, channel in enumerate(channels):
-            gap = atom.frequency[levels[channel.level]] - atom.frequency[levels[line.level]]
-            if (gap > 0 and channel.decay) or (gap < 0 and channel.raman):
-                upper, lower = (channel.level, line.level) if gap > 0 else (line.level, channel.level)
-                spontaneous = boltzmann[:, upper] * atom.einstein_a[levels[upper], levels[lower]]
-                resonant[:, k, j] = spontaneous * _stimulation(T, np.abs(gap))[:, 0]
+            if channel.decay if channel.level > line.level else channel.raman:
+                resonant[:, k, j] = _direct_conductance(T, levels[channel.level], levels[line.level])
     return resonant
+
+
+def _corrected_share(settings: Settings, T: Array, level: int, exit: Array) -> Array:
+    """The share of a line's rate that comes from the field. The rest stays at its Sobolev value."""
+    shell = _tables.hydrogen().shell
+    if shell[level] > (settings.corrected_lyman_shells or np.inf):
+        return np.zeros_like(T)
+    if settings.corrected_path_shells is None:
+        return np.ones_like(T)
+    partners = np.flatnonzero(shell <= settings.corrected_path_shells).tolist()
+    return np.sum([_direct_conductance(T, level, partner) for partner in partners], axis=0) / exit

@@ -51,8 +51,9 @@ cdef inline void set_line_rate(Atom* atom, const Field* field, Py_ssize_t step, 
     cdef double scale = state.incoherent
     if field.partial_redistribution:
         scale /= 1 - state.incoherent * conductance / atom.exit[step * atom.levels + line.level]
-    atom.conductance[line.level] = scale * conductance
-    atom.offset[line.level] = scale * (rate - conductance * emitter)
+    cdef double share = field.corrected[(step - field.first_step) * field.line_count + k]
+    atom.conductance[line.level] = (1 - share) * atom.conductance[line.level] + share * scale * conductance
+    atom.offset[line.level] = share * scale * (rate - conductance * emitter)
 
 
 cdef inline void set_transfer_rates(
@@ -75,8 +76,7 @@ cdef inline void set_transfer_rates(
         credit(atom, field, channel.level, 1, channel_moments(field, j, strength * escaping[j]))
     for k in range(field.line_count):
         wing = wing_moments(field, k)
-        if field.lines[k].corrected:
-            set_line_rate(atom, field, now.step, k, wing)
+        set_line_rate(atom, field, now.step, k, wing)
         resonant = resonant_conductances(field, now.step, k)
         strength = resonant_wing(atom, couplings, field.lines[k].level)
         for j in range(field.channel_count):

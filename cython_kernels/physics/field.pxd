@@ -16,7 +16,6 @@ cdef struct Line:
     Py_ssize_t level
     Py_ssize_t start  # the nodes on which the profile differs from its 1/(y - y_k)^2 wing
     Py_ssize_t stop
-    Py_ssize_t corrected  # whether the atom takes this line's rate from the field
     double least_width  # a core narrower than this would fall between the nodes
     double wing_inside  # the wing's area on the grid,
     double wing_outside  # and below its red end
@@ -63,6 +62,7 @@ cdef struct Field:
     const double* wing  # [line_count, size]: the cell's dy/(y - y_k)^2, softened at the centre
     const double* spectrum  # [channel_count, size]: the vacuum profile times dy, softened in the same way
     const double* escaping  # [steps, channel_count]: the conductance of emission below the grid
+    const double* corrected  # [steps, line_count]: the share of each line's rate that the atom takes from the field
     const double* resonant  # [steps, line_count, channel_count]: conductance between a line's and a channel's level
     # The solution
     Py_ssize_t steps_done
