@@ -71,7 +71,10 @@ class Settings:
     helium_resonance_scattering: bool = True
     """Frequency diffusion by coherent scattering in the He I lines."""
     helium_electron_scattering: bool = True
-    """Thomson scattering, with a redistribution kernel."""
+    """Redistribution by Thomson scattering."""
+    helium_thomson_kernel: bool = True
+    """It uses a redistribution kernel. If off, it is a diffusion term, which is not valid for lines this narrow but
+    reproduces CosmoRec's most accurate setting."""
     helium_line_overlap: bool = True
     """A line's wings reach past its neighbours. If off, they stop halfway to them."""
     helium_feedback: bool = True
@@ -130,7 +133,22 @@ class Settings:
 
 _PRESETS = {
     "default": Settings(),
-    "fast": Settings(step=0.012, late_step=0.1),
+    "fast": Settings(
+        lyman_shells=3,
+        two_photon_shells=4,
+        raman_shells=2,
+        helium_singlet_shells=2,
+        step=0.016,
+        late_step=0.2,
+        tolerance=1e-6,
+        frequency_step=0.04,
+        line_step=0.7,
+        upper_line_step=0.7,
+        core_width=4e-4,
+        upper_core_width=2e-3,
+        helium_frequency_step=0.04,
+        helium_line_step=0.7,
+    ),
     "reference": Settings(
         lyman_shells=8,
         two_photon_shells=8,

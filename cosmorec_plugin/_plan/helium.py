@@ -72,8 +72,8 @@ def _field(settings: Settings, T: Array, plan: AtomPlan, foci: dict[int, Focus])
         wings=True,
         partial_redistribution=settings.helium_partial_redistribution,
         resonance_scattering=settings.helium_resonance_scattering,
-        thomson_diffusion=False,
-        thomson_kernel=settings.helium_electron_scattering,
+        thomson_diffusion=settings.helium_electron_scattering and not settings.helium_thomson_kernel,
+        thomson_kernel=settings.helium_electron_scattering and settings.helium_thomson_kernel,
         recoil=True,
     )
     steps = range(steps_above(T, _FIELD_OPENS), steps_above(T, _FIELD_CLOSES))

@@ -1,0 +1,3 @@
+from ._types import Array
+
+def coefficients(x: Array, y: Array) -> Array: ...
