@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from scipy.interpolate import CubicSpline
+import numpy as np
+from scipy.interpolate import PPoly
 
+from . import _spline
 from ._types import Array
 
 COLUMNS = {
@@ -46,10 +48,11 @@ class Solution:
     """Rising, from where the plasma is fully ionized to a = 1 or just beyond. Earlier, X_e and T_e/T_gamma are flat."""
     columns: dict[str, Array]
     spectrum: Spectrum | None = None
-    _curves: dict[str, CubicSpline] = field(default_factory=dict, init=False, repr=False)
+    _curves: dict[str, PPoly] = field(default_factory=dict, init=False, repr=False)
 
-    def curve(self, name: str) -> CubicSpline:
+    def curve(self, name: str) -> PPoly:
         """A column as a function of ln a, with two continuous derivatives. Built when first asked for."""
         if name not in self._curves:
-            return self._curves.setdefault(name, CubicSpline(self.log_a, self.columns[name]))
+            knots, values = np.ascontiguousarray(self.log_a), np.ascontiguousarray(self.columns[name])
+            self._curves[name] = PPoly.construct_fast(_spline.coefficients(knots, values), knots)
         return self._curves[name]

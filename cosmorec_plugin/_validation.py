@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number with low <= value <= high."""
+    if type(value) is float and low <= value <= high and math.isfinite(value):
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, float | numbers.Real):

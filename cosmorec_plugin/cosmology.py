@@ -110,8 +110,10 @@ class Cosmology:
             raise InputError(f"deposition must be a Deposition, not {self.deposition!r}")
         if self.decay_fraction > 0 and self.decay_rate == 0:
             raise InputError(f"decay_fraction = {self.decay_fraction:g} needs a positive decay_rate")
-        self._check_zones()
-        self._check_control_points()
+        if not _all_unset(self.zones):
+            self._check_zones()
+        if not _all_unset(self.xe_control_z, self.xe_control):
+            self._check_control_points()
 
     def _store(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
@@ -187,6 +189,10 @@ class Cosmology:
     def _rate_ratio(self) -> float:
         """Every one-photon dipole rate over its value today."""
         return self.alpha_ratio**5 * self.me_ratio
+
+
+def _all_unset(*lists: object) -> bool:
+    return all(isinstance(each, tuple) and not each for each in lists)
 
 
 def _call_on_redshifts(name: str, function: Callable[[Array], ArrayLike], z: Array) -> Array:

@@ -32,6 +32,7 @@ function(add_kernel name source)
 endfunction()
 
 add_kernel(_cpu cpu.pyx)
+add_kernel(_spline spline.pyx)
 
 # The march is built twice, and cosmorec_plugin/_kernels.py picks one at run time.
 set(TUNING -fno-trapping-math)
