@@ -6,6 +6,7 @@ import pkgutil
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 from ._version import __version__
+from .adapters.montepython import install
 from .cosmology import Cosmology
 from .deposition import Deposition
 from .errors import CosmoRecPluginError, InputError, SolverError
@@ -22,5 +23,6 @@ __all__ = [
     "Settings",
     "SolverError",
     "__version__",
+    "install",
     "solve",
 ]

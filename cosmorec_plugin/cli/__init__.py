@@ -15,6 +15,9 @@ __all__ = ["main"]
 # One module for each subcommand, in the order of the help. Its `add_parser(subparsers)` sets `func`, which takes the
 # parsed arguments, returns an exit status or None, and raises the package's errors. Hosts are imported inside `func`.
 _SUBCOMMANDS: list[str] = [
+    "_doctor",
+    "_montepython",
+    "_build_class",
     "_tables",
 ]
 

@@ -1,0 +1,40 @@
+"""MontePython with this package's recombination. Add one line to the .param file::
+
+data.plugin = __import__('cosmorec_plugin').install()
+"""
+
+from typing import Any
+
+from . import _options
+
+__all__ = ["install"]
+
+
+def install(**options: Any) -> type:
+    """Make `from classy import Class` give CLASS with this package's recombination, for the rest of the process.
+
+    `options` are defaults for every such object. They are the place for a function or a table, which MontePython could
+    not restore from the `cosmo_arguments` in its log.param. Returns the class that was installed.
+    """
+    import classy
+
+    from .classy import Class
+
+    for name in options:
+        _options.check_name(name)
+    _options.parse_settings(options.get("cosmorec_preset"), options.get("cosmorec_settings"))
+    classy.Class = _with_defaults(Class, options) if options else Class
+    return classy.Class
+
+
+def _with_defaults(base: Any, defaults: dict[str, Any]) -> type:
+    class Class(base):
+        def _fillparfile(self) -> None:
+            for name, value in defaults.items():
+                self.pars.setdefault(name, value)
+            super()._fillparfile()
+
+        def __reduce__(self) -> tuple[type, tuple[()], dict[str, Any]]:
+            return base, (), defaults | self.pars
+
+    return Class
