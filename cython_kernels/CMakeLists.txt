@@ -34,6 +34,7 @@ endfunction()
 add_kernel(_cpu cpu.pyx)
 add_kernel(_spline spline.pyx)
 add_kernel(_class_callbacks hosts/class_callbacks.pyx)
+add_kernel(_camb hosts/camb.pyx)
 
 # The march is built twice, and cosmorec_plugin/_kernels.py picks one at run time.
 set(TUNING -fno-trapping-math)

@@ -10,7 +10,7 @@ from ..errors import SolverError
 
 
 class HostHubble:
-    """Inside a `with` block, this asks the host. Afterwards it interpolates the answers that it got, and can be pickled."""
+    """Inside a `with` block, this asks the host. Afterwards it interpolates the answers, and can be pickled."""
 
     def __init__(self, ask_host: Callable[[Array], Array]) -> None:
         self._ask_host: Callable[[Array], Array] | None = ask_host

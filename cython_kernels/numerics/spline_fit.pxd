@@ -1,4 +1,4 @@
-"""The not-a-knot cubic spline, as scipy.interpolate.CubicSpline gives it, without that class's millisecond of checks."""
+"""The not-a-knot cubic spline, as scipy.interpolate.CubicSpline gives it, without the cost of that class's checks."""
 
 
 cdef inline void fit_spline(Py_ssize_t pieces, const double* x, const double* y, double* coefficients) noexcept nogil:

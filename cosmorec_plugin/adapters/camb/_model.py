@@ -1,0 +1,179 @@
+"""The Python face of the recombination model."""
+
+import ctypes
+import inspect
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, ClassVar
+
+from camb.recombination import RecombinationModel
+from numpy.typing import ArrayLike
+
+from ... import _camb
+from ... import _validation as check
+from ...cosmology import Cosmology
+from ...errors import InputError
+from ...history import History
+from ...settings import Settings
+from .. import _options
+from . import _cosmorec_fields
+from ._setup import Setup, make_run
+
+_NAMED_CONTROL_POINTS = 50
+_BOOKKEEPING = ("fortran_self", "_key", "_look_up")
+
+
+def _with_keywords(names: Collection[str]) -> Callable[[Any], Any]:
+    """camb.set_params hands a setter only the keywords that its signature names."""
+
+    def decorate(method: Any) -> Any:
+        keywords = (*names, *(f"xe_control_{i + 1}" for i in range(_NAMED_CONTROL_POINTS)))
+        method.__signature__ = inspect.Signature(
+            [inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+            + [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in keywords]
+        )
+        return method
+
+    return decorate
+
+
+class CosmoRecPlugin(RecombinationModel):
+    """This package as a recombination model of CAMB.
+
+    Its options are `cosmorec_preset`, `cosmorec_settings` and the new physics of `Cosmology`. Give them to
+    `camb.set_params`, to the constructor, to `set_params`, or as attributes. CAMB works on a copy of the parameters,
+    so the history of a run is in `results.Params.Recomb`.
+    """
+
+    __module__ = __package__
+    _setup_type: ClassVar[type[Setup]] = Setup
+    _defaults: ClassVar[Mapping[str, Any]] = {name: getattr(Cosmology, name, None) for name in _options.NAMES}
+
+    _look_up: Callable[[], Any] | None = None  # If this is some parameters' Recomb: what their Recomb is now.
+
+    def __new__(cls, **_: Any) -> "CosmoRecPlugin":
+        model = super().__new__(cls)
+        _camb.store(ctypes.addressof(model), cls._setup_type({}), None)
+        return model
+
+    def __init__(self, **options: Any) -> None:
+        start = options.pop("min_a_evolve_Tm", None)
+        self.set_params(**options)
+        if start is not None:
+            self.min_a_evolve_Tm = start
+
+    def _address(self) -> int:
+        """Where the Fortran object is, if it still exists."""
+        address = ctypes.addressof(self)
+        if self._look_up is not None:
+            present = self._look_up()
+            if type(present) is not type(self) or ctypes.addressof(present) != address:
+                raise InputError("CAMB has replaced this model. Read Recomb again, or keep a Recomb.copy().")
+        return address
+
+    def copy(self) -> "CosmoRecPlugin":
+        """An independent copy, with the same options and history."""
+        self._address()
+        return super().copy()
+
+    __copy__ = copy
+
+    @property
+    def _setup(self) -> Setup:
+        return _camb.contents(self._address())[0]
+
+    @property
+    def _run(self) -> _camb.Run | None:
+        return _camb.contents(self._address())[1]
+
+    @_with_keywords(_options.NAMES)
+    def set_params(self, **options: Any) -> "CosmoRecPlugin":
+        """Change these options and keep the others. None restores an option's default."""
+        for name in options:
+            if not self._is_option(name):
+                raise self._unknown_option(name)
+        if options:
+            old, new = self._setup, self._setup_type({**self._setup.given, **options})
+            # CAMB's equation for the gas temperature is stiff until hydrogen has recombined.
+            self.min_a_evolve_Tm *= _energy_ratio(old) / _energy_ratio(new)
+            _camb.store(self._address(), new, None)
+        return self
+
+    @property
+    def settings(self) -> Settings:
+        """The settings that the options stand for."""
+        return self._setup.options.settings
+
+    @property
+    def history(self) -> History:
+        """The history of the run that this model belongs to."""
+        if self._run is None:
+            raise InputError("This model has no history. After a run, use results.Params.Recomb, which is CAMB's copy.")
+        return self._run.history
+
+    def Xe(self, z: ArrayLike) -> Any:
+        """Free electrons per hydrogen nucleus, without reionization."""
+        return self.history.Xe(z)
+
+    def Te(self, z: ArrayLike) -> Any:
+        """The temperature of the gas in K, without reionization."""
+        return self.history.Te(z)
+
+    def write_ini(self, state: Any) -> None:
+        raise InputError(f"CAMB reads .ini files in Fortran, which cannot load {type(self).__name__}. Use pickle.")
+
+    def _is_option(self, name: str) -> bool:
+        return name in self._defaults or _options.is_parameter(name)
+
+    def _unknown_option(self, name: str) -> InputError:
+        return check.unknown_name("option", name, (*self._defaults, "xe_control_1", "xe_control_2"))
+
+    def __getattr__(self, name: str) -> Any:
+        if not self._is_option(name):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return self._setup.given.get(name, self._defaults.get(name))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _BOOKKEEPING:
+            super().__setattr__(name, value)
+        elif name == "min_a_evolve_Tm":
+            self._address()
+            super().__setattr__(name, check.real(name, value, 0))
+        else:
+            self.set_params(**{name: value})
+
+    def _fields(self) -> dict[str, Any]:
+        return {**self._setup.given, "min_a_evolve_Tm": self.min_a_evolve_Tm}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self._fields(), **({} if self._run is None else {"history": self.history})}
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        CosmoRecPlugin.__init__(self, **{name: value for name, value in state.items() if name != "history"})
+        if "history" in state:
+            _camb.store(self._address(), self._setup, make_run(state["history"]))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__module__}.{type(self).__name__}.dict({self._fields()!r})"
+
+    def _as_string(self) -> str:
+        """What `print(params)` shows."""
+        fields = {"solver": _options.provenance(self.settings), **self._fields()}
+        return "".join(f"{name} = {value}\n" for name, value in fields.items() if not name.startswith("cosmorec_"))
+
+
+class CosmoRec(CosmoRecPlugin):
+    """The same model, under the name and with the fields of CAMB's wrapper for the C++ CosmoRec."""
+
+    __module__ = __package__
+    _setup_type = _cosmorec_fields.CosmoRecSetup
+    _defaults: ClassVar[Mapping[str, Any]] = {**_cosmorec_fields.DEFAULTS, **CosmoRecPlugin._defaults}
+
+    @_with_keywords(_defaults)
+    def set_params(self, **options: Any) -> CosmoRecPlugin:
+        """Change these fields or options and keep the others. None restores a default."""
+        return super().set_params(**options)
+
+
+def _energy_ratio(setup: Setup) -> float:
+    physics = setup.options.physics
+    return physics.get("alpha_ratio", 1) ** 2 * physics.get("me_ratio", 1)

@@ -1,0 +1,75 @@
+"""Three places in CAMB's Python layer that need more from a model than its slots can give.
+
+Each wrapper acts only where the model is ours.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import camb
+import numpy as np
+
+from ._model import CosmoRecPlugin
+
+
+def install() -> None:
+    camb.CAMBparams.Recomb = _OwnedModel(vars(camb.CAMBparams)["Recomb"])
+    data = camb.CAMBdata
+    data.f_get_zstar = _raising_failures(data.f_get_zstar)
+    data.get_background_time_evolution = _with_true_electrons(data.get_background_time_evolution)
+
+
+class _OwnedModel:
+    """`parameters.Recomb` is a bare pointer into the parameters. Ours keeps them alive, and knows when it is stale.
+
+    Otherwise `camb.get_results(parameters).Params.Recomb.Xe(z)` would read memory that has been freed.
+    """
+
+    def __init__(self, field: Any) -> None:
+        self._field = field
+
+    def __get__(self, parameters: Any, owner: type | None = None) -> Any:
+        model = self._field.__get__(parameters, owner)
+        if isinstance(model, CosmoRecPlugin):
+            model._look_up = functools.partial(self._field.__get__, parameters, owner)
+        return model
+
+    def __set__(self, parameters: Any, model: Any) -> None:
+        """CAMB frees the old model before it copies the new one, which may be the same."""
+        self._field.__set__(parameters, model.copy() if isinstance(model, CosmoRecPlugin) else model)
+
+
+def _raising_failures(get_zstar: Callable[..., float]) -> Callable[..., float]:
+    """The search for thetastar does not look at CAMB's error flag, and would go on with a meaningless z_star."""
+
+    @functools.wraps(get_zstar)
+    def checked(self: Any, *arguments: Any) -> float:
+        z_star = get_zstar(self, *arguments)
+        model = self.Params.Recomb
+        if isinstance(model, CosmoRecPlugin) and model._run is None:
+            camb.config.global_error_flag = 0
+            failure = model._setup.failure
+            raise camb.CAMBError(failure.message if failure else camb.config.global_error_message())
+        return z_star
+
+    return checked
+
+
+def _with_true_electrons(get_evolution: Callable[..., Any]) -> Callable[..., Any]:
+    """With varied constants CAMB holds X_e (alpha/m_e)^2, for the sake of the opacity. Report X_e itself."""
+
+    @functools.wraps(get_evolution)
+    def corrected(self: Any, eta: Any, vars: Any = camb.model.background_names, format: str = "dict") -> Any:
+        result = get_evolution(self, eta, vars, format)
+        model, names = self.Params.Recomb, [vars] if isinstance(vars, str) else list(vars)
+        if not isinstance(model, CosmoRecPlugin) or model._run is None or "x_e" not in names:
+            return result
+        ratio = model.history.cosmology._thomson_ratio
+        if ratio != 1:
+            x_e = result["x_e"] if format == "dict" else result[:, names.index("x_e")]
+            z = self.redshift_at_conformal_time(np.clip(np.atleast_1d(eta), 1e-3, self.tau0))
+            x_e -= (ratio - 1) * np.minimum(x_e / ratio, model.Xe(np.maximum(z, 0)))  # The rest is reionization's.
+        return result
+
+    return corrected

@@ -1,0 +1,90 @@
+"""What CAMB asks of a recombination model, from the splines of a history."""
+
+from libc.math cimport exp, fmax, log
+
+from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
+from physics.ionization_perturbation cimport HydrogenBalance
+from physics.spin_temperature cimport HyperfineLine, spin_temperature
+
+ctypedef double (*CollisionRate)(const double* temperature, const int* want_slope) noexcept nogil
+
+cdef enum Column:  # in the order of COLUMNS in camb.pyx
+    LN_XE
+    LN_TE_RATIO
+    LN_HUBBLE
+    HYDROGEN_LOGIT
+    LN_2S
+    LN_2P
+    LN_HYDROGEN_RATE
+    RATE_SLOPE
+    LYMAN_SHARE
+    COLUMN_COUNT
+
+
+cdef struct Curves:
+    Cubic columns[<int> COLUMN_COUNT]
+    double TCMB
+    double hydrogen_density  # today, in 1/m^3
+    double thomson_ratio
+    double ionization_temperature  # E_1/k
+    double thermal_density  # of the Saha equation, over T^(3/2)
+    double saha_redshift
+    HyperfineLine line
+
+
+cdef struct Place:
+    Py_ssize_t piece
+    double log_a
+
+
+cdef inline Place locate(const Curves* curves, double a) noexcept nogil:
+    """Before the first knot, every column is constant."""
+    cdef double log_a = fmax(log(a), curves.columns[0].knots[0])
+    return Place(find_piece(&curves.columns[0], log_a), log_a)
+
+
+cdef inline double column(const Curves* curves, Column name, Place place) noexcept nogil:
+    return cubic_value(&curves.columns[<int> name], place.piece, place.log_a)
+
+
+cdef inline double scattering_electrons(const Curves* curves, Place place) noexcept nogil:
+    """The X_e that gives the true opacity with today's Thomson cross-section, which is the only one that CAMB has."""
+    return curves.thomson_ratio * exp(column(curves, LN_XE, place))
+
+
+cdef inline double gas_temperature(const Curves* curves, Place place, double a) noexcept nogil:
+    return exp(column(curves, LN_TE_RATIO, place)) * curves.TCMB / a
+
+
+cdef inline double spin_temperature_at(
+    const Curves* curves, double a, CollisionRate with_atoms, CollisionRate with_electrons
+) noexcept nogil:
+    cdef Place place = locate(curves, a)
+    cdef int no = 0
+    cdef double T_gas = gas_temperature(curves, place, a), density = curves.hydrogen_density / (a * a * a)
+    cdef double atoms = density / (1 + exp(column(curves, HYDROGEN_LOGIT, place)))
+    cdef double electrons = density * exp(column(curves, LN_XE, place))
+    cdef double collisions = atoms * with_atoms(&T_gas, &no) + electrons * with_electrons(&T_gas, &no)
+    cdef double hubble = exp(column(curves, LN_HUBBLE, place))
+    return spin_temperature(&curves.line, collisions, atoms, hubble, T_gas, curves.TCMB / a)
+
+
+cdef inline HydrogenBalance hydrogen_balance(const Curves* curves, double a) noexcept nogil:
+    cdef Place place = locate(curves, a)
+    cdef HydrogenBalance h
+    cdef double logit = column(curves, HYDROGEN_LOGIT, place), T_gamma = curves.TCMB / a
+    h.ionized = 1 / (1 + exp(-logit))
+    h.neutral = 1 / (1 + exp(logit))
+    h.change = h.ionized * h.neutral * cubic_slope(&curves.columns[<int> HYDROGEN_LOGIT], place.piece, place.log_a)
+    h.recombinations = exp(column(curves, LN_HYDROGEN_RATE, place))
+    h.slope = column(curves, RATE_SLOPE, place)
+    h.lyman_share = column(curves, LYMAN_SHARE, place)
+    h.binding = curves.ionization_temperature / T_gamma
+
+    # A state of weight 2 and binding energy E has the Saha population `continuum` exp(E/kT).
+    cdef double electrons = curves.hydrogen_density / (a * a * a) * h.ionized
+    cdef double continuum = electrons * h.ionized / (curves.thermal_density * T_gamma ** 1.5)
+    cdef double excited = (exp(column(curves, LN_2S, place)) + exp(column(curves, LN_2P, place))) / 4
+    h.ground_departure = h.neutral * exp(-h.binding) / continuum
+    h.excited_departure = excited * exp(-h.binding / 4) / continuum
+    return h
