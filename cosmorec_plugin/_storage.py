@@ -34,6 +34,7 @@ _FORMAT_VERSION = 1
 _HEADER = "header.json"
 _MOST_BYTES = 2**30
 _MOST_HEADER_BYTES = 2**20
+_FEWEST_KNOTS = 8
 _ESSENTIAL_COLUMNS = ("ln_xe", "ln_te_ratio", "ln_hubble")
 # What zipfile, json and NumPy raise on bytes that are not what they expect.
 _DAMAGE = (
@@ -220,8 +221,8 @@ def _folder(arrays: dict[str, Array], folder: str) -> dict[str, Array]:
 
 def _solution(arrays: dict[str, Array]) -> Solution:
     log_a, columns = check.ascending("log_a", arrays["log_a"]), _StoredColumns(_folder(arrays, "columns"))
-    if not log_a[0] < -1 < -1e-6 < log_a[-1]:
-        raise InputError(f"log_a runs from {log_a[0]:g} to {log_a[-1]:g}, and must run from early times to 0")
+    if len(log_a) < _FEWEST_KNOTS or not (log_a[0] < -1 and log_a[-1] > -1e-6):
+        raise InputError(f"log_a must run from early times to 0 in {_FEWEST_KNOTS} or more knots")
     for name in (*_ESSENTIAL_COLUMNS, *columns):
         if columns[name].shape != log_a.shape:
             raise InputError(f"column {name} has shape {columns[name].shape}, but log_a has {log_a.shape}")

@@ -277,6 +277,7 @@ def test_a_refusal_names_the_line_and_the_cause(read, keys, line, cause):
     [
         ("", "no `key = value` line"),
         ("colour = red", "no `key = value` line"),
+        (text(COSMOREC).lower(), "line 1.*Did you mean T0"),
         (CAMB | {"omch2": None}, "omch2: this key is missing"),
         (COSMOREC | {"Yp": ""}, "Yp: this key is missing"),
         (CLASS | {"YHe": "BBN", "omega_b": 0.2}, "CLASS cannot find YHe.*--YHe"),

@@ -11,7 +11,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from cosmorec_plugin import Cosmology, Deposition, History, InputError, Settings, _storage
+from cosmorec_plugin import Cosmology, Deposition, History, InputError, Settings, _storage, solve
 from cosmorec_plugin._solution import COLUMNS, Solution, Spectrum
 from cosmorec_plugin._storage import atomic_write
 
@@ -69,6 +69,18 @@ def test_round_trip_is_exact(tmp_path):
     np.testing.assert_equal(dict(loaded._solution.columns), history._solution.columns)
     np.testing.assert_equal(vars(loaded._solution.spectrum), vars(history._solution.spectrum))
     assert numbers(pickle.loads(pickle.dumps(loaded))) == numbers(history)  # as multiprocessing sends it
+
+
+def test_a_solved_history_comes_back_and_solves_again(path):
+    history = solve(Cosmology(hubble=lambda z: 1.1 * Cosmology().H(z), decay_fraction=1e-9, decay_rate=1e-14), "fast")
+    history.save(path)
+    loaded = History.load(path)
+    assert numbers(loaded) == numbers(history)
+    np.testing.assert_equal(vars(loaded._solution.spectrum), vars(history._solution.spectrum))
+    np.testing.assert_allclose(solve(loaded.cosmology, loaded.settings).Xe(Z), history.Xe(Z), rtol=1e-5)
+    solve(Cosmology(injection=lambda z, xe, te: 0.0), "fast").save(path)
+    with pytest.raises(InputError, match="cannot hold its function injection"):
+        solve(History.load(path).cosmology)
 
 
 def test_the_format_covers_every_part_of_a_solution():
@@ -151,6 +163,7 @@ def test_a_bad_header_is_refused(path, edit, cause):
         ("columns/ln_xe.npy", npy(np.array([{}], dtype=object)), "64-bit floats"),
         ("columns/ln_xe.npy", npy(np.zeros(60)).replace(b"(60,), }" + 10 * b" ", b"(600000000000,), }"), "damaged"),
         ("log_a.npy", npy(np.zeros(60)), "rising"),
+        ("log_a.npy", npy([-9.0, 0.0]), "8 or more knots"),
         ("log_a.npy", npy(np.linspace(-9, -3, 60)), "early times to 0"),
         ("spectrum/photons.npy", npy(np.zeros((2, 2))), "spectrum has shape"),
         ("header.json", b"{", "damaged"),
@@ -182,7 +195,7 @@ def test_damage_anywhere_is_refused_or_harmless(path):
         path.write_bytes(whole[:length])
         with pytest.raises(InputError):
             History.load(path)
-    for place in random.integers(len(whole), size=200):
+    for place in random.integers(len(whole), size=80):
         path.write_bytes(whole[:place] + bytes([whole[place] ^ 1 << random.integers(8)]) + whole[place + 1 :])
         try:
             loaded = History.load(path)

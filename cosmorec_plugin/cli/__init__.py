@@ -3,9 +3,10 @@
 import argparse
 import importlib
 import os
+import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .._version import __version__
 from ..errors import CosmoRecPluginError, InputError
@@ -14,18 +15,17 @@ __all__ = ["main"]
 
 # One module for each subcommand, in the order of the help. Its `add_parser(subparsers)` sets `func`, which takes the
 # parsed arguments, returns an exit status or None, and raises the package's errors. Hosts are imported inside `func`.
-_SUBCOMMANDS: list[str] = [
-    "_doctor",
-    "_montepython",
-    "_build_class",
-    "_tables",
-]
+_SUBCOMMANDS = ["_run", "_compare", "_doctor", "_build_class", "_montepython", "_tables"]
 
 _PROGRAM = "cosmorec-plugin"
 _FAILURE, _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # before Python 3.14, -1e-3 would be taken for a flag
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _CLOSED_PIPE
     except (CosmoRecPluginError, OSError) as error:
-        print(f"{_PROGRAM}: error: {error}", file=sys.stderr)
+        print(f"{_PROGRAM}: error: {' '.join(str(error).split())}", file=sys.stderr)
         return _BAD_INPUT if isinstance(error, InputError) else _FAILURE
     except KeyboardInterrupt:
         print(f"{_PROGRAM}: interrupted", file=sys.stderr)

@@ -63,13 +63,13 @@ def class_background(cosmology: Cosmology) -> dict[str, Any]:
 def class_derived(name: str, cosmology: Cosmology, changes: dict[str, str], purpose: str, flag: str) -> float:
     """One of the derived parameters of CLASS's thermodynamics. With `flag`, the user can do without it."""
     classy = require("classy", purpose, "classy", flag)
-    inputs = class_background(cosmology) | changes | {"reio_parametrization": "reio_none"}
+    inputs = class_background(cosmology) | changes
     with class_run(classy, classy.Class(), inputs, "thermodynamics", f"find {name} (give {flag} instead)") as cosmo:
         return float(cosmo.get_current_derived_parameters([name])[name])
 
 
 def class_hubble_constant(cosmology_of_h: Callable[[float], Cosmology], theta: float, changes: dict[str, str]) -> float:
-    """H0 for 100 theta_s, by secants in ln h. CLASS's own search can crash the process where it finds no root."""
+    """H0 for 100 theta_s, by secants in ln h. Densities that are given as Omega change with h on the way."""
 
     def excess(h: float) -> float:
         return class_derived("100*theta_s", cosmology_of_h(h), changes, "theta_s", "--H0") - theta

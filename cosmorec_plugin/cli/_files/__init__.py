@@ -84,16 +84,18 @@ def read_parameters(path: Path, overrides: dict[str, float], kind: str | None = 
 
 
 def _detect(ini: Ini) -> _Format:
-    def score(kind: _Format) -> int:
-        return len(ini.lines.keys() & {*kind.keys, *kind.telltales})
+    def score(kind: _Format) -> tuple[int, int]:
+        """Keys in the wrong case count too, so that they are refused with the right advice."""
+        known = {*kind.keys, *kind.telltales}
+        return len(set(map(str.lower, ini.lines)) & set(map(str.lower, known))), len(ini.lines.keys() & known)
 
     best = max(FORMATS.values(), key=score)
-    if ini.lines.keys() <= set(_IN_ANY_FILE) and ini.lines:
+    if any(score(best)):
+        return best
+    if ini.lines.keys() & _IN_ANY_FILE:
         return FORMATS["plain"]
-    if not score(best):
-        _refuse_stray_keys(ini, best)
-        raise InputError(f"{ini.paths[0]} has no `key = value` line that gives a cosmological parameter")
-    return best
+    _refuse_stray_keys(ini, best)
+    raise InputError(f"{ini.paths[0]} has no `key = value` line that gives a cosmological parameter")
 
 
 def _refuse_stray_keys(ini: Ini, kind: _Format) -> None:

@@ -194,7 +194,10 @@ class Ini:
             else:
                 harmless = set(self.get(key, _parse_list)) == {neutral}
             if not harmless:
-                raise self.error(key, f"this would change the history, and cannot be followed. {cause}")
+                allowed = " or ".join(neutral) if isinstance(neutral, tuple) else neutral
+                raise self.error(
+                    key, f"anything but {allowed} would change the history, and cannot be followed. {cause}"
+                )
 
 
 def _add(lines: dict[str, Line], key: str, line: Line) -> None:

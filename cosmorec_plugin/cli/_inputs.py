@@ -1,0 +1,111 @@
+"""The arguments that `run` and `compare` share: a parameter file, the cosmology and the settings."""
+
+import argparse
+import dataclasses
+import os
+import sys
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .. import _validation as check
+from ..cosmology import _NEW_PHYSICS, Cosmology
+from ..errors import InputError
+from ..settings import _PRESETS, Settings
+from ._files import BACKGROUND, FORMATS, Parameters, read_parameters
+from ._files.ini import parse_number, parse_switch
+
+_MEANINGS = {
+    "H0": "km/s/Mpc",
+    "ombh2": "Omega h^2 of baryons",
+    "omch2": "Omega h^2 of cold dark matter",
+    "YHe": "helium mass fraction",
+    "TCMB": "K",
+    "nnu": "effective number of neutrinos",
+    "mnu": "eV, in one massive neutrino",
+    "omk": "curvature",
+    "w": "dark energy has w(a) = w + wa (1 - a)",
+    "alpha_ratio": "fine-structure constant, over today's",
+    "me_ratio": "electron mass, over today's",
+    "A2s1s_ratio": "factor on hydrogen's 2s-1s decay rate",
+    "p_ann": "annihilation, in cm^3/s/GeV",
+    "decay_fraction": "share of the dark matter that decays",
+    "decay_rate": "its inverse lifetime, in 1/s",
+    "clumping_b": "variance of the baryon density in three zones",
+    "clumping_delta1": "density of the first zone",
+    "clumping_delta2": "density of the second zone",
+    "clumping_f2": "volume fraction of the second zone",
+}
+
+
+def number(text: str) -> float:
+    try:
+        return parse_number(text.strip())
+    except InputError as error:
+        raise argparse.ArgumentTypeError(f"{text!r}: {error}") from error
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a CAMB, CLASS, CosmoRec or plain .ini file")
+    parser.add_argument("--format", choices=FORMATS, help="the kind of FILE (default: known by its keys)")
+    parser.add_argument("-q", "--quiet", action="store_true", help="print no notes on standard error")
+    for title, names in ("cosmology (a flag overrides FILE)", BACKGROUND), ("new physics", _NEW_PHYSICS):
+        group = parser.add_argument_group(title)
+        for name in names:
+            meaning = f"{_MEANINGS.get(name, '')} (default: {getattr(Cosmology, name):g})"
+            group.add_argument(f"--{name}", type=number, metavar="X", help=meaning)
+    group = parser.add_argument_group("settings")
+    group.add_argument("--preset", choices=_PRESETS, help="(default: default)")
+    group.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a field of Settings; may be repeated"
+    )
+
+
+def read_inputs(arguments: argparse.Namespace) -> tuple[Parameters, Settings]:
+    flags = {name: getattr(arguments, name) for name in (*BACKGROUND, *_NEW_PHYSICS)}
+    overrides = {name: value for name, value in flags.items() if value is not None}
+    if arguments.file is not None:
+        parameters = read_parameters(arguments.file, overrides, arguments.format)
+    elif arguments.format:
+        raise InputError("--format needs a FILE")
+    else:
+        parameters = Parameters(Cosmology(**overrides))
+    changes = dict(map(_parse_setting, arguments.set))
+    return parameters, dataclasses.replace(Settings.preset(arguments.preset or parameters.preset), **changes)
+
+
+def _parse_setting(assignment: str) -> tuple[str, Any]:
+    name, _, text = (part.strip() for part in assignment.partition("="))
+    defaults = dataclasses.asdict(Settings())
+    if name not in defaults:
+        raise check.unknown_name("setting", name, defaults)
+    try:
+        if isinstance(defaults[name], bool):
+            return name, parse_switch(text)
+        return name, None if text.lower() == "none" else parse_number(text)
+    except InputError as error:
+        raise InputError(f"--set {assignment}: {error}") from error
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
+    """Before any work: each output has a folder, and replaces neither an input nor another output."""
+    taken = {os.path.realpath(path): "a parameter file" for path in inputs}
+    for path in filter(None, outputs):
+        target = os.path.realpath(path)
+        if target in taken and target != os.devnull:
+            raise InputError(f"Cannot write {path}: it is also {taken[target]}")
+        if os.path.isdir(target) or not os.path.isdir(path.parent):
+            cause = "it is a folder" if os.path.isdir(target) else f"there is no folder {path.parent}"
+            raise InputError(f"Cannot write {path}: {cause}")
+        taken[target] = "another output"
+
+
+def wrap(notes: Iterable[str], width: int) -> list[str]:
+    wrapper = textwrap.TextWrapper(width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    return [line for note in notes for line in wrapper.wrap(note)]
+
+
+def report(arguments: argparse.Namespace, notes: Iterable[str]) -> None:
+    for line in [] if arguments.quiet else wrap(notes, 120):
+        print(line, file=sys.stderr)

@@ -1,0 +1,104 @@
+"""`cosmorec-plugin run`: solve one cosmology, and write a table of z, X_e and T_e."""
+
+import argparse
+import contextlib
+import dataclasses
+import io
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _validation as check
+from .._storage import atomic_write
+from .._types import Array
+from ..cosmology import _NEW_PHYSICS
+from ..errors import InputError
+from ..history import History
+from ..settings import _describe
+from ..solver import solve
+from . import _inputs, _plots
+from ._files import BACKGROUND, MOST_ROWS
+
+_TABLE_VERSION = 1
+_DEFAULT_GRID = {"zstart": 3000.0, "zend": 0.0, "nzpts": 3001}
+_HIGHEST_Z = 1e9
+_BESIDE_TABLE = object()
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "run",
+        help="solve one cosmology, and write a table of z, X_e and T_e",
+        usage="%(prog)s [FILE] [-o TABLE] [--plot [IMAGE]] [options]",
+        description="Solve one cosmology, and write a table of z, X_e = N_e/N_H and T_e in K.",
+        allow_abbrev=False,
+    )
+    group = parser.add_argument_group("output")
+    group.add_argument("-o", "--output", type=Path, metavar="TABLE", help="(default: standard output)")
+    group.add_argument(
+        "--plot", nargs="?", type=Path, const=_BESIDE_TABLE, metavar="IMAGE",
+        help="draw X_e and T_e in a .png, .pdf or .svg file (default: TABLE's name with .png, or recombination.png)",
+    )  # fmt: skip
+    group.add_argument("--save", type=Path, metavar="ARCHIVE", help="store the whole history, for History.load")
+    meanings = "redshift of the first row", "redshift of the last row", "number of rows, evenly spaced in z"
+    for (name, default), meaning in zip(_DEFAULT_GRID.items(), meanings, strict=True):
+        group.add_argument(f"--{name}", type=_inputs.number, metavar="X", help=f"{meaning} (default: {default:g})")
+    _inputs.add_arguments(parser)
+    parser.set_defaults(func=_run)
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    table = None if arguments.output == Path("-") else arguments.output
+    image = arguments.plot
+    if image is _BESIDE_TABLE:
+        image = table.parent / f"{table.stem}.png" if table else Path("recombination.png")
+    figure = _plots.new_figure(image, (7, 6.5)) if image else None
+    parameters, settings = _inputs.read_inputs(arguments)
+    flags = {name: value for name in _DEFAULT_GRID if (value := getattr(arguments, name)) is not None}
+    z = _redshifts(**_DEFAULT_GRID | parameters.grid | flags)
+    _inputs.check_outputs([table, image, arguments.save], parameters.paths)
+    _inputs.report(arguments, parameters.notes)
+
+    history = solve(parameters.cosmology, settings)
+    text = _table(history, z, parameters.notes)
+    with contextlib.ExitStack() as files:  # none is replaced until all are written
+        if table:
+            files.enter_context(atomic_write(table)).write(text.encode())
+        if image:
+            _plots.draw_history(figure, history, z[0], z[-1])
+            files.enter_context(atomic_write(image)).write(_plots.render(figure, image))
+        if arguments.save:
+            history.save(arguments.save)
+    _inputs.report(arguments, [f"wrote {path}" for path in (table, image, arguments.save) if path])
+    if not table:
+        sys.stdout.write(text)
+
+
+def _redshifts(zstart: float, zend: float, nzpts: float) -> Array:
+    if check.real("zstart", zstart, 0, _HIGHEST_Z) <= check.real("zend", zend, 0, _HIGHEST_Z):
+        raise InputError(f"zstart = {zstart:g} must be above zend = {zend:g}: the rows run forward in time")
+    return np.linspace(zstart, zend, check.integer("nzpts", nzpts, 2, MOST_ROWS))
+
+
+def _table(history: History, z: Array, notes: list[str]) -> str:
+    rows = np.column_stack([z, history.Xe(z), history.Te(z)])
+    header = "\n".join(_header(history, notes)).encode("ascii", "backslashreplace").decode()
+    np.savetxt(text := io.StringIO(), rows, fmt="%.10e", header=header)
+    return text.getvalue()
+
+
+def _header(history: History, notes: list[str]) -> list[str]:
+    """Everything that made the table. It has no date, so the same input gives the same bytes."""
+    cosmology, settings = history.cosmology, dataclasses.asdict(history.settings)
+    return [
+        f"cosmorec_plugin table, format {_TABLE_VERSION}",
+        *(f"version.{name} = {version}" for name, version in history.versions.items()),
+        *(f"{name} = {getattr(cosmology, name)!r}" for name in (*BACKGROUND, *_NEW_PHYSICS)),
+        *([f"hubble = {cosmology.hubble!r}"] if cosmology.hubble else []),
+        f"preset = {_describe(history.settings)}",
+        *_inputs.wrap(["settings: " + ", ".join(f"{name}={value!r}" for name, value in settings.items())], 118),
+        *_inputs.wrap((f"note: {note}" for note in notes), 118),
+        "columns: z, X_e = N_e/N_H, T_e [K]",
+    ]
