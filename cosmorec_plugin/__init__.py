@@ -7,6 +7,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 from ._version import __version__
 from .adapters.montepython import install
+from .batch import solve_many
 from .cosmology import Cosmology
 from .deposition import Deposition
 from .errors import CosmoRecPluginError, InputError, SolverError
@@ -25,4 +26,5 @@ __all__ = [
     "__version__",
     "install",
     "solve",
+    "solve_many",
 ]

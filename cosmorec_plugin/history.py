@@ -5,19 +5,22 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
+from . import _abundances, _distortion
 from . import _validation as check
 from ._last_scattering import LastScattering
 from ._solution import Solution
 from ._storage import FilePath, load_history, save_history
 from ._types import Array
 from .cosmology import Cosmology
+from .errors import InputError
 from .settings import Settings, _describe
 
 __all__ = ["History"]
 
-_IONS = ("HI", "HII", "HeI", "HeII", "HeIII")
+
+def _log_a(z: ArrayLike) -> Array:
+    return -np.log1p(check.array("z", z, 0))
 
 
 class History:
@@ -47,8 +50,7 @@ class History:
         return f"<History: ombh2={self.cosmology.ombh2:g}, YHe={self.cosmology.YHe:g}, {_describe(self.settings)}>"
 
     def _column(self, name: str, z: ArrayLike) -> Array:
-        log_a = -np.log1p(check.array("z", z, 0))
-        return self._solution.curve(name)(np.maximum(log_a, self._solution.log_a[0]))
+        return self._solution.curve(name)(np.maximum(_log_a(z), self._solution.log_a[0]))
 
     def Xe(self, z: ArrayLike) -> Any:
         """Free electrons per hydrogen nucleus."""
@@ -60,14 +62,20 @@ class History:
 
     def ion(self, name: str, z: ArrayLike) -> Any:
         """The abundance of `HI`, `HII`, `HeI`, `HeII` or `HeIII`."""
-        if name not in _IONS:
-            raise check.unknown_name("ion", name, _IONS)
-        if name in ("HI", "HII"):
-            return expit((1 if name == "HII" else -1) * self._column("hydrogen_logit", z))
-        helium, logit = self.cosmology._helium_ratio, self._column("helium_logit", z)
-        if name == "HeI":
-            return helium * expit(-logit)
-        return helium * expit(logit) * expit((1 if name == "HeIII" else -1) * self._column("helium_iii_logit", z))
+        return _abundances.ion(self.cosmology, self._solution, name, _log_a(z))
+
+    def population(self, level: str, z: ArrayLike) -> Any:
+        """The abundance of a level of H I (`1s`, `2s`, `2p`, ... `10d`) or of He I (`1^1S`, `2^1S`, `2^3P`, ...)."""
+        return _abundances.population(self.cosmology, self._solution, level, _log_a(z))
+
+    def distortion(self, z: float) -> tuple[Array, Array]:
+        """The Lyman-series distortion at one redshift: frequencies in Hz, and the excess photon occupation number.
+
+        It is zero before hydrogen starts to recombine. Once the gas is too cold for it to matter, it only redshifts.
+        """
+        if self._solution.spectrum is None:
+            raise InputError("This history has no distortion: it was solved with hydrogen_transfer = False")
+        return _distortion.distortion(self.cosmology, self._solution.spectrum, check.real("z", z, 0))
 
     @cached_property
     def _last_scattering(self) -> LastScattering:

@@ -29,16 +29,16 @@ class Settings:
     # Hydrogen
     hydrogen_transfer: bool = True
     """Solve the Lyman-series transfer equation. If off, each line has its Sobolev rate and there is no feedback."""
-    lyman_shells: int = _whole(5, 2, 10)
+    lyman_shells: int = _whole(4, 2, 10)
     """The Lyman lines np-1s are followed up to this n."""
     corrected_lyman_shells: int | None = _whole(None, 2, 10)
     """Lines above this n shine into the photon field, but keep their Sobolev rates. None corrects every line."""
     corrected_path_shells: int | None = _whole(None, 2, 10)
     """Only the paths ns/nd - kp - 1s up to this n take their rates from the field, as in the paper's eq:DR2gamma and
     eq:DR_R. Other ways into kp keep the Sobolev rate. None corrects every path, and so conserves photons."""
-    two_photon_shells: int = _whole(6, 2, 10)
+    two_photon_shells: int = _whole(5, 2, 10)
     """Exact ns-1s and nd-1s two-photon profiles from n = 3 up to this n."""
-    raman_shells: int = _whole(4, 1, 10)
+    raman_shells: int = _whole(3, 1, 10)
     """Exact ns-1s and nd-1s Raman profiles from n = 2 up to this n."""
     stimulated_2s: bool = True
     """The blackbody stimulates the 2s-1s decay."""
@@ -56,7 +56,7 @@ class Settings:
     # Helium
     helium_transfer: bool = True
     """Solve the He I transfer equation. If off, each line has its Sobolev rate, raised by H I absorption."""
-    helium_shells: int = _whole(2, 2, 5)
+    helium_shells: int = _whole(3, 2, 5)
     """The intercombination (n^3P) and quadrupole (n^1D) lines are followed up to this n."""
     helium_singlet_shells: int = _whole(5, 2, 10)
     """The resonance lines n^1P are followed up to this n."""
@@ -81,37 +81,37 @@ class Settings:
     """Photons from one line reach the others. If off, each line has a photon field of its own, and none overlap."""
 
     # Resolution in time
-    step: float = _real(0.008, 2e-4, 0.02)
+    step: float = _real(0.01, 2e-4, 0.02)
     """The step in ln a while helium and hydrogen recombine."""
-    late_step: float = _real(0.06, 1e-3, 0.2)
+    late_step: float = _real(0.14, 1e-3, 0.2)
     """The step in ln a after freeze-out."""
     transfer_order: int = _whole(3, 1, 3)
     """The order of the backward differentiation formula that advances the photon field."""
     theta: float | None = _real(None, 0.55, 1)
     """If given, the paper's theta method advances the photon field instead. The paper uses 0.6."""
-    tolerance: float = _real(1e-8, 1e-11, 1e-4)
+    tolerance: float = _real(1e-7, 1e-11, 1e-4)
     """Newton's iteration stops at a change this small in the logarithms of the ion ratios and of T_e."""
 
     # Resolution in frequency
-    frequency_step: float = _real(0.015, 2e-4, 0.04)
+    frequency_step: float = _real(0.025, 2e-4, 0.04)
     """The spacing in ln(nu) far from the Lyman lines."""
-    line_step: float = _real(0.35, 0.01, 0.7)
+    line_step: float = _real(0.45, 0.01, 0.7)
     """The spacing near Lyman alpha, as a fraction of the distance from its centre."""
-    upper_line_step: float = _real(0.5, 0.01, 0.7)
+    upper_line_step: float = _real(0.7, 0.01, 0.7)
     """The same near the higher Lyman lines."""
-    core_width: float = _real(1e-4, 1e-5, 1e-3)
+    core_width: float = _real(5e-5, 1e-5, 1e-3)
     """The distance in ln(nu) from Lyman alpha, inside which the spacing stops shrinking."""
     upper_core_width: float = _real(5e-4, 1e-5, 2e-3)
     """The same for the higher Lyman lines."""
-    lowest_frequency: float = _real(0.7, 0.5, 0.9)
+    lowest_frequency: float = _real(0.6, 0.5, 0.9)
     """The red end of the photon field, in units of Lyman alpha. Photons emitted below it escape."""
-    helium_frequency_step: float = _real(0.015, 2e-4, 0.04)
+    helium_frequency_step: float = _real(0.03, 2e-4, 0.04)
     """The spacing in ln(nu) far from the He I lines."""
     helium_line_step: float = _real(0.35, 0.01, 0.7)
     """The spacing near the n = 2 lines of He I, as a fraction of the distance from their centres."""
-    helium_upper_line_step: float = _real(0.6, 0.01, 0.7)
+    helium_upper_line_step: float = _real(0.7, 0.01, 0.7)
     """The same near the higher He I lines."""
-    helium_upper_core_width: float = _real(2e-4, 1e-5, 1e-3)
+    helium_upper_core_width: float = _real(4e-5, 1e-5, 1e-3)
     """The distance in ln(nu) from the n^1P lines above n = 2, inside which the spacing stops shrinking."""
 
     def __post_init__(self) -> None:
@@ -137,17 +137,18 @@ _PRESETS = {
         lyman_shells=3,
         two_photon_shells=4,
         raman_shells=2,
-        helium_singlet_shells=2,
-        step=0.016,
+        helium_shells=2,
+        helium_singlet_shells=3,
+        step=0.015,
         late_step=0.2,
         tolerance=1e-6,
         frequency_step=0.04,
-        line_step=0.7,
-        upper_line_step=0.7,
-        core_width=4e-4,
-        upper_core_width=2e-3,
+        line_step=0.6,
+        core_width=7e-5,
+        upper_core_width=1e-3,
+        lowest_frequency=0.7,
         helium_frequency_step=0.04,
-        helium_line_step=0.7,
+        helium_line_step=0.55,
     ),
     "reference": Settings(
         lyman_shells=8,
@@ -155,6 +156,19 @@ _PRESETS = {
         raman_shells=7,
         helium_shells=5,
         helium_singlet_shells=10,
+        step=0.004,
+        late_step=0.04,
+        tolerance=1e-8,
+        frequency_step=0.008,
+        line_step=0.2,
+        upper_line_step=0.4,
+        core_width=3e-5,
+        upper_core_width=1e-4,
+        lowest_frequency=0.5,
+        helium_frequency_step=0.015,
+        helium_line_step=0.15,
+        helium_upper_line_step=0.35,
+        helium_upper_core_width=3e-5,
     ),
     "cosmorec": Settings(
         lyman_shells=3,

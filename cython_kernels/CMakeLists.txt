@@ -37,11 +37,12 @@ add_kernel(_class_callbacks hosts/class_callbacks.pyx)
 add_kernel(_camb hosts/camb.pyx)
 
 # The march is built twice, and cosmorec_plugin/_kernels.py picks one at run time.
-set(TUNING -fno-trapping-math)
+set(TUNING -fno-trapping-math -fopenmp-simd)  # SIMD pragmas only: no threads, and no OpenMP library
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   list(APPEND TUNING --param=vect-max-version-for-alias-checks=50)
 endif()
 add_kernel(_march_portable march.pyx ${TUNING})
+add_kernel(_probes probes.pyx ${TUNING})
 check_c_compiler_flag("-mavx2 -mfma" HAS_AVX2)
 if(HAS_AVX2 AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernel(_march_avx2 march.pyx ${TUNING} -mavx2 -mfma)

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._types import Array
 
-LANES = 8  # the kernels' vector sums take this many nodes at a time
+LANES = 4  # loops over whole vectors of this many nodes are the fastest
 
 
 class Focus(NamedTuple):
@@ -55,7 +55,7 @@ def make_grid(low: float, high: float, far_step: float, foci: Sequence[Focus]) -
 
     ends = np.log([low, high])
     start, stop = coordinate(ends)
-    size = LANES * max(2, math.ceil((stop - start) / LANES))
+    size = LANES * max(4, math.ceil((stop - start) / LANES))
     spacing = (stop - start) / size
     targets = start + spacing * (np.arange(size) + 0.5)
 

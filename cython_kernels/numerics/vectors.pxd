@@ -2,9 +2,6 @@
 
 from libc.stdint cimport uint64_t
 
-cdef enum:
-    LANES = 8  # the reductions keep this many partial sums, so their length must be a multiple of it
-
 
 cdef union Bits:
     double value
@@ -36,15 +33,19 @@ cdef inline void add_scaled(double* out, double scale, const double* x, Py_ssize
         out[i] += scale * x[i]
 
 
-cdef inline double add_lanes(const double* s) noexcept nogil:
-    return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
-
-
-cdef inline double dot(const double* x, const double* y, Py_ssize_t n) noexcept nogil:
-    cdef double partial[LANES]
-    cdef Py_ssize_t block, lane
-    fill(partial, 0, LANES)
-    for block in range(n // LANES):
-        for lane in range(LANES):
-            partial[lane] += x[LANES * block + lane] * y[LANES * block + lane]
-    return add_lanes(partial)
+cdef extern from *:
+    # In C, because only a pragma tells the compiler that it may reorder these three sums.
+    """
+    static inline void weighted_sums(const double *weight, const double *x, const double *y, Py_ssize_t n, double *out)
+    {
+        double total = 0, x_total = 0, y_total = 0;
+        #pragma omp simd reduction(+: total, x_total, y_total)
+        for (Py_ssize_t i = 0; i < n; i++) {
+            total += weight[i];
+            x_total += weight[i] * x[i];
+            y_total += weight[i] * y[i];
+        }
+        out[0] = total, out[1] = x_total, out[2] = y_total;
+    }
+    """
+    void weighted_sums(const double* weight, const double* x, const double* y, Py_ssize_t n, double* out) noexcept nogil

@@ -5,7 +5,7 @@ of photons that its channel puts into the field, with the same sums as the trans
 and no photon is gained or lost between atom and field.
 """
 
-from numerics.vectors cimport dot
+from numerics.vectors cimport weighted_sums
 from physics.atom cimport Atom
 from physics.conditions cimport Conditions, Couplings
 from physics.emission cimport channel_strength, resonant_conductances, resonant_wing
@@ -24,20 +24,18 @@ cdef inline void credit(Atom* atom, const Field* field, Py_ssize_t level, double
     atom.offset[level] += scale * ((moments.area - moments.conductance) * field.emitters[level] - moments.absorbed)
 
 
-cdef inline Moments channel_moments(const Field* field, Py_ssize_t j, double escaping) noexcept nogil:
-    cdef Py_ssize_t start = field.channels[j].start, n = field.channels[j].stop - start
-    cdef const double* profile = field.profiles + j * field.size + start
-    cdef double area = dot(profile, field.work[0] + start, n) + escaping
-    return Moments(area, dot(profile, field.departure + start, n), area - dot(profile, field.response + start, n))
+cdef inline Moments profile_moments(
+    const Field* field, const double* profile, Py_ssize_t start, Py_ssize_t stop, double escaping
+) noexcept nogil:
+    """`escaping` is the profile's area below the grid."""
+    cdef double sums[3]
+    weighted_sums(profile + start, field.departure + start, field.response + start, stop - start, sums)
+    return Moments(sums[0] + escaping, sums[1], sums[0] + escaping - sums[2])
 
 
-cdef inline Moments wing_moments(const Field* field, Py_ssize_t k) noexcept nogil:
-    cdef const double* wing = field.wing + k * field.size
-    cdef double area = field.lines[k].wing_inside + field.lines[k].wing_outside
-    return Moments(area, dot(wing, field.departure, field.size), area - dot(wing, field.response, field.size))
-
-
-cdef inline void set_line_rate(Atom* atom, const Field* field, Py_ssize_t step, Py_ssize_t k, Moments wing) noexcept nogil:
+cdef inline void set_line_rate(
+    Atom* atom, const Field* field, Py_ssize_t step, Py_ssize_t k, Moments wing
+) noexcept nogil:
     cdef const Line* line = &field.lines[k]
     cdef const LineState* state = &field.states[k]
     cdef double emitter = field.emitters[line.level]
@@ -64,20 +62,22 @@ cdef inline void set_transfer_rates(
     cdef const double* resonant
     cdef const Channel* channel
     cdef double strength
-    cdef Moments wing
-    cdef Py_ssize_t i, j, k
-    for i in range(field.size):
-        field.work[0][i] = 1
+    cdef Moments moments
+    cdef Py_ssize_t j, k
     for j in range(field.channel_count):
         atom.conductance[field.channels[j].level] = 0
     for j in range(field.channel_count):
         channel = &field.channels[j]
         strength = channel_strength(channel, atom, couplings, now.step)
-        credit(atom, field, channel.level, 1, channel_moments(field, j, strength * escaping[j]))
+        moments = profile_moments(
+            field, field.profiles + j * field.size, channel.start, channel.stop, strength * escaping[j]
+        )
+        credit(atom, field, channel.level, 1, moments)
     for k in range(field.line_count):
-        wing = wing_moments(field, k)
-        set_line_rate(atom, field, now.step, k, wing)
+        moments = profile_moments(field, field.wing + k * field.size, 0, field.size, field.lines[k].wing_outside)
+        set_line_rate(atom, field, now.step, k, moments)
         resonant = resonant_conductances(field, now.step, k)
         strength = resonant_wing(atom, couplings, field.lines[k].level)
         for j in range(field.channel_count):
-            credit(atom, field, field.channels[j].level, -strength * resonant[j], wing)
+            if resonant[j]:
+                credit(atom, field, field.channels[j].level, -strength * resonant[j], moments)

@@ -43,7 +43,9 @@ cdef inline void add_frequency_diffusion(
     add_diffusion(field.band, field.work[2], field.work[3], tilt)
 
 
-cdef inline void solve_with_thomson_kernel(Field* field, const Couplings* couplings, const Conditions* now) noexcept nogil:
+cdef inline void solve_with_thomson_kernel(
+    Field* field, const Couplings* couplings, const Conditions* now
+) noexcept nogil:
     """Solve the step with Thomson scattering that is not a small jump compared with the lines.
 
     The kernel is a two-sided exponential of the right variance (Rybicki & Hummer 1994), so the scattered field g obeys

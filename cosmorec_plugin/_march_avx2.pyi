@@ -1,0 +1,1 @@
+from ._march_portable import march as march

@@ -1,0 +1,136 @@
+"""Single kernels, called from Python by the tests and benchmarks. A solve does not use this module."""
+
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+from bindings cimport bind_atom, bind_couplings, bind_field, new_band, zeros
+from numerics.banded cimport ROW, Band, diagonal, solve_narrow, solve_wide
+from numerics.stencils cimport add_diffusion, link_neighbours, set_advection
+from numerics.stiff cimport Formula, backward_formula
+from numerics.vectors cimport branchless_exp
+from numerics.voigt cimport voigt_wing
+from physics.atom cimport Atom, capture_coefficient, find_departures, reduce_network, upward_rate
+from physics.conditions cimport Conditions, Couplings
+from physics.corrections cimport set_transfer_rates
+from physics.escape cimport set_escape_rates
+from physics.field cimport Field
+from physics.transfer cimport settle_field, solve_field
+
+
+cdef double* padded_copy(list memory, const double[::1] array) except NULL:
+    cdef double* copy = zeros(memory, array.shape[0])
+    memcpy(copy, &array[0], array.shape[0] * sizeof(double))
+    return copy
+
+
+cdef to_array(const double* data, Py_ssize_t size):
+    return np.array(<const double[:size]>data)
+
+
+def exponential(double x):
+    return branchless_exp(x)
+
+
+def voigt_first_order(const double[:, ::1] table, double x):
+    return voigt_wing(&table[0, 0], x)
+
+
+def backward_weights(const double[::1] times):
+    """The weights of the derivative at, and the extrapolation to, the last of the times. The newest comes first."""
+    cdef Py_ssize_t order = times.shape[0] - 1
+    cdef Formula formula = backward_formula(&times[order], order)
+    return to_array(formula.derivative, order + 1), to_array(formula.predictor + 1, order)
+
+
+def solve_band(diagonals, first, second, Py_ssize_t repeats=1):
+    """Two solutions for 6 diagonals (-2..3) or 8 (-3..4), where diagonals[d, i] is in row i."""
+    cdef list memory = []
+    cdef Py_ssize_t size = len(first)
+    cdef bint wide = len(diagonals) == 8
+    cdef Band band = Band(size, padded_copy(memory, diagonals.ravel()) + (2 + wide) * size)
+    cdef double* given[2]
+    cdef double* solved[2]
+    cdef double* scratch = zeros(memory, ROW * size)
+    given[:] = [padded_copy(memory, first), padded_copy(memory, second)]
+    solved[:] = [zeros(memory, size), zeros(memory, size)]
+    for _ in range(repeats):
+        memcpy(solved[0], given[0], size * sizeof(double))
+        memcpy(solved[1], given[1], size * sizeof(double))
+        if wide:
+            solve_wide(band, solved[0], solved[1], scratch)
+        else:
+            solve_narrow(band, solved[0], solved[1], scratch)
+    return to_array(solved[0], size), to_array(solved[1], size)
+
+
+def transport_band(carried, conductivity, tilt):
+    """The 6 diagonals of -d(carried f)/ds - d/ds [conductivity d(tilt f)/ds]."""
+    cdef list memory = []
+    cdef Py_ssize_t size = len(carried)
+    cdef Band band = new_band(memory, size, 2, 3)
+    cdef double* near = zeros(memory, size)
+    cdef double* far = zeros(memory, size)
+    set_advection(band, padded_copy(memory, carried))
+    link_neighbours(padded_copy(memory, conductivity), near, far, size)
+    add_diffusion(band, near, far, padded_copy(memory, tilt))
+    return to_array(diagonal(band, -2), 6 * size).reshape(6, size)
+
+
+cdef class Cell:
+    """One species in conditions that are held at those of one step, with its first photon field if it has any."""
+
+    cdef Atom atom
+    cdef Field field
+    cdef Couplings couplings
+    cdef Conditions now
+    cdef list memory
+    cdef object photons
+
+    def __cinit__(self, problem, species, Py_ssize_t step, double neutral, double x_e, double te_ratio=1):
+        self.memory = [problem, species]
+        memset(&self.field, 0, sizeof(Field))
+        bind_couplings(&self.couplings, problem.couplings)
+        bind_atom(&self.atom, species, len(problem.log_a), self.memory)
+        self.atom.neutral, self.atom.ionized = neutral, 1 - neutral
+        self.now = Conditions(
+            step, problem.temperature[step], problem.hubble[step], problem.density[step], x_e,
+            neutral if species is problem.hydrogen else 0, np.log(te_ratio), te_ratio,
+        )
+        set_escape_rates(&self.atom, &self.couplings, &self.now)
+        for plan in species.plan.fields[:1]:
+            self.photons = np.zeros((plan.last_step - plan.first_step, len(plan.frequency)))
+            bind_field(&self.field, plan, &self.atom, self.photons, self.memory)
+
+    def network(self):
+        """The net rate to the ground state, and the two core departures."""
+        cdef double excitation[2]
+        excitation[:] = [0, 0]
+        cdef double flux = self.now.density * self.now.x_e * self.atom.ionized
+        reduce_network(&self.atom, &self.now)
+        find_departures(&self.atom, &self.now, flux, excitation)
+        cdef double downward = flux * capture_coefficient(&self.atom, self.now.step, self.now.ln_te_ratio)
+        return downward - upward_rate(&self.atom, excitation), self.atom.core
+
+    def escape_conductances(self):
+        return to_array(self.atom.conductance, self.atom.levels)
+
+    def transfer(self, emitters, photons, double interval):
+        """A backward Euler step of `interval` e-folds. Returns the new photons, and the levels' rates to the ground."""
+        cdef double log_a[2]
+        log_a[:] = [0, interval]
+        cdef Py_ssize_t level, levels = self.atom.levels
+        self.photons[0] = photons
+        self.field.steps_done, self.field.order, self.field.theta = 1, 1, 0
+        for level in range(levels):
+            self.field.emitters[level] = emitters[level]
+        cdef double weight = solve_field(&self.field, &self.atom, &self.couplings, &self.now, log_a + 1)
+        set_escape_rates(&self.atom, &self.couplings, &self.now)
+        set_transfer_rates(&self.atom, &self.field, &self.couplings, &self.now)
+        settle_field(&self.field, 0, weight)
+        conductance = to_array(self.atom.conductance, levels)
+        rates = conductance * emitters + to_array(self.atom.offset, levels)
+        for level in range(levels):
+            if self.atom.line_rate[level] > 0:  # from the level's departure to the emitter's
+                rates[level] /= 1 + conductance[level] / self.atom.exit[self.now.step * levels + level]
+        return self.photons[1].copy(), rates
