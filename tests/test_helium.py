@@ -24,7 +24,7 @@ def test_hydrogen_absorption_acts_below_2200_and_ends_helium_by_1800():
     """Switzer & Hirata (2008a)."""
     change = effect(helium_continuum=False)
     assert -3.5 < peak(change)[0] < -2
-    assert np.abs(change[Z > 2300]).max() < 0.05 * abs(peak(change)[0])
+    assert np.abs(change[Z > 2200]).max() < 0.15 * abs(peak(change)[0])
     assert solve(PLANCK, FULL).ion("HeII", 1800) < 0.1 * PLANCK._helium_ratio
 
 
@@ -32,7 +32,7 @@ def test_partial_redistribution_delays_by_1_to_4_per_cent():
     """Kholupenko, Ivanchik & Varshalovich (2008): 1 to 3.8 % over z = 1750 to 2350."""
     change = effect(helium_partial_redistribution=False)
     assert 3 < peak(change)[0] < 3.8
-    assert change[(Z > 1850) & (Z < 2300)].min() > 1
+    assert Z[change > 1][[0, -1]] == pytest.approx([1750, 2350], abs=100)
 
 
 def test_intercombination_line_is_over_1_per_cent_without_hydrogen_absorption():

@@ -9,6 +9,9 @@ from scipy import constants as si
 
 from cosmorec_plugin import _kernels, _probes, solve
 
+# A cell in which lines only scatter has no rates to speak of: they come out as 0/0, and are not looked at.
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value encountered:RuntimeWarning")
+
 REFERENCE = changed("reference")
 LINES_ONLY = changed(REFERENCE, two_photon_shells=2, raman_shells=1, feedback_2s=False)
 STATES = {"hydrogen": (1100, 0.85, 0.15), "helium": (2100, 0.4, 1.05)}  # z, neutral fraction, x_e
@@ -39,7 +42,7 @@ def test_equilibrium_makes_no_distortion_and_no_rate(species):
 
 def test_a_chemical_potential_shared_by_levels_and_photons_is_steady():
     """Detailed balance, in the far wings too: it holds only with the thermodynamic factor."""
-    cell, plan, field, T, _ = make_cell("hydrogen", REFERENCE, slowdown=1e9)
+    cell, plan, field, T, _ = make_cell("hydrogen", REFERENCE, slowdown=1e16)
     wien = field.cube * np.exp(-plan.excitation_temperature / T * field.frequency)
     photons, _ = cell.transfer(np.ones_like(plan.weight), np.zeros_like(wien), 1e3)
     np.testing.assert_allclose(photons / wien, np.median(photons / wien), rtol=1e-3)
@@ -55,7 +58,7 @@ def test_every_photon_made_is_an_atom_in_the_ground_state(species):
 
 @pytest.mark.parametrize(("species", "centre"), [("hydrogen", 1.01), ("helium", 1.02)])
 def test_scattering_conserves_photons(species, centre):
-    cell, plan, field, _, _ = make_cell(species, LINES_ONLY, te_ratio=0.9, only_scattering=True, slowdown=100)
+    cell, plan, field, _, _ = make_cell(species, LINES_ONLY, te_ratio=0.9, only_scattering=True, slowdown=1000)
     before = bump(field, centre, 0.004)
     after, _ = cell.transfer(np.zeros_like(plan.weight), before, 1e-4)
     assert np.abs(after - before).max() > 0.1
@@ -102,8 +105,8 @@ def test_sobolev_limit(species, level):
         cell, field = _probes.Cell(problem, problem.helium._replace(plan=plan), step, neutral, x_e), plan.fields[0]
     sobolev = cell.escape_conductances()[level]
     _, rates = cell.transfer(np.eye(plan.weight.size)[level], np.zeros_like(field.cell), 1e9)
-    # The core is saturated out to 4 Doppler widths, and the blackbody is that much brighter at its red edge.
-    edge = 4 * np.sqrt(2 * si.k * T / (si.m_p * si.c**2)) * (plan.excitation_temperature / T - 3)
+    # True absorption saturates the core out to 3 Doppler widths, where the blackbody is a little brighter.
+    edge = 3 * np.sqrt(2 * si.k * T / (si.m_p * si.c**2)) * (plan.excitation_temperature / T - 3)
     assert rates[level] / sobolev == pytest.approx(1 + edge * (species == "hydrogen"), abs=5e-4)
 
 

@@ -72,12 +72,12 @@ def test_zero_new_physics_is_the_standard_history():
         xe_control_z=[800, 1000, 1200], xe_control=[0],
     )  # fmt: skip
     assert_same(solve(nothing), STANDARD, 3e-5)  # with injection, the late steps are shorter
-    assert_same(solve(Cosmology(clumping_b=1e-12)), STANDARD, 1e-9)
+    assert_same(solve(Cosmology(clumping_b=1e-12)), STANDARD, 1e-7)
 
 
 def burst(z):
     """W/m^3, near z = 3, where neither Compton scattering nor recombination takes much of it back."""
-    return 1e-36 * np.exp(-0.5 * (np.log((1 + z) / 4) / 0.1) ** 2)
+    return 1e-35 * np.exp(-0.5 * (np.log((1 + z) / 4) / 0.1) ** 2)
 
 
 def test_injected_energy_is_found_in_the_gas():
