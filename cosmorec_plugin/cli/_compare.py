@@ -20,13 +20,14 @@ from ._hosts import camb_background, camb_errors, class_background, class_run, r
 _OURS = "cosmorec_plugin"
 _MODULES = {"camb": "camb", "class": "classy"}
 _LMAX_RANGE = 100, 10000
+_MARGIN = 100  # the hosts' last multipoles are less accurate
 # Planck 2018 (TT,TE,EE+lowE+lensing). They nearly cancel in the ratios.
 _AMPLITUDE, _TILT, _OPTICAL_DEPTH = 2.1e-9, 0.9649, 0.0544
 
 
 @dataclasses.dataclass(frozen=True)
 class _Result:
-    """X_e as the host holds it, and lensed C_l from l = 2."""
+    """X_e as the host holds it, and unlensed C_l from l = 2."""
 
     xe: Array
     tt: Array
@@ -101,10 +102,12 @@ def _run_camb(camb: Any, cosmology: Cosmology, options: dict[str, Any], z: Array
     results = {}
     for name, model in models.items():
         with camb_errors(camb, f"run {name}"):
-            parameters = camb.set_params(camb_background(camb, cosmology), As=_AMPLITUDE, ns=_TILT, lmax=lmax, **model)
+            parameters = camb.set_params(camb_background(camb, cosmology), As=_AMPLITUDE, ns=_TILT, **model)
+            parameters.DoLensing, parameters.Want_CMB_lensing = False, False
+            parameters.max_l, parameters.max_eta_k = lmax + _MARGIN, 2.5 * (lmax + _MARGIN)
             parameters.Reion.set_tau(_OPTICAL_DEPTH)
             data = camb.get_results(parameters)
-            tt, ee, _, te = data.get_lensed_scalar_cls(lmax)[2:].T
+            tt, ee, _, te = data.get_unlensed_scalar_cls(lmax)[2:].T
             results[name] = _Result(data.get_background_redshift_evolution(z, ["x_e"])["x_e"], tt, ee, te)
     return results
 
@@ -126,14 +129,14 @@ def _run_class(classy: Any, cosmology: Cosmology, options: dict[str, Any], z: Ar
     from ..adapters.classy import Class
 
     inputs = class_background(cosmology) | {"A_s": _AMPLITUDE, "n_s": _TILT, "tau_reio": _OPTICAL_DEPTH}
-    inputs |= {"output": "tCl,pCl,lCl", "lensing": "yes", "l_max_scalars": lmax}
+    inputs |= {"output": "tCl,pCl", "l_max_scalars": lmax + _MARGIN}
     models = {_OURS: (Class, options)} | {
         name: (classy.Class, {"recombination": name}) for name in ("HyRec", "RECFAST")
     }
     results = {}
     for name, (host, model) in models.items():
-        with class_run(classy, host(), inputs | model, "lensing", f"run {name}") as cosmo:
-            thermodynamics, spectra = cosmo.get_thermodynamics(), cosmo.lensed_cl(lmax)
+        with class_run(classy, host(), inputs | model, "harmonic", f"run {name}") as cosmo:
+            thermodynamics, spectra = cosmo.get_thermodynamics(), cosmo.raw_cl(lmax)
             xe = CubicSpline(thermodynamics["z"], thermodynamics["x_e"])(z)
             results[name] = _Result(xe, *(spectra[kind][2:] for kind in ("tt", "ee", "te")))
     return results
@@ -155,7 +158,7 @@ def _draw(figure: Any, z: Array, differences: dict[str, _Result], caveat: list[s
             values = getattr(difference, name)
             axes.plot(z if name == "xe" else 2 + np.arange(len(values)), values, label=model, linewidth=1.2)
         axes.set(xlabel="$z$" if name == "xe" else r"$\ell$", ylabel=f"{label} [%]", xmargin=0)
-    title = "; ".join([f"The host's own model minus {_OURS}, in the same host", *caveat])
+    title = "\n".join([f"The host's own model minus {_OURS}, in the same host (unlensed spectra)", *caveat])
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, title=title)
 
 
