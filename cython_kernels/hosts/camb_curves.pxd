@@ -3,7 +3,7 @@
 from libc.math cimport exp, fmax, log
 
 from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
-from physics.ionization_perturbation cimport HydrogenBalance
+from physics.ionization_perturbation cimport HydrogenBalance, relax_photon_field
 from physics.spin_temperature cimport HyperfineLine, spin_temperature
 
 ctypedef double (*CollisionRate)(const double* temperature, const int* want_slope) noexcept nogil
@@ -53,7 +53,14 @@ cdef inline double scattering_electrons(const Curves* curves, Place place) noexc
 
 
 cdef inline double gas_temperature(const Curves* curves, Place place, double a) noexcept nogil:
-    return exp(column(curves, LN_TE_RATIO, place)) * curves.TCMB / a
+    """Before the first knot, the lag behind the radiation fades as H over the Compton rate, as a^2.
+
+    CAMB multiplies the lag by the Compton rate for the sound speed, which a constant lag would make huge and negative.
+    """
+    cdef double lag = column(curves, LN_TE_RATIO, place)
+    if place.piece == 0:
+        lag *= (a / exp(place.log_a)) ** 2
+    return exp(lag) * curves.TCMB / a
 
 
 cdef inline double spin_temperature_at(
@@ -87,4 +94,5 @@ cdef inline HydrogenBalance hydrogen_balance(const Curves* curves, double a) noe
     cdef double excited = (exp(column(curves, LN_2S, place)) + exp(column(curves, LN_2P, place))) / 4
     h.ground_departure = h.neutral * exp(-h.binding) / continuum
     h.excited_departure = excited * exp(-h.binding / 4) / continuum
+    relax_photon_field(&h)
     return h
