@@ -9,7 +9,7 @@ import classy
 import numpy as np
 import pytest
 
-from cosmorec_plugin import Cosmology, InputError
+from cosmorec_plugin import Cosmology, InputError, SolverError
 from cosmorec_plugin import constants as c
 from cosmorec_plugin.cli._files import read_parameters
 
@@ -168,6 +168,8 @@ def test_flags_override_the_converted_numbers(read, tmp_path):
     assert (cosmology.mnu, cosmology.hubble) == (0.1, None)
     with pytest.raises(InputError, match="nnu = 2 is less than"):
         read(three, nnu=2)
+    with pytest.raises(SolverError, match="does not expand"):
+        read(three, omk=-5).cosmology.H(Z)
     bbn = CLASS | {"YHe": "BBN"}
     assert read(bbn, ombh2=0.03).cosmology == read(bbn | {"omega_b": 0.03}).cosmology
 

@@ -65,7 +65,8 @@ class _ManyNeutrinos:
             matter = self.cosmology.ombh2 + self.cosmology.omch2
             return squared_hubble_rate(z, matter=matter, nnu=nnu, mnu=mnu, **background)
 
-        with np.errstate(all="ignore"):  # Cosmology.H refuses what is not finite
+        self.cosmology.H(z)  # refuses a universe that does not expand, with the cause
+        with np.errstate(all="ignore"):
             massless = square(STANDARD_SHARE, 0)
             gain = sum(each.share * (square(STANDARD_SHARE, each.mass) - massless) for each in self.neutrinos)
             return np.sqrt(square(self.cosmology.nnu, 0) + gain / STANDARD_SHARE)

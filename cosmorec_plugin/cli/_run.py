@@ -50,7 +50,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    table = None if arguments.output == Path("-") else arguments.output
+    table = None if arguments.output in (Path("-"), Path("/dev/stdout")) else arguments.output
     image = arguments.plot
     if image is _BESIDE_TABLE:
         image = table.parent / f"{table.stem}.png" if table else Path("recombination.png")
