@@ -1,0 +1,89 @@
+"""Solve seeded points from across the supported range, and check each history.
+
+python benchmarks/prior_sweep.py [POINTS [POINTS_AGAINST_REFERENCE]]
+"""
+
+import sys
+import time
+
+import numpy as np
+
+from cosmorec_plugin import Cosmology, History, SolverError, solve
+
+RANGE = {
+    "ombh2": (0.002, 0.15),
+    "omch2": (0, 1),
+    "H0": (20, 150),
+    "YHe": (0, 0.6),
+    "TCMB": (1.5, 4.5),
+    "nnu": (0, 10),
+    "mnu": (0, 5),
+    "omk": (-0.3, 0.3),
+}
+LOG_STRETCH = np.linspace(0, 11, 5501)
+Z = np.expm1(LOG_STRETCH)
+
+
+def draw(count: int, seed: int = 0) -> list[Cosmology]:
+    """A fifth of the coordinates sit on an edge of the range, so that the corners are visited."""
+    random, (low, high) = np.random.default_rng(seed), np.array(list(RANGE.values())).T
+    points: list[Cosmology] = []
+    while len(points) < count:
+        unit = np.clip(random.uniform(-0.125, 1.125, len(RANGE)), 0, 1)
+        cosmology = Cosmology(**dict(zip(RANGE, low + unit * (high - low), strict=True)))
+        if had_a_big_bang(cosmology):
+            points.append(cosmology)
+    return points
+
+
+def had_a_big_bang(cosmology: Cosmology) -> bool:
+    """A closed universe with little matter bounces instead, and never recombines."""
+    try:
+        cosmology.H(Z[::10])
+    except SolverError:
+        return False
+    return True
+
+
+def roughness(history: History) -> float:
+    """The largest rise of X_e or T_e with time, in the logarithm over one sample. Both should only fall."""
+    values = np.array([history.Xe(Z), history.Te(Z)])
+    if not (np.isfinite(values).all() and (values > 0).all()):
+        return np.inf
+    return float(-np.diff(np.log(values)).min())
+
+
+def distance_from_reference(cosmology: Cosmology) -> float:
+    return float(np.abs(solve(cosmology).Xe(Z) / solve(cosmology, "reference").Xe(Z) - 1).max())
+
+
+def cpu_seconds(cosmology: Cosmology) -> tuple[float, History]:
+    start = time.process_time()
+    history = solve(cosmology)
+    return time.process_time() - start, history
+
+
+def main(count: int = 10_000, compared: int = 500) -> bool:
+    solve(Cosmology())
+    solved, seconds, rises, refused = [], [], [], []
+    for cosmology in draw(count):
+        try:
+            spent, history = cpu_seconds(cosmology)
+        except SolverError as error:
+            refused.append(f"{error} {cosmology}")
+            continue
+        solved.append(cosmology)
+        seconds.append(spent)
+        rises.append(roughness(history))
+    distances = [distance_from_reference(cosmology) for cosmology in solved[:compared]]
+    slowest = max(seconds) / np.median(seconds)
+    print(f"{len(solved)} of {count} solved", *refused[:5], sep="\n")
+    print(f"largest rise of X_e or T_e over 0.002 e-folds: {max(rises):.1e}")
+    print(f"time: median {1e3 * np.median(seconds):.2f} ms, slowest {slowest:.1f} times that")
+    print(f"default against reference, {len(distances)} points: median {np.median(distances):.1e}", end="")
+    print(f", largest {max(distances):.1e}")
+    return not refused and max(rises) < 1e-5 and slowest < 10 and max(distances) < 3e-4
+
+
+if __name__ == "__main__":
+    sys.exit(not main(*map(int, sys.argv[1:])))

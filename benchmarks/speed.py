@@ -1,0 +1,165 @@
+"""CPU time beside the peers, by stage, and for the kernel; scaling, memory and threads.
+
+OMP_NUM_THREADS=1 python benchmarks/speed.py [PLOT.png]
+"""
+
+import dataclasses
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+
+import matplotlib.pyplot as plt
+import numpy as np
+from peers import PEERS, ours, timed
+from scipy.linalg.lapack import dgbsv
+
+from cosmorec_plugin import Cosmology, Settings, _kernels, _probes, solve, solve_many
+from cosmorec_plugin._background import sample_background
+from cosmorec_plugin._plan import plan_for
+from cosmorec_plugin._problem import set_up
+
+PRESETS = "fast", "default", "cosmorec", "reference"
+RANDOM = np.random.default_rng(0)
+DEFAULT = Settings()
+
+
+def new_cosmology() -> Cosmology:
+    return Cosmology(ombh2=RANDOM.uniform(0.02, 0.025), omch2=RANDOM.uniform(0.1, 0.14))
+
+
+def median_seconds(*functions: Callable[[], object], rounds: int = 31) -> np.ndarray:
+    """The functions take turns, so that a busy machine slows all alike."""
+    return np.median([[timed(function)[1] for function in functions] for _ in range(rounds)], axis=0)
+
+
+def solving(settings: Settings) -> Callable[[], object]:
+    return lambda: solve(new_cosmology(), settings).Xe(1100.0)
+
+
+def against_peers(plot: str | None) -> None:
+    codes = {name: ours(name) for name in PRESETS} | PEERS
+    rounds = []
+    for _ in range(15):
+        cosmology = new_cosmology()
+        rounds.append([code(cosmology, np.array([1100.0]))[1] for code in codes.values()])
+    seconds = dict(zip(codes, np.median(rounds[1:], axis=0), strict=True))
+    print(f"{'':14}{'ms':>8}", *(f"{name + ' over it':>22}" for name in PEERS))
+    for name, spent in seconds.items():
+        print(f"{name:14}{1e3 * spent:8.2f}", *(f"{seconds[peer] / spent:22.3g}" for peer in PEERS))
+    if plot:
+        plot_error_against_time(codes, seconds, plot)
+
+
+def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -> None:
+    z, figure = np.linspace(700, 1450, 150), plt.figure(figsize=(6.5, 4.2), layout="constrained")
+    cosmologies = Cosmology(), Cosmology(ombh2=0.01, omch2=0.2)
+    finest = dataclasses.replace(Settings.preset("reference"), step=0.002, line_step=0.1, frequency_step=0.004)
+    axes = figure.subplots()
+    for name, code in codes.items():
+        errors = [np.abs(code(each, z)[0] / solve(each, finest).Xe(z) - 1).max() for each in cosmologies]
+        colour, x = "C0" if name in PRESETS else "C1", 1e3 * seconds[name]
+        axes.plot([x, x], errors, color=colour, lw=0.6)
+        axes.plot(x, errors[0], "o", color=colour)
+        axes.plot(x, errors[1], "o", color=colour, mfc="white")
+        axes.annotate(name, (x, max(errors)), (0, 6), textcoords="offset points", ha="center")
+    axes.plot([], [], "ko", label="Planck 2018")
+    axes.plot([], [], "ko", mfc="white", label="ombh2 = 0.01, omch2 = 0.2")
+    axes.set(xscale="log", yscale="log", xlabel="CPU time (ms)")
+    axes.set_ylabel("largest $|\\Delta X_e/X_e|$ from our finest solve, z = 700 to 1450")
+    axes.margins(0.12)
+    axes.legend(loc="upper right")
+    figure.savefig(path, dpi=110)
+
+
+def by_stage() -> None:
+    """Each stage is a difference between marches with and without it."""
+    print("\nms by stage:   Python  network  hydrogen field  helium field   ns per frequency and step: H, He")
+    for name in PRESETS:
+        full = Settings.preset(name)
+        variants = [
+            dataclasses.replace(full, hydrogen_transfer=hydrogen, helium_transfer=helium)
+            for hydrogen, helium in ((False, False), (True, False), (False, True), (True, True))
+        ]
+        marches = []
+        for plan in map(plan_for, variants):
+            problem = set_up(Cosmology(), plan, sample_background(Cosmology(), plan.temperature), None, full.tolerance)
+            marches.append(lambda problem=problem: _kernels.kernels().march(problem))
+        network, hydrogen, helium, both, whole = 1e3 * median_seconds(*marches, solving(full))
+        cells = [photons.size for _, photons in marches[-1]()[1]]
+        print(
+            f"{name:12}{whole - both:9.2f}{network:9.2f}{hydrogen - network:16.2f}{helium - network:14.2f}",
+            f"{1e6 * (hydrogen - network) / cells[0]:32.0f},{1e6 * (helium - network) / sum(cells[1:]):4.0f}",
+        )
+
+
+def banded_solve(size: int = 2000, repeats: int = 200) -> None:
+    diagonals, right = RANDOM.uniform(-1, 1, (6, size)), RANDOM.normal(size=(2, size))
+    diagonals[2] += 8
+    packed = np.asfortranarray(np.vstack([np.zeros((2, size)), diagonals[::-1]]))
+    ours_, lapack = median_seconds(
+        lambda: _probes.solve_band(diagonals, *right, repeats),
+        lambda: [dgbsv(2, 3, packed, right.T) for _ in range(repeats)],
+        rounds=7,
+    ) * (1e9 / (size * repeats))
+    print(f"\nbanded solve, two right-hand sides: {ours_:.1f} ns a row (portable build); LAPACK's dgbsv {lapack:.1f} ns")
+
+
+def vector_paths() -> None:
+    def forced(build: str) -> Callable[[], object]:
+        def run() -> None:
+            os.environ["COSMOREC_PLUGIN_KERNELS"] = build
+            solving(DEFAULT)()
+            del os.environ["COSMOREC_PLUGIN_KERNELS"]
+
+        return run
+
+    seconds = median_seconds(*map(forced, _kernels.available()))
+    print("default by build:", *(f"{name} {1e3 * s:.2f} ms" for name, s in zip(_kernels.available(), seconds, strict=True)))
+
+
+def scaling() -> None:
+    def finer(names: list[str]) -> Settings:
+        return dataclasses.replace(DEFAULT, **{name: getattr(DEFAULT, name) / 10 for name in names})
+
+    in_frequency = [field.name for field in dataclasses.fields(DEFAULT) if field.name.endswith(("line_step", "cy_step"))]
+    base, frequency, steps = median_seconds(
+        *map(solving, (DEFAULT, finer(in_frequency), finer(["step", "late_step"]))), rounds=15
+    )
+    print(f"ten times the frequencies: {frequency / base:.1f} times the time; ten times the steps: {steps / base:.1f}")
+
+
+FIRST_SOLVE = """
+import resource, time, cosmorec_plugin as package
+from cosmorec_plugin import _tables
+peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+before, start = peak(), time.process_time()
+_tables.hydrogen(), _tables.helium(), _tables._two_photon_table()
+loaded = time.process_time()
+package.solve(package.Cosmology(), "{preset}").Xe(1100.0)
+print(f"{preset}: tables {{1e3 * (loaded - start):.0f}} ms, first solve {{1e3 * (time.process_time() - loaded):.0f}} ms,",
+      f"{{peak() - before:.0f}} MB beyond the imports")
+"""
+
+
+def threads(count: int = 400) -> None:
+    points, wall = [new_cosmology() for _ in range(count)], []
+    for run in 5 * [lambda: [solve(point) for point in points], lambda: solve_many(points, workers=2)]:
+        start = time.perf_counter()
+        run()
+        wall.append(time.perf_counter() - start)
+    print(f"solve_many on two threads: {np.median(wall[::2]) / np.median(wall[1::2]):.2f} times a serial loop")
+
+
+if __name__ == "__main__":
+    against_peers(sys.argv[1] if len(sys.argv) > 1 else None)
+    by_stage()
+    banded_solve()
+    vector_paths()
+    scaling()
+    threads()
+    sys.stdout.flush()
+    for preset in "default", "reference":
+        # Through a shell, since a child's peak memory would otherwise start from this process's.
+        subprocess.run(["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", FIRST_SOLVE.format(preset=preset)], check=True)
