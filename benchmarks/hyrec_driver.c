@@ -1,6 +1,6 @@
 /* Calls the HyRec-2 that an installed classy carries. peers.py compiles the two together in a temporary folder. */
 #include <math.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "history.h"

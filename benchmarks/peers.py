@@ -69,7 +69,8 @@ def recfast(cosmology: Cosmology, z: np.ndarray) -> tuple[np.ndarray, float]:
     parameters = camb_parameters(cosmology, **{"Reion.Reionization": False})
     x_e = camb.get_background(parameters).get_background_redshift_evolution(z, ["x_e"])["x_e"]
     bare = camb.get_background(parameters, no_thermo=True)
-    return x_e, timed(bare.f_get_zstar)[1]  # RECFAST, and a root search that costs far less
+    model, initialize = bare.Params.Recomb, camb.baseconfig.lib_import("Recombination", "TRecfast", "init")
+    return x_e, timed(lambda: initialize(ctypes.byref(model.fortran_self), ctypes.byref(bare.fortran_self), None))[1]
 
 
 def ours(settings: Settings | str) -> Code:

@@ -3,12 +3,17 @@
 python benchmarks/prior_sweep.py [POINTS [POINTS_AGAINST_REFERENCE]]
 """
 
+import contextlib
+import gc
+import itertools
+import mmap
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
-from cosmorec_plugin import Cosmology, History, SolverError, solve
+from cosmorec_plugin import Cosmology, History, InputError, SolverError, solve
 
 RANGE = {
     "ombh2": (0.002, 0.15),
@@ -63,6 +68,21 @@ def cpu_seconds(cosmology: Cosmology) -> tuple[float, History]:
     return time.process_time() - start, history
 
 
+def memory_growth(count: int) -> int:
+    """Bytes of resident memory gained over `count` solves, a tenth of which fail inside the kernels. Linux only."""
+    points = [*draw(9), Cosmology(injection=lambda z, x_e, T_e: np.nan)]
+
+    def resident_after(solves: int) -> int:
+        for point in itertools.islice(itertools.cycle(points), solves):
+            with contextlib.suppress(InputError):
+                solve(point, "fast").Xe(1100.0)
+        gc.collect()
+        return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+
+    settled = resident_after(500)
+    return resident_after(count) - settled
+
+
 def main(count: int = 10_000, compared: int = 500) -> bool:
     solve(Cosmology())
     solved, seconds, rises, refused = [], [], [], []
@@ -82,7 +102,9 @@ def main(count: int = 10_000, compared: int = 500) -> bool:
     print(f"time: median {1e3 * np.median(seconds):.2f} ms, slowest {slowest:.1f} times that")
     print(f"default against reference, {len(distances)} points: median {np.median(distances):.1e}", end="")
     print(f", largest {max(distances):.1e}")
-    return not refused and max(rises) < 1e-5 and slowest < 10 and max(distances) < 3e-4
+    growth = memory_growth(2 * count)
+    print(f"memory gained over {2 * count} solves: {growth / 1e6:.2f} MB")
+    return not refused and growth < 1e6 and max(rises) < 1e-5 and slowest < 10 and max(distances) < 3e-4
 
 
 if __name__ == "__main__":

@@ -1,0 +1,58 @@
+"""The presets are converged, smooth in the parameters, and agree with the live peers."""
+
+import dataclasses
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from core_support import PLANCK, changed, relative_change
+
+from cosmorec_plugin import Cosmology, Settings, solve
+
+sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
+import convergence
+import peers
+
+Z = convergence.Z
+
+
+def test_halving_every_step_of_reference():
+    reference = Settings.preset("reference")
+    assert np.abs(relative_change(convergence.halved(reference), reference, Z)).max() < 2e-5
+
+
+@pytest.mark.parametrize(("preset", "limits"), [("default", (2e-4, 1e-4, 2e-4)), ("fast", (1e-3, 5e-4, 1e-3))])
+def test_cheaper_presets_stay_near_reference(preset, limits):
+    errors = convergence.by_era(solve(PLANCK, preset).Xe(Z), solve(PLANCK, "reference").Xe(Z))
+    assert (np.abs(errors) < limits).all()
+
+
+@pytest.mark.parametrize("preset", ["fast", "default", "reference"])
+@pytest.mark.parametrize("ombh2", [0.02237, 0.031])
+def test_derivatives_do_not_depend_on_the_step(preset, ombh2):
+    assert convergence.derivative_noise(preset, ombh2) < 1e-3
+
+
+@pytest.mark.parametrize(
+    "values", [{}, {"ombh2": 0.01, "omch2": 0.2}, {"ombh2": 0.045, "omch2": 0.06}, {"YHe": 0.4, "nnu": 5}, {"TCMB": 3}]
+)
+def test_hydrogen_agrees_with_hyrec_in_full_mode(values):
+    cosmology, z = Cosmology(**values), Z[Z < 7900]
+    _, hydrogen, tail = convergence.by_era(solve(cosmology).Xe(z), peers.PEERS["HyRec-2 FULL"](cosmology, z)[0], z)
+    assert abs(hydrogen) < 6e-4
+    assert abs(tail) < 1.5e-3
+
+
+def test_helium_with_thomson_diffusion_agrees_with_cambs_fit_to_cosmorec():
+    """The fit is good to 1.7e-4 there (CAMB's change log)."""
+    z = np.linspace(1650, 3400, 100)
+    ours = solve(PLANCK, changed("reference", helium_thomson_kernel=False)).Xe(z)
+    np.testing.assert_allclose(ours, peers.recfast(PLANCK, z)[0], rtol=2e-4)
+
+
+def test_the_manual_lists_every_setting_with_its_presets():
+    manual = (Path(__file__).parents[1] / "docs" / "settings.md").read_text()
+    presets = [Settings.preset(name) for name in ("default", "fast", "reference", "cosmorec")]
+    for field in dataclasses.fields(Settings):
+        assert " | ".join([f"`{field.name}`", *(str(getattr(preset, field.name)) for preset in presets)]) in manual

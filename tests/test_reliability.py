@@ -1,0 +1,119 @@
+"""Any prior, any order of calls, any number of threads."""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from core_support import PLANCK
+
+from cosmorec_plugin import Cosmology, InputError, SolverError, solve, solve_many
+
+sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
+import prior_sweep
+
+Z = np.geomspace(1, 1e4, 100) - 1
+OTHER = Cosmology(ombh2=0.05, YHe=0.4, me_ratio=1.1, p_ann=1e-27)
+
+
+def test_histories_across_the_supported_range_are_finite_positive_and_falling():
+    assert max(prior_sweep.roughness(solve(point)) for point in prior_sweep.draw(300)) < 1e-9
+
+
+def test_default_stays_near_reference_across_the_supported_range():
+    assert max(map(prior_sweep.distance_from_reference, prior_sweep.draw(25, seed=1))) < 3e-4
+
+
+def test_a_solve_leaves_nothing_behind_for_the_next():
+    first = solve(PLANCK)
+    before = first.Xe(Z)
+    solve(OTHER, "fast"), solve(OTHER)
+    np.testing.assert_array_equal(solve(PLANCK).Xe(Z), before)
+    np.testing.assert_array_equal(first.Xe(Z), before)
+
+
+@pytest.mark.parametrize("pool", ["threads", "own threads", "fork"])
+def test_a_batch_equals_the_serial_results_and_keeps_going_past_a_failure(pool):
+    points = 5 * [PLANCK, OTHER, Cosmology(ombh2=0)]
+    serial = [solve(PLANCK).Xe(Z), solve(OTHER).Xe(Z)]
+    if pool == "threads":
+        results = solve_many(iter(points), workers=3)
+    else:
+        fork = multiprocessing.get_context("fork")
+        with ProcessPoolExecutor(2, fork) if pool == "fork" else ThreadPoolExecutor(2) as executor:
+            results = solve_many(points, executor=executor)
+    assert all(isinstance(error, SolverError) and "ombh2 = 0" in str(error) for error in results[2::3])
+    for offset, expected in enumerate(serial):
+        np.testing.assert_array_equal([history.Xe(Z) for history in results[offset::3]], 5 * [expected])
+
+
+def test_a_batch_shows_progress_only_on_request(capsys):
+    assert solve_many([]) == []
+    solve_many([PLANCK], "fast")
+    assert capsys.readouterr() == ("", "")
+    solve_many(3 * [PLANCK], "fast", progress=True)
+    assert "3/3" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"cosmologies": [PLANCK, {}]}, r"cosmologies\[1\]"),
+        ({"cosmologies": PLANCK}, "must be a list"),
+        ({"settings": "slow"}, "Unknown preset"),
+        ({"workers": 0}, "workers = 0"),
+        ({"workers": 2, "executor": ThreadPoolExecutor(1)}, "not both"),
+        ({"executor": 2}, "Executor"),
+    ],
+)
+def test_a_wrong_batch_is_refused_at_once(arguments, message):
+    with pytest.raises(InputError, match=message):
+        solve_many(**{"cosmologies": [PLANCK], **arguments})
+
+
+def test_ctrl_c_stops_a_batch():
+    started = []
+
+    def hubble(z):
+        started.append(1)
+        if len(started) == 20:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return PLANCK.H(z)
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solve_many(5000 * [Cosmology(hubble=hubble)], workers=2)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert len(started) < 1000
+
+
+def test_ctrl_c_in_a_users_function_comes_through_the_kernels():
+    def interrupted(z, x_e, T_e):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(Cosmology(injection=interrupted))
+
+
+def test_solves_do_not_grow_memory():
+    assert prior_sweep.memory_growth(1500) < 1e6
+
+
+def test_importing_needs_only_numpy_and_scipy(tmp_path):
+    code = "import sys, cosmorec_plugin as p; p.solve(p.Cosmology()); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert not {"camb", "classy", "cobaya", "matplotlib", "tqdm", "cosmorec_plugin.atoms"} & set(modules.stdout.split())
+
+
+def test_an_unknown_build_of_the_kernels_is_refused(monkeypatch):
+    monkeypatch.setitem(os.environ, "COSMOREC_PLUGIN_KERNELS", "neon")
+    with pytest.raises(InputError, match="portable"):
+        solve(PLANCK)
