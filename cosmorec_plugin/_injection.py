@@ -44,7 +44,9 @@ def sample_injection(cosmology: Cosmology, background: Background, overdensity: 
         power = power + cosmology.decay_fraction * cosmology.decay_rate * surviving * dark_matter
     to_kernel = overdensity / (background.density * c.BOLTZMANN * cosmology._energy_ratio * cosmology._rate_ratio)
     function = _power_function(cosmology, background, to_kernel)
-    return Injection(power * to_kernel, *_sample_table(cosmology.deposition, background.z), function)
+    with np.errstate(over="ignore"):  # the march reports an absurd power
+        power = power * to_kernel
+    return Injection(power, *_sample_table(cosmology.deposition, background.z), function)
 
 
 def _age(background: Background) -> Array:

@@ -45,9 +45,9 @@ def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
 
 
 def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]) -> FieldPlan:
-    """It ends about halfway from the last line to the next, and no distortion enters there."""
+    """It ends halfway from the last line to the next, and no distortion enters there."""
     shells = _tables.hydrogen().shell[levels]
-    top = (1 - (settings.lyman_shells + 0.49) ** -2) / 0.75
+    top = (1 - (settings.lyman_shells**-2 + (settings.lyman_shells + 1) ** -2) / 2) / 0.75
     lines = []
     for level in np.flatnonzero(plan.line_rate).tolist():
         is_alpha = shells[level] == 2
