@@ -89,5 +89,5 @@ def _species(cosmology: Cosmology, plan: AtomPlan, abundance: float, mass: float
         doppler=cosmology._energy_ratio * c.BOLTZMANN / (mass * c.SPEED_OF_LIGHT**2),
         line_rate=plan.line_rate * alpha ** (2 * plan.forbidden),
         continuum=plan.continuum,
-        two_photon_scale=np.full_like(plan.weight, alpha**3),
+        two_photon_scale=plan.two_photon_scale * alpha**3,
     )

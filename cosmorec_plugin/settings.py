@@ -40,6 +40,8 @@ class Settings:
     """Exact ns-1s and nd-1s two-photon profiles from n = 3 up to this n."""
     raman_shells: int = _whole(3, 1, 10)
     """Exact ns-1s and nd-1s Raman profiles from n = 2 up to this n."""
+    published_2s_rate: bool = True
+    """The 2s-1s profile is normalised to the paper's 8.2206/s. If off, it keeps the 8.2249/s that our tables give."""
     stimulated_2s: bool = True
     """The blackbody stimulates the 2s-1s decay."""
     feedback_2s: bool = True

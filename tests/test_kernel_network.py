@@ -58,7 +58,7 @@ def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio
         if ell == 1 and n <= 8:
             depth = 3 * table.ground_rate[level] * (si.c / table.frequency[level]) ** 3 * density * x_1s
             to_ground[level] = table.ground_rate[level] * 8 * np.pi * hubble / depth
-    to_ground[0] = table.ground_rate[0]
+    to_ground[0] = 8.2206
     losses = np.diag(network.rates.sum(axis=1) + network.ionization + to_ground) - network.rates.T
     populations = np.linalg.solve(losses, density * x_e**2 * network.recombination[:, 0] + to_ground * thermal)
 

@@ -24,6 +24,7 @@ class AtomPlan:
     line_rate: Array
     two_photon_level: int
     two_photon: Array
+    two_photon_scale: Array
     coupling: Array
     ground_boltzmann: Array
     saha: Array
@@ -65,6 +66,7 @@ def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int
         line_rate=line_rate,
         two_photon_level=two_photon_level,
         two_photon=two_photon,
+        two_photon_scale=np.ones(len(levels)),
         coupling=np.ascontiguousarray(core.coupling),
         ground_boltzmann=_boltzmann_factor(base * c.KELVIN_PER_HERTZ / T),
         saha=atom.saha_weight * c.THERMAL_DENSITY * T**1.5 * _boltzmann_factor(binding / T),

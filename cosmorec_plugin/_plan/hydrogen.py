@@ -15,6 +15,7 @@ from .grid import LANES, Focus, Grid, make_grid
 from .steps import WARM, steps_above
 
 _FIELD_OPENS = 7000.0  # K. The field itself starts when there are enough atoms.
+_PUBLISHED_2S_RATE = 8.2206  # 1/s: Labzowsky et al. (2005), as the paper quotes it below eq:dN2sdt_2g
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
@@ -39,6 +40,8 @@ def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
         if shell <= (settings.lyman_shells if name.endswith("p") else exact_shells)
     ]
     plan = plan_atom(atom, T, levels, two_photon_level=0)
+    if settings.published_2s_rate:
+        plan.two_photon_scale[0] = _PUBLISHED_2S_RATE / atom.ground_rate[0]
     if not settings.hydrogen_transfer:
         return plan
     return dataclasses.replace(plan, fields=(_lyman_field(settings, T, plan, levels),))
