@@ -6,8 +6,11 @@ import json
 import os
 import pickle
 import stat
+import warnings
 import zipfile
+from pathlib import Path
 
+import camb
 import numpy as np
 import pytest
 
@@ -81,6 +84,24 @@ def test_a_solved_history_comes_back_and_solves_again(path):
     solve(Cosmology(injection=lambda z, xe, te: 0.0), "fast").save(path)
     with pytest.raises(InputError, match="cannot hold its function injection"):
         solve(History.load(path).cosmology)
+
+
+def test_a_file_from_the_first_release_opens():
+    """Never write this file again: it stands for those that users keep. Its grids were thinned to keep it small."""
+    path = Path(__file__).parent / "data" / "history_format_1.npz"
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # a setting that has been renamed
+        history = History.load(path)
+    with np.load(path) as archive:
+        header, z = json.loads(archive["header.json"]), np.expm1(-archive["log_a"])
+        np.testing.assert_allclose(history.Xe(z[z >= 0]), np.exp(archive["columns/ln_xe"][z >= 0]), rtol=1e-12)
+    assert header["format_version"] == 1 and header["settings"].items() <= dataclasses.asdict(history.settings).items()
+    assert (history.cosmology.ombh2, history.cosmology.deposition.heat) == (0.023, (0.2, 0.4))
+    host = camb.get_background(camb.set_params(H0=70, ombh2=0.023, omch2=0.12, YHe=0.2454))
+    assert history.z_star == pytest.approx(host.get_derived_params()["zstar"], abs=0.5)
+    assert history.Te(100) == pytest.approx(host.get_background_redshift_evolution(100, ["T_b"])["T_b"][0], rel=0.01)
+    assert history.cosmology.H(1100) / Cosmology(H0=70, ombh2=0.023).H(1100) == pytest.approx(1)
+    assert history.ion("HII", 1100) == pytest.approx(history.Xe(1100))
 
 
 def test_the_format_covers_every_part_of_a_solution():
