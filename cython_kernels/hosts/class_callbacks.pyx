@@ -1,20 +1,22 @@
 """The functions that CLASS's thermodynamics module calls in place of its own.
 
-CLASS integrates three unknowns: x_H, x_He and T_b - T_gamma. In a run of ours the first two hold 1 + shift, the
-departure from the solved history (physics/response.pxd). So CLASS follows the history exactly, whatever its tolerance,
-and departs from it as far as its own couplings push. Each callback passes any other run to CLASS's own function.
+CLASS integrates three unknowns: x_H, x_He and T_b - T_gamma. In a run of ours the first two hold odds ratios, which
+measure the departure from the solved history (physics/response.pxd). So CLASS follows the history whatever its
+tolerance, and departs from it as far as its own couplings push.
+
+Each callback passes any other run to CLASS's own function.
 """
 
 from contextvars import ContextVar
 
 import numpy as np
 
-from libc.math cimport exp, log1p
+from libc.math cimport exp, log
 from libc.string cimport memcpy, strcpy
 
 from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
 from numerics.spline_fit cimport fit_spline
-from physics.response cimport Species, ionized_fraction, recombination_push, set_fractions, shift_rate
+from physics.response cimport Species, ionized_fraction, odds_ratio_slope, recombination_push, species_at
 
 cdef enum:
     SUCCESS = 0
@@ -134,21 +136,21 @@ cdef inline double slope(const State* state, Column column) noexcept nogil:
 
 
 cdef void move_to(State* state, double z) noexcept nogil:
-    state.z = z
-    state.log_a = max(-log1p(z), state.columns[0].knots[0])
-    state.piece = find_piece(&state.columns[0], state.log_a)
+    cdef const double* knots = state.columns[0].knots
+    state.z, state.log_a = z, max(-log(1 + z), knots[0])
+    if not knots[state.piece] <= state.log_a < knots[state.piece + 1]:
+        state.piece = find_piece(&state.columns[0], state.log_a)
     state.xe = exp(value(state, LN_XE))
     state.Te = exp(value(state, LN_TE_RATIO)) * state.T_cmb * (1 + z)
-    set_fractions(&state.hydrogen, value(state, HYDROGEN_LOGIT))
-    set_fractions(&state.helium, value(state, HELIUM_LOGIT))
+    state.hydrogen, state.helium = species_at(value(state, HYDROGEN_LOGIT)), species_at(value(state, HELIUM_LOGIT))
 
 
-cdef double electrons(const State* state, double hydrogen_shift, double helium_shift) noexcept nogil:
-    """The history's X_e, which holds He III and any change asked for by the user, scaled with the shifted ions."""
+cdef double electrons(const State* state, double hydrogen_odds, double helium_odds) noexcept nogil:
+    """The history's X_e, which holds He III and any change asked for by the user, scaled with the number of ions."""
     cdef double solved = state.hydrogen.ionized + state.helium_ratio * state.helium.ionized
-    cdef double shifted = ionized_fraction(&state.hydrogen, hydrogen_shift)
-    shifted += state.helium_ratio * ionized_fraction(&state.helium, helium_shift)
-    return state.xe * shifted / solved
+    cdef double ions = ionized_fraction(state.hydrogen, hydrogen_odds)
+    ions += state.helium_ratio * ionized_fraction(state.helium, helium_odds)
+    return state.xe * ions / solved
 
 
 cdef double extra_heating(const State* state, double hubble, double xe) noexcept nogil:
@@ -206,7 +208,7 @@ cdef int fractions(
     cdef double plain[<int>MOST_UNKNOWNS]
     cdef int status = SUCCESS
     move_to(state, z)
-    cdef double xe = electrons(state, hydrogen - 1, helium - 1)
+    cdef double xe = electrons(state, hydrogen, helium)
     if has_hydrogen:  # from here on CLASS's function only adds up the ions, and puts reionization on top
         memcpy(plain, y, min(integer(vector, at.ti_size), <int>MOST_UNKNOWNS) * sizeof(double))
         plain[integer(vector, at.index_ti_x_H)], plain[integer(vector, at.index_ti_x_He)] = xe, 0
@@ -220,7 +222,7 @@ cdef int fractions(
 
 
 cdef int respond(
-    char* wrapper, bint helium, double unknown, double xe, double z, double Te, double* derivative
+    char* wrapper, bint helium, double odds_ratio, double xe, double z, double Te, double* derivative
 ) noexcept nogil:
     cdef State* state = state_in(wrapper)
     if not (state.evaluating and state.z == z):
@@ -229,13 +231,16 @@ cdef int respond(
             b"this build of CLASS bypasses a callback of cosmorec_plugin; run `cosmorec-plugin build-class`",
         )
         return FAILURE
-    cdef Species* species = &state.helium if helium else &state.hydrogen
-    species.logit_slope = slope(state, HELIUM_LOGIT if helium else HYDROGEN_LOGIT)
-    species.ln_rate = value(state, LN_HELIUM_RATE if helium else LN_HYDROGEN_RATE)
+    cdef Species species = state.helium if helium else state.hydrogen
+    if species.ionized == 0:
+        derivative[0] = 0
+        return SUCCESS
+    cdef double logit_slope = slope(state, HELIUM_LOGIT if helium else HYDROGEN_LOGIT)
+    cdef double ln_rate = value(state, LN_HELIUM_RATE if helium else LN_HYDROGEN_RATE)
     cdef double push = recombination_push(
         xe / state.xe, Te / state.Te, value(state, RATE_SLOPE), value(state, RATE_CURVATURE)
     )
-    derivative[0] = -shift_rate(species, unknown - 1, push) / (1 + z)
+    derivative[0] = -odds_ratio_slope(species, logit_slope, ln_rate, odds_ratio, push) / (1 + z)
     return SUCCESS
 
 
