@@ -192,11 +192,3 @@ cdef inline double emitter_departure(const Atom* atom, Py_ssize_t step, Py_ssize
     cdef double rate = atom.conductance[level] * departure + atom.offset[level]
     rate /= 1 + atom.conductance[level] * atom.resistance[entry]
     return departure + rate * ((atom.line_rate[level] > 0) / atom.exit[entry] - atom.resistance[entry])
-
-
-cdef inline double line_share(const Atom* atom, int level) noexcept nogil:
-    """d ln(net rate)/d ln(conductance) of a core level, for a thermal source."""
-    cdef const Reduced* r = &atom.reduced
-    cdef double net = r.reach[0] * r.loss[0] + r.reach[1] * r.loss[1]
-    cdef double departure = r.inverse[level][0] * r.loss[0] + r.inverse[level][1] * r.loss[1]
-    return atom.conductance[level] * departure * (1 - r.reach[level]) / net if net > 1e-200 else 0

@@ -7,11 +7,12 @@ that the fields give. The steps are fixed in temperature, which makes the result
 from libc.math cimport exp, fabs, log
 
 from numerics.stiff cimport MAX_ORDER, MAX_UNKNOWNS, Formula, backward_formula, combine_past, newton
-from physics.atom cimport Atom, capture_coefficient, find_departures, line_share, reduce_network, upward_rate
+from physics.atom cimport Atom, capture_coefficient, find_departures, reduce_network, upward_rate
 from physics.corrections cimport set_transfer_rates
 from physics.escape cimport boltzmann_weight, set_escape_rates
 from physics.field cimport Field
 from physics.plasma cimport HELIUM, HYDROGEN, TEMPERATURE, Plasma, plasma_residual, set_injection, set_state
+from physics.sensitivity cimport line_share, temperature_response
 from physics.transfer cimport settle_field, solve_field
 
 cdef enum:
@@ -25,8 +26,8 @@ cdef enum:  # the columns of the output, after the three unknowns
     HYDROGEN_RATE = HELIUM_CORE + 2
     HELIUM_RATE = HYDROGEN_RATE + 1
     LYMAN_SHARE = HELIUM_RATE + 1
-    REACH = LYMAN_SHARE + 1  # the probabilities that 2s and 2p get to the ground state
-    COLUMNS = REACH + 2
+    TEMPERATURE_RESPONSE = LYMAN_SHARE + 1  # two derivatives
+    COLUMNS = TEMPERATURE_RESPONSE + 2
 
 
 cdef struct March:
@@ -174,7 +175,7 @@ cdef inline bint finish_step(March* march, Py_ssize_t step) noexcept nogil:
     record_core(&plasma.hydrogen, step, row + HYDROGEN_CORE)
     record_core(&plasma.helium, step, row + HELIUM_CORE)
     row[LYMAN_SHARE] = line_share(&plasma.hydrogen, 1)
-    row[REACH], row[REACH + 1] = plasma.hydrogen.reduced.reach[0], plasma.hydrogen.reduced.reach[1]
+    temperature_response(&plasma.hydrogen, &plasma.now, row + TEMPERATURE_RESPONSE)
     return True
 
 
