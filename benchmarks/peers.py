@@ -1,4 +1,4 @@
-"""The other recombination codes that `pip install camb classy` brings: RECFAST, and HyRec-2 in FULL mode and as a fit."""
+"""The recombination codes that `pip install camb classy` brings: RECFAST, and HyRec-2 in FULL mode and as a fit."""
 
 import ctypes
 import functools

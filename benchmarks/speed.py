@@ -103,7 +103,9 @@ def banded_solve(size: int = 2000, repeats: int = 200) -> None:
         lambda: [dgbsv(2, 3, packed, right.T) for _ in range(repeats)],
         rounds=7,
     ) * (1e9 / (size * repeats))
-    print(f"\nbanded solve, two right-hand sides: {ours_:.1f} ns a row (portable build); LAPACK's dgbsv {lapack:.1f} ns")
+    print(
+        f"\nbanded solve, two right-hand sides: {ours_:.1f} ns a row (portable build); LAPACK's dgbsv {lapack:.1f} ns"
+    )
 
 
 def vector_paths() -> None:
@@ -116,14 +118,19 @@ def vector_paths() -> None:
         return run
 
     seconds = median_seconds(*map(forced, _kernels.available()))
-    print("default by build:", *(f"{name} {1e3 * s:.2f} ms" for name, s in zip(_kernels.available(), seconds, strict=True)))
+    print(
+        "default by build:",
+        *(f"{name} {1e3 * s:.2f} ms" for name, s in zip(_kernels.available(), seconds, strict=True)),
+    )
 
 
 def scaling() -> None:
     def finer(names: list[str]) -> Settings:
         return dataclasses.replace(DEFAULT, **{name: getattr(DEFAULT, name) / 10 for name in names})
 
-    in_frequency = [field.name for field in dataclasses.fields(DEFAULT) if field.name.endswith(("line_step", "cy_step"))]
+    in_frequency = [
+        field.name for field in dataclasses.fields(DEFAULT) if field.name.endswith(("line_step", "cy_step"))
+    ]
     base, frequency, steps = median_seconds(
         *map(solving, (DEFAULT, finer(in_frequency), finer(["step", "late_step"]))), rounds=15
     )
@@ -138,8 +145,8 @@ before, start = peak(), time.process_time()
 _tables.hydrogen(), _tables.helium(), _tables._two_photon_table()
 loaded = time.process_time()
 package.solve(package.Cosmology(), "{preset}").Xe(1100.0)
-print(f"{preset}: tables {{1e3 * (loaded - start):.0f}} ms, first solve {{1e3 * (time.process_time() - loaded):.0f}} ms,",
-      f"{{peak() - before:.0f}} MB beyond the imports")
+print(f"{preset}: tables {{1e3 * (loaded - start):.0f}} ms,",
+      f"first solve {{1e3 * (time.process_time() - loaded):.0f}} ms, {{peak() - before:.0f}} MB beyond the imports")
 """
 
 
@@ -162,4 +169,6 @@ if __name__ == "__main__":
     sys.stdout.flush()
     for preset in "default", "reference":
         # Through a shell, since a child's peak memory would otherwise start from this process's.
-        subprocess.run(["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", FIRST_SOLVE.format(preset=preset)], check=True)
+        subprocess.run(
+            ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", FIRST_SOLVE.format(preset=preset)], check=True
+        )

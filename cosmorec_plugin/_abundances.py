@@ -63,6 +63,8 @@ def population(cosmology: Cosmology, solution: Solution, level: str, log_a: Arra
     flux = density * np.exp(solution.curve("ln_xe")(inside)) * ion(cosmology, solution, charged, inside)
     core = amount * np.exp([solution.curve(name)(inside) for name in core_columns]).T
     solved = atom.populations(T, T * np.exp(solution.curve("ln_te_ratio")(inside)), flux, core)[:, index]
-    boltzmann = atom.weight[index] * np.exp(-atom.frequency[index] * c.KELVIN_PER_HERTZ / _temperature(cosmology, log_a))
+    boltzmann = atom.weight[index] * np.exp(
+        -atom.frequency[index] * c.KELVIN_PER_HERTZ / _temperature(cosmology, log_a)
+    )
     thermal = boltzmann * ion(cosmology, solution, ground, log_a)
     return np.where(log_a < solution.log_a[0], thermal, solved.reshape(np.shape(log_a)))[()]

@@ -24,7 +24,9 @@ class Background(NamedTuple):
 def check_range(cosmology: Cosmology, overdensity: float) -> None:
     for name, (low, high) in _LIMITS.items():
         if not low <= getattr(cosmology, name) <= high:
-            raise SolverError(f"{name} = {getattr(cosmology, name):g} is outside the solver's range, {low:g} to {high:g}")
+            raise SolverError(
+                f"{name} = {getattr(cosmology, name):g} is outside the solver's range, {low:g} to {high:g}"
+            )
     factor = overdensity * (1 - cosmology.YHe) * (2.7255 / cosmology.TCMB) ** 3
     low, high = (limit / factor for limit in _DENSITY_LIMITS)
     if not low <= cosmology.ombh2 <= high:

@@ -21,4 +21,6 @@ def distortion(cosmology: Cosmology, spectrum: Spectrum, z: float) -> tuple[Arra
     near = slice(max(0, step - 3), step + 3)
     photons = CubicSpline(steps[near], spectrum.photons[near])(last)
     modes = 8 * np.pi * (spectrum.frequency / c.SPEED_OF_LIGHT) ** 3
-    return spectrum.frequency * math.exp(last - log_a), photons * cosmology._hydrogen_density * math.exp(-3 * last) / modes
+    return spectrum.frequency * math.exp(last - log_a), photons * cosmology._hydrogen_density * math.exp(
+        -3 * last
+    ) / modes

@@ -53,5 +53,11 @@ def _check(rows: Array, problem: Problem, background: Background) -> None:
             f"{np.exp(LOG_RATIO[0]):.3g} to {np.exp(LOG_RATIO[-1]):.3g}"
         )
     state = f", after X_e = {rows[step - 1, _X_E]:.4g} and T_e/T_gamma = {np.exp(ratio[step - 1]):.4g}" if step else ""
-    cause = "the injected power may be more than the gas can take" if problem.injection else "check H(z), which must be in 1/s"
-    raise SolverError(f"The rate equations have no solution at {where} (H = {background.hubble[step]:.3g}/s){state}: {cause}")
+    cause = (
+        "the injected power may be more than the gas can take"
+        if problem.injection
+        else "check H(z), which must be in 1/s"
+    )
+    raise SolverError(
+        f"The rate equations have no solution at {where} (H = {background.hubble[step]:.3g}/s){state}: {cause}"
+    )

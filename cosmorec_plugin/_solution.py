@@ -20,7 +20,7 @@ COLUMNS = {
     "ln_2_singlet_p": "ln of the fraction of helium in 2^1P",
     "ln_2_triplet_p": "ln of the fraction of helium in 2^3P",
     # How the network answers a change of state, with the transfer held fixed. A host that integrates the rate equations
-    # itself, or perturbs them, needs these. For either species, with x its ionized fraction and 0 marking this solution,
+    # itself, or perturbs them, needs these. For either species, with x its ionized fraction and 0 for this solution,
     #   dx/dln a = (dx0/dln a) eta - rate (xi - eta),   eta = (1 - x)/(1 - x0),
     #   xi = (x_e x)/(x_e0 x0) exp(slope d + curvature d^2/2),   d = ln(T_e/T_e0).
     "ln_hydrogen_rate": "ln of the recombinations that reach the ground state, per hydrogen nucleus and e-fold of a",

@@ -149,7 +149,9 @@ class Cosmology:
             rate = _call_on_redshifts("hubble", self.hubble, redshift)
             if not (rate > 0).all():
                 where = rate.argmin()
-                raise InputError(f"hubble gives H = {rate.flat[where]:g} at z = {redshift.flat[where]:g}; H must be > 0")
+                raise InputError(
+                    f"hubble gives H = {rate.flat[where]:g} at z = {redshift.flat[where]:g}; H must be > 0"
+                )
             return rate[()]
         with np.errstate(all="ignore"):
             square = squared_hubble_rate(

@@ -94,7 +94,7 @@ cdef inline int bind_field(Field* field, plan, const Atom* atom, double[:, ::1] 
 cdef inline int allocate_field(Field* field, Py_ssize_t levels, list owner) except -1:
     cdef Py_ssize_t k, size = field.size
     field.steps_done = field.started_at = 0
-    field.emitters, field.growth = zeros(owner, levels), zeros(owner, size)
+    field.emitters, field.growth, field.past = zeros(owner, levels), zeros(owner, size), zeros(owner, size)
     field.wien, field.capacity, field.scattering = zeros(owner, size), zeros(owner, size), zeros(owner, size)
     field.departure, field.response = zeros(owner, size), zeros(owner, size)
     field.profiles, field.scratch = zeros(owner, field.channel_count * size), zeros(owner, ROW * size)

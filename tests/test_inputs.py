@@ -119,8 +119,14 @@ def test_every_setting_solves_at_both_ends_of_its_range(field, end):
 
 @pytest.mark.parametrize(
     "values",
-    [{}, {"H0": 75.3, "ombh2": 0.0371, "omch2": 0.145, "mnu": 0}, {"nnu": 0, "mnu": 0}, {"omk": -0.1}, {"nnu": 0.5}]
-    + [{"mnu": 3, "omk": 0.1, "w": -0.8, "wa": 0.2, "TCMB": 3}],
+    [
+        {},
+        {"H0": 75.3, "ombh2": 0.0371, "omch2": 0.145, "mnu": 0},
+        {"nnu": 0, "mnu": 0},
+        {"nnu": 0.5},
+        {"omk": -0.1},
+        {"mnu": 3, "omk": 0.1, "w": -0.8, "wa": 0.2, "TCMB": 3},
+    ],
 )
 def test_expansion_rate_is_cambs_and_the_history_is_near_recfasts(values):
     cosmology = Cosmology(**values)
@@ -143,7 +149,13 @@ def test_an_expansion_rate_with_a_kink_converges():
 
 def test_results_take_the_shape_of_z_and_survive_pickling():
     history = solve(PLANCK)
-    for method in history.Xe, history.Te, PLANCK.H, lambda z: history.ion("HI", z), lambda z: history.population("3d", z):
+    for method in (
+        history.Xe,
+        history.Te,
+        PLANCK.H,
+        lambda z: history.ion("HI", z),
+        lambda z: history.population("3d", z),
+    ):
         assert isinstance(method(1100), float)
         assert method([[0, 1], [1e3, 1e12]]).shape == (2, 2)
         assert method([]).shape == (0,)

@@ -36,7 +36,7 @@ def test_electron_mass_scales_out_but_for_the_doppler_width_of_the_atoms(s):
     np.testing.assert_allclose(history.Xe(Z), expected.Xe(Z), rtol=1e-10)
     np.testing.assert_allclose(history.Te(Z), s * expected.Te(Z), rtol=1e-10)
 
-    # With transfer, atoms of fixed mass diffuse photons s times as fast. That effect grows as about the root of its rate.
+    # With transfer, atoms of fixed mass diffuse photons s times as fast. The effect grows a little slower than that.
     z = np.linspace(800, 1000, 5)
     diffusion = STANDARD.Xe(z) / solve(PLANCK, changed(resonance_scattering=False)).Xe(z) - 1
     share = (solve(rescaled(s)).Xe(z) / STANDARD.Xe(z) - 1) / diffusion

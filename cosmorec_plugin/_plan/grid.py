@@ -36,8 +36,12 @@ class Grid:
 
     def share_between(self, low: float, high: float) -> Array:
         """The part of each cell that lies between two frequencies."""
-        above, below = (np.clip(np.log(self.frequency / y) / self.cell + 0.5, 0, 1) for y in (low, high))
-        return (1.0 if low <= self.low else above) - (0.0 if high >= self.high else below) + 0 * above
+        return self._share_above(low) - self._share_above(high)
+
+    def _share_above(self, frequency: float) -> Array:
+        if not self.low < frequency < self.high:
+            return np.full_like(self.cell, frequency <= self.low)
+        return np.clip(np.log(self.frequency / frequency) / self.cell + 0.5, 0, 1)
 
 
 def make_grid(low: float, high: float, far_step: float, foci: Sequence[Focus]) -> Grid:

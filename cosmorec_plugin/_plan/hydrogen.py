@@ -99,7 +99,7 @@ def _spectrum(grid: Grid, lines: list[Line], plan: AtomPlan, levels: list[int], 
     """The channel's vacuum rate into each cell."""
     edge = plan.frequency[channel.level]
     share = grid.share_between(edge / 2 if channel.decay else edge, grid.high if channel.raman else edge)
-    share[grid.frequency > edge if not channel.raman else grid.frequency < edge * (not channel.decay)] = 0
+    share *= np.where(grid.frequency < edge, channel.decay, channel.raman)  # the profile changes sign at the edge
     if edge / 2 <= grid.low:
         share[:3] *= 1 + np.array([2, -3, 1]) / 24  # Euler-Maclaurin: the profile goes on past the end of the grid
     frequency = plan.base_frequency * np.maximum(grid.frequency, edge / 2)

@@ -73,6 +73,7 @@ cdef struct Field:
     double* emitters  # [levels]: the departures that the field was solved for
     LineState* states
     double* profiles  # [channel_count, size]
+    double* past  # what earlier steps add to d(photons)/d ln a
     double* wien  # exp(-h (nu - nu_0)/kT)
     double* capacity  # photons/f
     double* departure  # the source, and then f

@@ -1,7 +1,8 @@
 """One implicit step of the transfer equation (eq:pert_Dnnu), in conservation form.
 
 The field is solved for predicted departures of the levels, and also for a unit rise of all of them. That second
-solution makes the coupling to the atom implicit: once the network has its answer, `settle_field` adds the right multiple.
+solution makes the coupling to the atom implicit: once the network has its answer, `settle_field` adds the right
+multiple of it.
 """
 
 from numerics.banded cimport solve_narrow
@@ -28,21 +29,21 @@ cdef inline double* current_photons(const Field* field) noexcept nogil:
 
 
 cdef inline double set_past(Field* field, const double* log_a) noexcept nogil:
-    """Write d(photons)/d ln a as weight * photons + growth, and return the weight. The field starts from zero."""
+    """Write d(photons)/d ln a as weight * photons + past, and return the weight. The field starts from zero."""
     cdef double weight
     cdef Formula formula
     cdef Py_ssize_t i, p
     if field.theta > 0:
         weight = 1 / (field.theta * (log_a[0] - log_a[-1]))
         for i in range(field.size):
-            field.growth[i] *= 1 - 1 / field.theta
+            field.past[i] = (1 - 1 / field.theta) * field.growth[i]
         if field.steps_done:
-            add_scaled(field.growth, -weight, current_photons(field) - field.size, field.size)
+            add_scaled(field.past, -weight, current_photons(field) - field.size, field.size)
         return weight
     formula = backward_formula(log_a, field.order)
-    fill(field.growth, 0, field.size)
+    fill(field.past, 0, field.size)
     for p in range(1, min(field.order, field.steps_done) + 1):
-        add_scaled(field.growth, formula.derivative[p], current_photons(field) - p * field.size, field.size)
+        add_scaled(field.past, formula.derivative[p], current_photons(field) - p * field.size, field.size)
     return formula.derivative[0]
 
 
@@ -59,7 +60,7 @@ cdef inline void set_transport(
     set_advection(field.band, carried)
     for i in range(field.size):
         main[i] += weight * field.cell[i] * carried[i] + field.response[i]
-        field.departure[i] -= hubble * field.cell[i] * field.growth[i]
+        field.departure[i] -= hubble * field.cell[i] * field.past[i]
     if field.absorption != NULL:
         for i in range(field.size):
             main[i] += absorbers * field.absorption[i] * field.capacity[i]
@@ -89,5 +90,6 @@ cdef inline void settle_field(Field* field, double shift, double weight) noexcep
     for i in range(field.size):
         photons[i] = field.capacity[i] * (field.departure[i] + shift * field.response[i])
     if field.theta > 0:
-        add_scaled(field.growth, weight, photons, field.size)
+        for i in range(field.size):
+            field.growth[i] = weight * photons[i] + field.past[i]
     field.steps_done += 1

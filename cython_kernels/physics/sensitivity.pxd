@@ -1,0 +1,22 @@
+"""How an atom's net rate answers a change of conditions. Hosts that perturb the history need this."""
+
+from libc.math cimport log
+
+from physics.atom cimport Atom, Reduced, capture_coefficient
+from physics.conditions cimport Conditions
+
+
+cdef inline double line_share(const Atom* atom, int level) noexcept nogil:
+    """d ln(net rate)/d ln(conductance) of a core level, for a thermal source."""
+    cdef const Reduced* r = &atom.reduced
+    cdef double net = r.reach[0] * r.loss[0] + r.reach[1] * r.loss[1]
+    cdef double departure = r.inverse[level][0] * r.loss[0] + r.inverse[level][1] * r.loss[1]
+    return atom.conductance[level] * departure * (1 - r.reach[level]) / net if net > 1e-200 else 0
+
+
+cdef inline void temperature_response(const Atom* atom, const Conditions* now, double* out) noexcept nogil:
+    """The first two derivatives of ln(capture coefficient) in ln T_e."""
+    cdef double shift = 0.1, middle = capture_coefficient(atom, now.step, now.ln_te_ratio)
+    cdef double up = log(capture_coefficient(atom, now.step, now.ln_te_ratio + shift) / middle)
+    cdef double down = log(capture_coefficient(atom, now.step, now.ln_te_ratio - shift) / middle)
+    out[0], out[1] = (up - down) / (2 * shift), (up + down) / (shift * shift)
