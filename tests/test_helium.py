@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from core_support import PLANCK, changed, relative_change
 
-from cosmorec_plugin import solve
+from cosmorec_plugin import Cosmology, solve
 
 FULL = changed("reference", hydrogen_transfer=False)
 Z = np.arange(1650.0, 3000, 10)
@@ -67,7 +67,14 @@ def test_each_further_path_down_speeds_recombination(switch):
     assert peak(effect(**{switch: False}))[0] < -1e-3
 
 
+@pytest.mark.parametrize("preset", ["fast", "default"])
+def test_no_helium_ions_are_left_over_in_a_dense_gas(preset):
+    """Recombination is thousands of times faster than the expansion there, and Saha leaves under 1e-30 at 2000 K."""
+    for ombh2 in np.geomspace(0.15, 0.25, 40):
+        assert solve(Cosmology(ombh2=ombh2, YHe=0.6, TCMB=1.5), preset).ion("HeII", 2000 / 1.5) < 1e-14
+
+
 def test_no_helium_is_the_limit_of_little_helium():
-    none, trace = (solve(type(PLANCK)(YHe=YHe)).Xe(Z) for YHe in (0, 1e-7))
+    none, trace = (solve(Cosmology(YHe=YHe)).Xe(Z) for YHe in (0, 1e-7))
     np.testing.assert_allclose(none, trace, rtol=1e-7)
     assert none.max() <= 1

@@ -54,8 +54,8 @@ cdef inline bint field_is_needed(const Field* field, const Atom* atom, Py_ssize_
     if not field.first_step <= step < field.last_step:
         return False
     if field.steps_done == 0:
-        return atom.neutral > 3e-5 and atom.ionized > 1e-5
-    return field.started_at + field.steps_done == step and (atom.ionized > 1e-5 or field.channel_count > 0)
+        return atom.neutral > 1e-5 and atom.ionized > 3e-7
+    return field.started_at + field.steps_done == step and (atom.ionized > 3e-7 or field.channel_count > 0)
 
 
 cdef inline void advance_fields(March* march, Py_ssize_t step, int order) noexcept nogil:
@@ -93,12 +93,16 @@ cdef inline void settle_fields(March* march, Py_ssize_t step) noexcept nogil:
 
 
 cdef inline void fade_helium(March* march, Py_ssize_t step) noexcept nogil:
-    """With under 1e-6 of the helium ionized, let the rest go at its last rate, which eases off smoothly."""
+    """With under 1e-7 of the helium ionized, let the rest go at its last rate, which eases off smoothly.
+
+    That rate is at least Saha's, about 50 per e-fold. The multistep formula can read less where the ions reach it.
+    """
     cdef double* row = march.output + step * COLUMNS
-    cdef double floor = -40, last = row[HELIUM - COLUMNS]
+    cdef double floor = -40, last = row[HELIUM - COLUMNS], rate
     if march.plasma.unknowns > HELIUM:
         march.plasma.unknowns = HELIUM
-        march.helium_fading = fabs(march.plasma.weight * last + march.plasma.past[HELIUM]) / max(last - floor, 1.0)
+        rate = max(50.0, -(march.plasma.weight * last + march.plasma.past[HELIUM]))
+        march.helium_fading = rate / max(last - floor, 1.0)
     row[HELIUM] = floor + (last - floor) * exp(-march.helium_fading * (march.log_a[step] - march.log_a[step - 1]))
     cdef double decline = exp(row[HELIUM] - last)
     march.plasma.helium.core[0] *= decline
@@ -184,7 +188,7 @@ cdef inline void begin_step(March* march, Py_ssize_t step) noexcept nogil:
     plasma.now.step, plasma.now.temperature = step, march.temperature[step]
     plasma.now.hubble, plasma.now.density = march.hubble[step], march.density[step]
     plasma.helium_iii_saha = march.helium_iii_saha[step]
-    if step and (plasma.unknowns == HELIUM or march.output[(step - 1) * COLUMNS + HELIUM] < log(1e-6)):
+    if step and (plasma.unknowns == HELIUM or march.output[(step - 1) * COLUMNS + HELIUM] < log(1e-7)):
         fade_helium(march, step)
 
 
