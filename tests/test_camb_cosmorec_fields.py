@@ -11,6 +11,8 @@ from camb_support import PLANCK, Z, parameters, reported, standalone
 from cosmorec_plugin import InputError, Settings, constants
 from cosmorec_plugin.adapters.camb import CosmoRec
 
+AS_THE_CPP_CODE = {"corrected_path_shells": 8, "helium_thomson_kernel": False}
+
 
 def test_the_name_gives_the_physics_of_the_cpp_default():
     results = camb.get_background(camb.set_params(**PLANCK, recombination_model="CosmoRec"))
@@ -26,9 +28,10 @@ def test_every_field_of_cambs_class_is_known():
     [
         ({"runmode": 0, "accuracy": 0.0, "n_shells": -1, "diff_iteration_max": 2}, "cosmorec", {}),
         ({"runmode": 1}, "cosmorec", {"hydrogen_transfer": False}),
-        ({"accuracy": 6, "flag_hi_absorption": 3}, "reference", {}),
-        ({"accuracy": 6, "n_shells": 10}, "reference", {"lyman_shells": 10}),
-        ({"n_s_2gamma": 8, "n_s_raman": 7}, "cosmorec", {"two_photon_shells": 8, "raman_shells": 7}),
+        ({"accuracy": 6, "flag_hi_absorption": 3}, "reference", AS_THE_CPP_CODE),
+        ({"accuracy": 6, "n_shells": 10}, "reference", {"lyman_shells": 10, **AS_THE_CPP_CODE}),
+        ({"n_s_2gamma": 4}, "cosmorec", {"two_photon_shells": 4, "corrected_path_shells": 4}),
+        ({"n_s_raman": 7}, "cosmorec", {"raman_shells": 7}),
         ({"n_shells_hei": 3}, "cosmorec", {"helium_shells": 3, "helium_singlet_shells": 3}),
         ({"flag_hi_absorption": 0}, "cosmorec", {"helium_continuum": False, "helium_transfer": False}),
         ({"cosmorec_preset": "fast"}, "fast", {}),

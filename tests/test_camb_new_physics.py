@@ -115,12 +115,13 @@ def test_spin_temperature_lies_between_the_gas_and_the_radiation():
     ("name", "transfer", "lowest_z", "tolerance"),
     [("ombh2", False, 50, 0.005), ("TCMB", False, 1000, 0.005), ("ombh2", True, 50, 0.08), ("TCMB", True, 50, 0.05)],
 )
-def test_perturbed_ionization_follows_a_perturbed_universe(name, transfer, lowest_z, tolerance):
+@pytest.mark.parametrize("mass", [1, 1.2])
+def test_perturbed_ionization_follows_a_perturbed_universe(name, transfer, lowest_z, tolerance, mass):
     """A uniform perturbation of the density or the temperature, at the same H(z), is another solve.
 
     The equation leaves out how the transfer corrections respond, and how late recombination depends on T_gamma.
     """
-    middle, settings = Cosmology(hubble=Cosmology().H), Settings(hydrogen_transfer=transfer)
+    middle, settings = Cosmology(hubble=Cosmology().H, me_ratio=mass), Settings(hydrogen_transfer=transfer)
     up, down = (
         solve(dataclasses.replace(middle, **{name: getattr(middle, name) * factor}), settings)
         for factor in (1.001, 1 / 1.001)
@@ -134,8 +135,8 @@ def test_perturbed_ionization_follows_a_perturbed_universe(name, transfer, lowes
         temperature = response(type(up).Te, np.expm1(-log_a))
         return run.perturbation_growth(np.exp(log_a), ionized[0], name == "ombh2", temperature, 0)
 
-    z = np.geomspace(1550, lowest_z, 30)
+    z = mass * np.geomspace(1550, lowest_z, 30)
     log_a = -np.log1p(z)
-    ionized = solve_ivp(growth, (-np.log(1700), log_a[-1]), [0], "LSODA", log_a, rtol=1e-5, atol=1e-6).y[0]
+    ionized = solve_ivp(growth, (-np.log(1700 * mass), log_a[-1]), [0], "LSODA", log_a, rtol=1e-5, atol=1e-6).y[0]
     expected = response(lambda history, z: history.ion("HII", z), z)
     np.testing.assert_allclose(ionized, expected, atol=tolerance * abs(expected).max())

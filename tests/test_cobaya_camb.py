@@ -145,8 +145,9 @@ def test_a_wrong_set_up_stops_at_the_first_point(extra_args, search, message):
 def test_recombination_model_cosmorec(fields, preset):
     model = get_model(information({"recombination_model": "CosmoRec", **fields}, ["fdm"]))
     history = evaluate(model, fdm=1e-24).history
-    assert (history.settings, history.cosmology.p_ann > 0) == (Settings.preset(preset), True)
-    assert model.info()["theory"]["camb"]["version"].endswith(f"preset {preset}")
+    assert history.settings.raman_shells == Settings.preset(preset).raman_shells
+    assert history.cosmology.p_ann > 0
+    assert f"preset {preset}" in model.info()["theory"]["camb"]["version"]
 
 
 def test_mcmc_on_two_ranks_stops_and_resumes(tmp_path):

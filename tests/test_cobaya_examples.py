@@ -1,4 +1,4 @@
-"""The Cobaya examples, on the real ACT DR6 data. They are cut short: one cosmology, at low accuracy."""
+"""The Cobaya examples, on the real ACT DR6 data. They are cut short: one cosmology, and the lower multipoles."""
 
 import runpy
 import sys
@@ -6,21 +6,37 @@ from pathlib import Path
 
 import cobaya
 import matplotlib.image
+import numpy as np
 import pytest
+from candl.interface import CandlCobayaLikelihood
 from cobaya.yaml import yaml_dump_file, yaml_load_file
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "cobaya"
-CHEAP = {
-    "camb": {"lens_potential_accuracy": 1, "AccuracyBoost": 0.7},
-    "classy": {"accurate_lensing": 0, "nonlinear_min_k_max": 5},
-}
 CALIBRATION = "A_act", "P_act"
+ACCURACY = "lens_potential_accuracy", "accurate_lensing", "delta_l_max", "nonlinear_min_k_max"
+
+
+class LowMultipoles(CandlCobayaLikelihood):
+    """The band powers below l = 1500, for which the spectra are needed only to l = 2000."""
+
+    data_selection = "ell>1500 remove"
+
+    def get_requirements(self):
+        return super().get_requirements() | {"Cl": dict.fromkeys(("tt", "te", "ee"), 2000)}
+
+    def logp(self, **nuisance):
+        spectra = self.provider.get_Cl(ell_factor=True, units="muK2")
+        padding = 0, self.candl_like.ell_max - 2000
+        padded = {name: np.pad(spectra[name.lower()][2:2001], padding) for name in ("TT", "TE", "EE")}
+        return self.candl_like.log_like(nuisance | {"Dl": padded})
 
 
 def cut_short(name, folder):
     info = yaml_load_file(str(EXAMPLES / f"{name}.yaml"))
-    ((host, theory),) = info["theory"].items()
-    theory["extra_args"] |= CHEAP[host]
+    (theory,) = info["theory"].values()
+    theory["extra_args"] = {name: value for name, value in theory["extra_args"].items() if name not in ACCURACY}
+    assert info["likelihood"]["act"].pop("class") == "candl.interface.CandlCobayaLikelihood"
+    info["likelihood"]["act"]["external"] = LowMultipoles
     for parameter, options in info["params"].items():
         if "ref" in options and parameter not in CALIBRATION:
             info["params"][parameter] = {"value": options["ref"]["loc"], "drop": options.get("drop", False)}
@@ -34,22 +50,23 @@ def run_script(name, monkeypatch, *arguments):
 
 
 @pytest.fixture(scope="module")
-def chains(tmp_path_factory):
+def runs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("chains")
-    return {folder / name: cobaya.run(cut_short(name, folder))[1].samples() for name in ("act_camb", "act_class")}
+    return {folder / name: cobaya.run(cut_short(name, folder))[1] for name in ("act_camb", "act_class")}
 
 
-def test_both_hosts_fit_the_data(chains):
-    """Louis et al. (2025) fit these 135 band powers with this cosmology."""
-    for root, samples in chains.items():
-        assert 110 < samples["chi2"].min() < 190
+def test_both_hosts_fit_the_data(runs):
+    for root, sampler in runs.items():
+        samples, bands = sampler.samples(), sampler.model.likelihood["act"].candl_like.N_bins_total
+        assert bands > 50
+        assert samples["chi2"].min() == pytest.approx(bands, abs=3 * np.sqrt(2 * bands))
         assert samples.mean()[: len(CALIBRATION)] == pytest.approx(1, abs=0.01)
         (theory,) = yaml_load_file(f"{root}.updated.yaml")["theory"].values()
         assert "cosmorec_plugin" in theory["version"]
 
 
-def test_plot(chains, tmp_path, monkeypatch):
-    run_script("plot_chains.py", monkeypatch, *chains, "--output", tmp_path / "triangle.png")
+def test_plot(runs, tmp_path, monkeypatch):
+    run_script("plot_chains.py", monkeypatch, *runs, "--output", tmp_path / "triangle.png")
     picture = matplotlib.image.imread(tmp_path / "triangle.png")
     assert (picture[..., :3].std(axis=-1) > 0.1).mean() > 0.01  # There are contours in colour.
 

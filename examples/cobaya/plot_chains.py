@@ -26,8 +26,7 @@ if __name__ == "__main__":
     chains = [loadMCSamples(os.path.abspath(root), settings={"ignore_rows": 0.3}) for root in arguments.roots]
     for chain in chains:
         chain.updateRenames(CAMB_NAMES)
-    plotter = plots.get_subplot_plotter(subplot_size=2.5)
-    plotter.settings.legend_fontsize = 9
+    plotter = plots.get_subplot_plotter(width_inch=9)
     plotter.triangle_plot(
         chains,
         chains[0].getParamNames().getRunningNames(),

@@ -6,6 +6,7 @@ with our compiled callbacks in some of its slots.
 
 import ctypes
 import sys
+from typing import Any
 
 import camb
 from camb import baseconfig
@@ -43,19 +44,18 @@ _FUNCTIONS = {
     "atom_collisions": "__darkage21cm_MOD_kappa_hh_21cm",
     "electron_collisions": "__darkage21cm_MOD_kappa_eh_21cm",
 }
+_SelfPointer = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 _Table = ctypes.c_size_t * (len(_HEADER) + len(_PROCEDURES))
 
 
-def register(cls: type, number: int) -> None:
+def register(cls: Any, number: int) -> None:
     """Make `cls` the Python face of our compiled type `number`."""
     slots = check_build()
     functions = {name: _address(symbol) for name, symbol in _FUNCTIONS.items()}
     self_pointer = ctypes.c_void_p(_camb.derive_type(number, _address(_TABLE), slots, functions))
     identity = baseconfig.f_pointer()
     baseconfig._get_id(ctypes.byref(self_pointer), ctypes.byref(identity))
-    cls._fortran_selfpointer_function = ctypes.cast(
-        self_pointer, ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
-    )  # type: ignore[attr-defined]
+    cls._fortran_selfpointer_function = ctypes.cast(self_pointer, _SelfPointer)
     baseconfig.F2003Class._class_pointers[tuple(identity)] = cls
     baseconfig.F2003Class._class_names.setdefault(cls.__name__, cls)
 

@@ -22,11 +22,14 @@ DEFAULTS = {
     "n_s_2gamma": -1,
     "n_s_raman": -1,
 }
-_PRESETS = {0: "cosmorec", 6: "reference"}
+_ACCURACIES = {
+    0: Settings.preset("cosmorec"),
+    6: dataclasses.replace(Settings.preset("reference"), corrected_path_shells=8, helium_thomson_kernel=False),
+}
 _SHELL_LIMITS = {
     "n_shells": ("lyman_shells",),
     "n_shells_hei": ("helium_shells", "helium_singlet_shells"),
-    "n_s_2gamma": ("two_photon_shells",),
+    "n_s_2gamma": ("two_photon_shells", "corrected_path_shells"),
     "n_s_raman": ("raman_shells",),
 }
 _SWITCHES: dict[str, dict[int, dict[str, bool]]] = {
@@ -54,7 +57,7 @@ class CosmoRecSetup(Setup):
         if changed:
             options["cosmorec_settings"] = _settings(fields)
         elif not isinstance(options.get("cosmorec_settings"), Settings):
-            options.setdefault("cosmorec_preset", _PRESETS[0])
+            options.setdefault("cosmorec_preset", "cosmorec")
         return _options.parse(options)
 
     def _cosmology(self, **host: Any) -> Cosmology:
@@ -68,7 +71,7 @@ def _settings(fields: dict[str, float]) -> Settings:
             f"diff_iteration_max = {fields['diff_iteration_max']:g} cannot be honoured: the transfer is solved "
             "together with the rate equations, as after many iterations. Use -1, or 2 or more."
         )
-    settings = Settings.preset(_choose("accuracy", fields["accuracy"], _PRESETS))
+    settings = _choose("accuracy", fields["accuracy"], _ACCURACIES)
     for name, choices in _SWITCHES.items():
         settings = dataclasses.replace(settings, **_choose(name, fields[name], choices))
     for name, limits in _SHELL_LIMITS.items():
