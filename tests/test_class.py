@@ -46,9 +46,10 @@ def solves(monkeypatch):
         ({"Omega_k": -0.1}, {"omk": -0.1}),
         (MASSIVE_NEUTRINO, {"mnu": 0.6}),
         ({"omega_b": 0.008, "YHe": 0.4, "T_cmb": 3.5}, {"ombh2": 0.008, "YHe": 0.4, "TCMB": 3.5}),
+        ({"omega_b": 0.003, "YHe": 0.04, "T_cmb": 4.5}, {"ombh2": 0.003, "YHe": 0.04, "TCMB": 4.5}),
         ({"omega_b": 0.06, "YHe": 0.05, "T_cmb": 1.8}, {"ombh2": 0.06, "YHe": 0.05, "TCMB": 1.8}),
     ],
-    ids=["planck", "tau", "curvature", "neutrinos", "hot", "cold"],
+    ids=["planck", "tau", "curvature", "neutrinos", "hot", "thin", "cold"],
 )
 def test_class_reports_the_standalone_history(theirs, ours):
     host = run(**theirs)

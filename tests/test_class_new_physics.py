@@ -38,6 +38,13 @@ def test_x_e_and_t_b_are_the_standalone_ones(name):
     assert_follows(run(**CASES[name]), history)
 
 
+def test_heating_may_carry_t_b_past_t_gamma_while_they_are_tightly_coupled():
+    """A small tolerance brings the stepper close to the rounding errors of T_b, at the crossing."""
+    for p_ann in np.geomspace(3e-28, 3e-26, 8):
+        assert_follows(host := run(p_ann=p_ann, tol_thermo_integration=1e-8), host)
+    assert host.baryon_temperature(5000) > host.T_cmb() * 5001
+
+
 def test_single_control_points():
     assert_follows(
         run(xe_control_z=np.array([600, 900, 1100, 1400]), xe_control_2=0.05),

@@ -1,8 +1,8 @@
 """The functions that CLASS's thermodynamics module calls in place of its own.
 
 CLASS integrates three unknowns: x_H, x_He and T_b - T_gamma. In a run of ours the first two hold odds ratios, which
-measure the departure from the solved history (physics/response.pxd). So CLASS follows the history whatever its
-tolerance, and departs from it as far as its own couplings push.
+measure the departure from the solved history (physics/response.pxd). So CLASS follows the history, and departs
+from it as far as its own couplings push.
 
 Each callback passes any other run to CLASS's own function.
 """
@@ -11,7 +11,7 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from libc.math cimport exp, log
+from libc.math cimport exp, expm1, log
 from libc.string cimport memcpy, strcpy
 
 from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
@@ -23,6 +23,10 @@ cdef enum:
     FAILURE = 1
     MOST_UNKNOWNS = 64
     MOST_BACKGROUND_COLUMNS = 1024
+
+# CLASS's unknown is the odds ratio less this. Its stepper bounds relative errors, so the history is followed a hundred
+# times more closely. A smaller tolerance would do the same, but would take T_b - T_gamma down to its rounding errors.
+cdef double OFFSET = 0.99
 
 cdef enum Column:
     LN_XE, LN_TE_RATIO, HYDROGEN_LOGIT, HELIUM_LOGIT, LN_HYDROGEN_RATE, LN_HELIUM_RATE, RATE_SLOPE, RATE_CURVATURE
@@ -72,7 +76,7 @@ cdef struct State:
     int hubble_column
     # The solved history at the redshift of the derivatives being evaluated
     bint evaluating
-    double z, log_a, xe, Te
+    double z, log_a, xe, Te, excess  # the last is T_e - T_gamma
     Py_ssize_t piece
     Species hydrogen, helium
 
@@ -141,7 +145,8 @@ cdef void move_to(State* state, double z) noexcept nogil:
     if not knots[state.piece] <= state.log_a < knots[state.piece + 1]:
         state.piece = find_piece(&state.columns[0], state.log_a)
     state.xe = exp(value(state, LN_XE))
-    state.Te = exp(value(state, LN_TE_RATIO)) * state.T_cmb * (1 + z)
+    state.excess = expm1(value(state, LN_TE_RATIO)) * state.T_cmb * (1 + z)
+    state.Te = state.T_cmb * (1 + z) + state.excess
     state.hydrogen, state.helium = species_at(value(state, HYDROGEN_LOGIT)), species_at(value(state, HELIUM_LOGIT))
 
 
@@ -153,14 +158,19 @@ cdef double electrons(const State* state, double hydrogen_odds, double helium_od
     return state.xe * ions / solved
 
 
-cdef double extra_heating(const State* state, double hubble, double xe) noexcept nogil:
-    """The part of the history's dT_e/dln a that CLASS's equation lacks: our injection, and the effect of clumping."""
-    cdef double stretch = 1 + state.z, particles = 1 + state.helium_ratio + state.xe
+cdef double extra_heating(const State* state, double hubble, double xe, double excess) noexcept nogil:
+    """The part of the history's dT_e/dln a that CLASS's equation lacks: our injection, and the effect of clumping.
+
+    `xe` and `excess`, T_b - T_gamma, are CLASS's. It adds T_gamma to the excess and takes it off again. Where heating
+    carries the excess through zero, that rounding can stall its stepper, so the digits that it loses are put back.
+    """
+    cdef double stretch = 1 + state.z, T_gamma = state.T_cmb * stretch, particles = 1 + state.helium_ratio + state.xe
     cdef double coupling = state.compton_rate * (stretch * stretch) * (stretch * stretch) / hubble
-    cdef double compton = coupling * state.xe / particles * (state.T_cmb * stretch - state.Te)
     cdef double solved = state.Te * (slope(state, LN_TE_RATIO) - 1)
-    cdef double extra = solved - (compton - 2 * state.Te) - value(state, HOST_HEATING)
-    return extra * particles / (1 + state.helium_ratio + xe)  # reionization shares the heat among more particles
+    cdef double known = value(state, HOST_HEATING) - 2 * state.Te - coupling * state.xe / particles * state.excess
+    cdef double lost = excess - ((excess + T_gamma) - T_gamma)
+    # Reionization shares the heat among more particles.
+    return ((solved - known) * particles - coupling * xe * lost) / (1 + state.helium_ratio + xe)
 
 
 cdef int start(
@@ -203,8 +213,8 @@ cdef int fractions(
     cdef char* vector = pointer(equations, at.ptv)
     cdef bint has_hydrogen = regime >= integer(equations, at.index_ap_frec)
     cdef bint has_helium = regime >= integer(equations, at.index_ap_H)
-    cdef double hydrogen = y[integer(vector, at.index_ti_x_H)] if has_hydrogen else 1
-    cdef double helium = y[integer(vector, at.index_ti_x_He)] if has_helium else 1
+    cdef double hydrogen = y[integer(vector, at.index_ti_x_H)] + OFFSET if has_hydrogen else 1
+    cdef double helium = y[integer(vector, at.index_ti_x_He)] + OFFSET if has_helium else 1
     cdef double plain[<int>MOST_UNKNOWNS]
     cdef int status = SUCCESS
     move_to(state, z)
@@ -217,7 +227,7 @@ cdef int fractions(
         )
     else:
         real(equations, at.x_noreio)[0] = real(equations, at.x_reio)[0] = xe
-    real(equations, at.x_H)[0], real(equations, at.x_He)[0] = hydrogen, helium
+    real(equations, at.x_H)[0], real(equations, at.x_He)[0] = hydrogen - OFFSET, helium - OFFSET
     return status
 
 
@@ -249,7 +259,7 @@ cdef int hydrogen_rate(
     double Te, double T_gamma, double alpha, double me, double* derivative,
 ) noexcept nogil:
     if state_in(wrapper):
-        return respond(wrapper, False, x_H, xe, z, Te, derivative)
+        return respond(wrapper, False, x_H + OFFSET, xe, z, Te, derivative)
     return (<Rate>own.hyrec_dx_H_dz)(
         thermodynamics, wrapper, x_H, x_He, xe, density, z, hubble, Te, T_gamma, alpha, me, derivative
     )
@@ -260,7 +270,7 @@ cdef int helium_rate(
     double Te, double T_gamma, double alpha, double me, double* derivative,
 ) noexcept nogil:
     if state_in(wrapper):
-        return respond(wrapper, True, x_He, xe, z, Te, derivative)
+        return respond(wrapper, True, x_He + OFFSET, xe, z, Te, derivative)
     return (<Rate>own.hyrec_dx_He_dz)(
         thermodynamics, wrapper, x_H, x_He, xe, density, z, hubble, Te, T_gamma, alpha, me, derivative
     )
@@ -278,8 +288,8 @@ cdef int derivatives(double minus_z, double* y, double* dy, char* arguments, cha
     if status != SUCCESS or integer(equations, at.ap_current) <= integer(equations, at.index_ap_brec):
         return status  # before He III recombines, CLASS ties T_b to T_gamma
     cdef double hubble = (<double*>pointer(arguments, at.pvecback))[state.hubble_column] * state.hubble_unit
-    cdef double heating = extra_heating(state, hubble, real(equations, at.x_reio)[0])
-    dy[integer(pointer(equations, at.ptv), at.index_ti_D_Tmat)] += heating / (1 - minus_z)
+    cdef int index = integer(pointer(equations, at.ptv), at.index_ti_D_Tmat)
+    dy[index] += extra_heating(state, hubble, real(equations, at.x_reio)[0], y[index]) / (1 - minus_z)
     return SUCCESS
 
 
