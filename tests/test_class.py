@@ -89,10 +89,30 @@ def test_reionization_is_still_added_by_class():
     assert host.Xe(0) < 1e-3
 
 
+def python(script):
+    return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+
+
 def test_hyrec_does_not_run():
+    """Without its tables HyRec fails or crashes."""
     run(hyrec_path="/no/such/folder/")
-    with pytest.raises(classy.CosmoComputationError, match="no/such/folder"):
-        run(classy.Class, hyrec_path="/no/such/folder/")
+    stock = python(
+        "import classy; host = classy.Class(); host.set(hyrec_path='/no/'); print(1, flush=True); host.z_reio"
+    )
+    assert stock.stdout.startswith("1")
+    assert stock.returncode != 0
+
+
+def test_an_object_that_is_collected_with_its_type_goes_quietly(monkeypatch):
+    """As happens at exit, to a Cobaya model that was never closed."""
+    complaints = []
+    monkeypatch.setattr(sys, "unraisablehook", lambda event: complaints.append(str(event.exc_value)))
+    gc.collect()
+    host = run(type("Mine", (Class,), {}), level="background")
+    host.cycle = host
+    del host
+    gc.collect()
+    assert not complaints
 
 
 def test_cooling_by_dark_matter_acts_on_recombination_as_it_does_in_hyrec(standalone):
@@ -168,7 +188,7 @@ def test_plain_class_is_unchanged(model):
         "\nhost.compute('thermodynamics')"
         "\nfor z in 10, 100, 1000, 2000, 6000: print(host.ionization_fraction(z), host.baryon_temperature(z))"
     )
-    untouched = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    untouched = python(script).stdout
     run()
     host, z = run(classy.Class, recombination=model), [10, 100, 1000, 2000, 6000]
     np.testing.assert_array_equal(

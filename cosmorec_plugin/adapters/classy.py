@@ -1,5 +1,6 @@
 """CLASS with this package's recombination: use this `Class` in place of `classy.Class`."""
 
+import ctypes
 from collections.abc import Sequence
 from typing import Any
 
@@ -40,6 +41,10 @@ class Class(classy.Class):
     """
 
     _history: History | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        _keep_for_ever(cls)
 
     def set(self, *pars: Any, **values: Any) -> bool | None:
         """Set inputs from a dict, keywords, or both. None takes back one of this package's options."""
@@ -125,6 +130,14 @@ class Class(classy.Class):
         finally:
             self.pars.clear()
             self.pars.update(given)
+
+
+def _keep_for_ever(kind: type) -> None:
+    """classy's destructor looks up methods, which fails if the garbage collector has emptied the type first."""
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(kind))
+
+
+_keep_for_ever(Class)
 
 
 def _unchanged(old: object, new: object) -> bool:
