@@ -246,7 +246,7 @@ def test_histories_and_options_are_freed():
 
 
 def test_memory_does_not_grow():
-    """Each history that leaked would take about 0.5 MB."""
+    """The splines of one history alone take over 0.1 MB, so 60 that leaked would pass the limit."""
     script = Path(__file__).parents[1] / "benchmarks" / "camb_memory.py"
     finished = subprocess.run([sys.executable, script, "--points", "60"], capture_output=True, text=True, timeout=300)
     assert finished.returncode == 0, finished.stdout + finished.stderr

@@ -13,7 +13,15 @@ from cobaya.yaml import yaml_dump_file, yaml_load_file
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "cobaya"
 CALIBRATION = "A_act", "P_act"
-ACCURACY = "lens_potential_accuracy", "accurate_lensing", "delta_l_max", "nonlinear_min_k_max"
+CHEAP = {
+    "camb": {"lens_potential_accuracy": 0},
+    "classy": {
+        "accurate_lensing": 0,
+        "delta_l_max": 300,
+        "nonlinear_min_k_max": 2,
+        "tol_perturbations_integration": 1e-3,
+    },
+}
 
 
 class LowMultipoles(CandlCobayaLikelihood):
@@ -33,8 +41,8 @@ class LowMultipoles(CandlCobayaLikelihood):
 
 def cut_short(name, folder):
     info = yaml_load_file(str(EXAMPLES / f"{name}.yaml"))
-    (theory,) = info["theory"].values()
-    theory["extra_args"] = {name: value for name, value in theory["extra_args"].items() if name not in ACCURACY}
+    ((host, theory),) = info["theory"].items()
+    theory["extra_args"] |= CHEAP[host]
     assert info["likelihood"]["act"].pop("class") == "candl.interface.CandlCobayaLikelihood"
     info["likelihood"]["act"]["external"] = LowMultipoles
     for parameter, options in info["params"].items():
