@@ -88,7 +88,7 @@ def test_21cm_angular_spectrum_is_close_to_recfasts():
 
 
 def test_21cm_power_is_close_to_recfasts():
-    """The monopole source and the gas temperature, for k from 0.2 to 10 h/Mpc."""
+    """The monopole source and the gas temperature, for k from about 0.3 to 10 h/Mpc."""
 
     def power(given, perturbed=True):
         given.set_matter_power(redshifts=[150, 100, 50, 30], kmax=5, k_per_logint=2, nonlinear=False, silent=True)
