@@ -4,7 +4,8 @@ from libc.string cimport memset
 
 import numpy as np
 
-from bindings cimport bind_atom, bind_couplings, bind_field, table, values
+from bindings cimport bind_atom, bind_couplings, bind_field
+from buffers cimport values
 from physics.atom cimport Atom
 from physics.injection cimport Injection
 from physics.stepping cimport COLUMNS, MAX_FIELDS, March, run_march
@@ -51,7 +52,7 @@ cdef class Marcher:
         injection.power = values(given.power, self.march.steps)
         injection.table_points = len(given.table_axis)
         injection.table_axis = values(given.table_axis, 0)
-        injection.table = table(given.table, 3 * self.march.steps * injection.table_points)
+        injection.table = values(given.table, 3 * self.march.steps * injection.table_points)
         if given.function is not None:
             self.function = given.function
             injection.function, injection.owner = call_function, <void*>self
@@ -80,8 +81,7 @@ def march(problem):
         marcher.bind_injection(problem.injection)
     output = np.zeros((state.steps, COLUMNS))
     output[0, :3] = problem.start
-    cdef double[:, ::1] rows = output
-    state.output = &rows[0, 0]
+    state.output = values(output, state.steps * COLUMNS)
     with nogil:
         done = run_march(state)
     if marcher.error is not None:

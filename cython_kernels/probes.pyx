@@ -4,7 +4,8 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from bindings cimport bind_atom, bind_couplings, bind_field, new_band, zeros
+from bindings cimport bind_atom, bind_couplings, bind_field, new_band
+from buffers cimport ghosted_zeros, values, zeros
 from numerics.banded cimport ROW, Band, diagonal, solve_narrow, solve_wide
 from numerics.stencils cimport add_diffusion, link_neighbours, set_advection
 from numerics.stiff cimport Formula, backward_formula
@@ -18,28 +19,26 @@ from physics.field cimport Field
 from physics.transfer cimport settle_field, solve_field
 
 
-cdef double* padded_copy(list memory, const double[::1] array) except NULL:
-    cdef double* copy = zeros(memory, array.shape[0])
-    memcpy(copy, &array[0], array.shape[0] * sizeof(double))
-    return copy
+cdef double* padded_copy(list memory, array) except NULL:
+    return <double*>memcpy(ghosted_zeros(memory, array.size), values(array, 1), array.nbytes)
 
 
 cdef to_array(const double* data, Py_ssize_t size):
-    return np.array(<const double[:size]>data)
+    return np.array([data[i] for i in range(size)])
 
 
 def exponential(double x):
     return branchless_exp(x)
 
 
-def voigt_first_order(const double[:, ::1] table, double x):
-    return voigt_wing(&table[0, 0], x)
+def voigt_first_order(table, double x):
+    return voigt_wing(values(table, 1), x)
 
 
-def backward_weights(const double[::1] times):
+def backward_weights(times):
     """The weights of the derivative at, and the extrapolation to, the last of the times. The newest comes first."""
-    cdef Py_ssize_t order = times.shape[0] - 1
-    cdef Formula formula = backward_formula(&times[order], order)
+    cdef Py_ssize_t order = len(times) - 1
+    cdef Formula formula = backward_formula(values(times, 1) + order, order)
     return to_array(formula.derivative, order + 1), to_array(formula.predictor + 1, order)
 
 
@@ -48,7 +47,7 @@ def solve_band(diagonals, first, second, Py_ssize_t repeats=1):
     cdef list memory = []
     cdef Py_ssize_t size = len(first)
     cdef bint wide = len(diagonals) == 8
-    cdef Band band = Band(size, padded_copy(memory, diagonals.ravel()) + (2 + wide) * size)
+    cdef Band band = Band(size, padded_copy(memory, diagonals) + (2 + wide) * size)
     cdef double* given[2]
     cdef double* solved[2]
     cdef double* scratch = zeros(memory, ROW * size)
@@ -69,8 +68,8 @@ def transport_band(carried, conductivity, tilt):
     cdef list memory = []
     cdef Py_ssize_t size = len(carried)
     cdef Band band = new_band(memory, size, 2, 3)
-    cdef double* near = zeros(memory, size)
-    cdef double* far = zeros(memory, size)
+    cdef double* near = ghosted_zeros(memory, size)
+    cdef double* far = ghosted_zeros(memory, size)
     set_advection(band, padded_copy(memory, carried))
     link_neighbours(padded_copy(memory, conductivity), near, far, size)
     add_diffusion(band, near, far, padded_copy(memory, tilt))
