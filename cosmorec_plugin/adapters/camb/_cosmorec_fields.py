@@ -77,7 +77,7 @@ def _settings(fields: dict[str, float]) -> Settings:
     for name, limits in _SHELL_LIMITS.items():
         if fields[name] >= 0:
             try:
-                settings = dataclasses.replace(settings, **dict.fromkeys(limits, fields[name]))  # type: ignore[arg-type]
+                settings = dataclasses.replace(settings, **dict.fromkeys(limits, fields[name]))
             except InputError as error:
                 raise InputError(f"{name} = {fields[name]:g} cannot be honoured: {error}") from error
     return settings
