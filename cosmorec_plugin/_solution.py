@@ -23,6 +23,8 @@ COLUMNS = {
     # itself, or perturbs them, needs these. For either species, with x its ionized fraction and 0 for this solution,
     #   dx/dln a = (dx0/dln a) eta - rate (xi - eta),   eta = (1 - x)/(1 - x0),
     #   xi = (x_e x)/(x_e0 x0) exp(slope d + curvature d^2/2),   d = ln(T_e/T_e0).
+    # These are for a change within one step, in which the lines also store photons. For a slow change at z > 1000 the
+    # rate is up to a third lower; see relax_photon_field in cython_kernels/physics/ionization_perturbation.pxd.
     "ln_hydrogen_rate": "ln of the recombinations that reach the ground state, per hydrogen nucleus and e-fold of a",
     "ln_helium_rate": "the same for He II -> He I, per helium nucleus",
     "rate_slope": "d ln(hydrogen_rate)/d ln T_e",

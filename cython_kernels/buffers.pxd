@@ -1,4 +1,4 @@
-"""Pointers into arrays, and working memory. Typed memoryviews would do, but triple the time to compile a module."""
+"""Pointers into arrays, and working memory. Typed memoryviews would do, but double the time to compile a module."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
@@ -6,6 +6,8 @@ from libc.stdlib cimport free
 from libc.string cimport memset, strcmp
 from posix.stdlib cimport posix_memalign
 
+from numerics.piecewise cimport Cubic
+from numerics.spline_fit cimport fit_spline
 from numerics.stencils cimport GHOSTS
 
 
@@ -23,6 +25,16 @@ cdef inline void* records(array, Py_ssize_t size, Py_ssize_t least, const char* 
 
 cdef inline double* values(array, Py_ssize_t least) except? NULL:
     return <double*>records(array, sizeof(double), least, b"d")
+
+
+cdef inline Cubic fitted_cubic(x, y, coefficients) except *:
+    """Fill `coefficients` with the spline through the points. The result points into it, and into x."""
+    cdef Py_ssize_t pieces = len(x) - 1
+    if pieces < 3 or len(y) != len(x):
+        raise ValueError(f"a spline needs one value for each of at least four knots, not {len(y)} for {len(x)}")
+    cdef double* out = values(coefficients, 4 * pieces)
+    fit_spline(pieces, values(x, pieces + 1), values(y, pieces + 1), out)
+    return Cubic(pieces, values(x, pieces + 1), out)
 
 
 cdef inline void free_block(object capsule) noexcept:

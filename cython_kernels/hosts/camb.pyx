@@ -9,6 +9,7 @@ from cpython.ref cimport PyObject, Py_XDECREF, Py_XINCREF
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy, strlen
 
+from buffers cimport fitted_cubic, values
 from hosts.camb_curves cimport (
     COLUMN_COUNT,
     CollisionRate,
@@ -20,8 +21,6 @@ from hosts.camb_curves cimport (
     scattering_electrons,
     spin_temperature_at,
 )
-from numerics.piecewise cimport Cubic
-from numerics.spline_fit cimport fit_spline
 from physics.ionization_perturbation cimport HydrogenBalance, perturbation_growth
 
 import numpy as np
@@ -77,18 +76,14 @@ cdef class Run:
 
     cdef Curves curves
     cdef readonly object history
-    cdef const double[::1] knots
-    cdef double[:, :, ::1] coefficients
+    cdef object knots, coefficients
 
-    def __init__(self, history, const double[::1] knots, const double[:, ::1] values, dict constants):
-        """`values` has a row for each of COLUMNS, at `knots` in ln a. `constants` has the other members of Curves."""
-        cdef Py_ssize_t i, pieces = knots.shape[0] - 1
-        if pieces < 3 or values.shape[0] != COLUMN_COUNT or values.shape[1] != pieces + 1:
-            raise ValueError(f"{values.shape[0]} rows of {values.shape[1]} values do not fit {pieces + 1} knots")
+    def __init__(self, history, knots, rows, dict constants):
+        """`rows` has a row for each of COLUMNS, at `knots` in ln a. `constants` has the other members of Curves."""
+        cdef Py_ssize_t i, pieces = len(knots) - 1
         self.history, self.knots, self.coefficients = history, knots, np.empty((COLUMN_COUNT, 4, pieces))
         for i in range(<int> COLUMN_COUNT):
-            fit_spline(pieces, &knots[0], &values[i, 0], &self.coefficients[i, 0, 0])
-            self.curves.columns[i] = Cubic(pieces, &knots[0], &self.coefficients[i, 0, 0])
+            self.curves.columns[i] = fitted_cubic(knots, rows[i], self.coefficients[i])
         self.curves.TCMB = constants["TCMB"]
         self.curves.hydrogen_density = constants["hydrogen_density"]
         self.curves.thomson_ratio = constants["thomson_ratio"]
@@ -121,13 +116,14 @@ cdef class State:
     def address(self):
         return <uintptr_t> self.value.data
 
-    def conformal_time_slope(self, const double[::1] a):
+    def conformal_time_slope(self, scale_factors):
         """d tau/da in Mpc."""
-        result = np.empty(a.shape[0])
-        cdef double[::1] slope = result
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, size = len(scale_factors)
+        result = np.empty(size)
+        cdef const double* a = values(scale_factors, size)
+        cdef double* slope = values(result, size)
         with nogil:
-            for i in range(a.shape[0]):
+            for i in range(size):
                 slope[i] = self.host.dtauda(&self.value, &a[i])
         return result
 

@@ -14,8 +14,8 @@ import numpy as np
 from libc.math cimport exp, expm1, log
 from libc.string cimport memcpy, strcpy
 
+from buffers cimport fitted_cubic, values
 from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
-from numerics.spline_fit cimport fit_spline
 from physics.response cimport Species, ionized_fraction, odds_ratio_slope, recombination_push, species_at
 
 cdef enum:
@@ -89,19 +89,14 @@ cdef class Network:
     """
 
     cdef State state
-    cdef const double[::1] knots
-    cdef double[:, ::1] coefficients
+    cdef object knots, coefficients
 
     def __init__(self, knots, columns, *, helium_ratio, T_cmb, compton_rate, hubble_column, hubble_unit):
         cdef Py_ssize_t index, pieces = len(knots) - 1
-        cdef const double[::1] column
         self.knots, self.coefficients = np.ascontiguousarray(knots), np.empty((len(COLUMNS), 4 * pieces))
         for index, name in enumerate(COLUMNS):
             column = np.ascontiguousarray(columns[name])
-            if len(column) != len(knots) or pieces < 3:
-                raise ValueError(f"The column {name} has {len(column)} values for {len(knots)} knots")
-            fit_spline(pieces, &self.knots[0], &column[0], &self.coefficients[index, 0])
-            self.state.columns[index] = Cubic(pieces, &self.knots[0], &self.coefficients[index, 0])
+            self.state.columns[index] = fitted_cubic(self.knots, column, self.coefficients[index])
         self.state.helium_ratio, self.state.T_cmb, self.state.compton_rate = helium_ratio, T_cmb, compton_rate
         self.state.hubble_column, self.state.hubble_unit = hubble_column, hubble_unit
 
@@ -307,16 +302,17 @@ def connect(functions, offsets, int hyrec):
     }
 
 
-def sample_background(size_t background, int column, const double[::1] z):
+def sample_background(size_t background, int column, redshifts):
     """One of the leading columns of CLASS's background table, interpolated by CLASS. NaN outside the table."""
     cdef double row[<int>MOST_BACKGROUND_COLUMNS]
     cdef int last_index = 0, short_info = 0, inter_normal = 0
-    cdef Py_ssize_t i
-    result = np.full(len(z), np.nan)
-    cdef double[::1] values = result
-    for i in range(z.shape[0]):
+    cdef Py_ssize_t i, size = len(redshifts)
+    result = np.full(size, np.nan)
+    cdef const double* z = values(redshifts, size)
+    cdef double* sampled = values(result, size)
+    for i in range(size):
         if (<Background>own.background_at_z)(
             <void*>background, z[i], short_info, inter_normal, &last_index, row
         ) == SUCCESS:
-            values[i] = row[column]
+            sampled[i] = row[column]
     return result
