@@ -147,6 +147,16 @@ def test_a_sudden_source_that_reionizes_the_gas_is_followed():
     assert history.Te(10) > 1e3
 
 
+@pytest.mark.parametrize(
+    "source", [{"p_ann": 7e-24}, {"p_ann": 1e-21}, {"decay_fraction": 8e-7, "decay_rate": 1.5e-13}]
+)
+def test_a_source_that_holds_the_gas_ionized_does_not_make_the_step_ring(source):
+    cosmology, z = Cosmology(**source), np.linspace(800, 1600, 200)
+    x_e = solve(cosmology).Xe(z)
+    assert (np.diff(x_e) > 0).all()
+    np.testing.assert_allclose(x_e, solve(cosmology, changed(step=0.001)).Xe(z), rtol=3e-4)
+
+
 def test_three_zones_are_the_mass_weighted_mean_of_separate_solves():
     """Jedamzik & Pogosian's M1 with b = 0.5. The moments give the third zone 11/6 of the mean density."""
     zones = [(0.1, 25 / 78), (1, 1 / 3), (11 / 6, 9 / 26)]

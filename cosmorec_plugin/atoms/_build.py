@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from .. import _tables, constants
+from .._storage import atomic_write
 from .._tables import ATOM_LAYOUT, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT, Atom, Layout, read_table
 from .._types import Array
 from ..errors import InputError
@@ -68,15 +69,8 @@ def write_table(path: Path, table: Mapping[str, NDArray], layout: Layout) -> Non
     """Write the arrays with their axes, units and format version. The file appears whole or not at all."""
     contents = [f"{name}[{', '.join(axes)}]: {unit}" for name, (axes, unit) in layout.items()]
     arrays = {"format_version": np.array(FORMAT_VERSION), "contents": np.array(contents), **table}
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with partial.open("wb") as file:
-            np.savez(file, **arrays)  # type: ignore[arg-type]
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with atomic_write(path) as file:
+        np.savez(file, **arrays)  # type: ignore[arg-type]
 
 
 def _resumable_table(name: str, model: Model, checkpoints: Path) -> dict[str, NDArray]:

@@ -29,6 +29,8 @@ cdef struct Plasma:
     int unknowns
     double helium_iii_saha  # x_e X_HeIII/X_HeII
     double singly_ionized  # X_HeII/(X_HeII + X_HeIII)
+    double predicted_x_1s
+    double lyman_share  # d ln(hydrogen's net rate)/d ln(Lyman alpha's escape probability)
     double heating  # K/s
     double ionization  # by injected energy, 1/s
     double excitation[2]  # the same, into 2s and 2p
@@ -72,12 +74,33 @@ cdef inline bint set_injection(Plasma* plasma) noexcept nogil:
     return True
 
 
-cdef inline double logit_rate(
-    const Atom* atom, const Conditions* now, double ions, double ionization, const double* excitation
+cdef inline double descents(
+    const Atom* atom, const Conditions* now, double ions, const double* excitation
 ) noexcept nogil:
-    """d ln(ionized/neutral)/d ln a, where `ions` is the fraction that can recombine."""
+    """The net rate from the excited levels to the ground state, where `ions` is the fraction that can recombine."""
     cdef double downward = capture_coefficient(atom, now.step, now.ln_te_ratio) * now.density * now.x_e * ions
-    return (upward_rate(atom, excitation) + ionization - downward) / (now.hubble * atom.ionized * atom.neutral)
+    return downward - upward_rate(atom, excitation) + excitation[0] + excitation[1]
+
+
+cdef inline double hydrogen_rate(const Plasma* plasma) noexcept nogil:
+    """d ln(X_p/X_1s)/d ln a.
+
+    The escape rates were found for the predicted X_1s. Lyman alpha's goes as 1/X_1s, and that must be implicit too, or
+    the step is unstable when injected energy drives many atoms through the line in one step.
+    """
+    cdef const Atom* atom = &plasma.hydrogen
+    cdef double feedback = atom.reduced.offset
+    cdef double trapping = 1 + plasma.lyman_share * (atom.neutral / plasma.predicted_x_1s - 1)
+    cdef double down = (descents(atom, &plasma.now, atom.ionized, plasma.excitation) - feedback) / trapping + feedback
+    cdef double up = plasma.ionization + plasma.excitation[0] + plasma.excitation[1]
+    return (up - down) / (plasma.now.hubble * atom.ionized * atom.neutral)
+
+
+cdef inline double helium_rate(const Plasma* plasma) noexcept nogil:
+    """d ln(ionized/neutral)/d ln a."""
+    cdef const Atom* atom = &plasma.helium
+    cdef double down = descents(atom, &plasma.now, atom.ionized * plasma.singly_ionized, plasma.no_excitation)
+    return -down / (plasma.now.hubble * atom.ionized * atom.neutral)
 
 
 cdef inline double temperature_rate(const Plasma* plasma) noexcept nogil:
@@ -91,17 +114,14 @@ cdef inline double temperature_rate(const Plasma* plasma) noexcept nogil:
 
 cdef inline bint plasma_residual(void* context, const double* y, double* out) noexcept nogil:
     cdef Plasma* plasma = <Plasma*>context
-    cdef Atom* hydrogen = &plasma.hydrogen
     cdef int i
     set_state(plasma, y)
     if not set_injection(plasma):
         return False
-    out[HYDROGEN] = logit_rate(hydrogen, &plasma.now, hydrogen.ionized, plasma.ionization, plasma.excitation)
+    out[HYDROGEN] = hydrogen_rate(plasma)
     out[TEMPERATURE] = temperature_rate(plasma)
     if plasma.unknowns > HELIUM:
-        out[HELIUM] = logit_rate(
-            &plasma.helium, &plasma.now, plasma.helium.ionized * plasma.singly_ionized, 0, plasma.no_excitation
-        )
+        out[HELIUM] = helium_rate(plasma)
     for i in range(plasma.unknowns):
         out[i] -= plasma.weight * y[i] + plasma.past[i]
     return True
