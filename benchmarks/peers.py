@@ -52,7 +52,9 @@ def _hyrec_library(model: str) -> tuple[ctypes.CDLL, int]:
 def _hyrec(model: str, cosmology: Cosmology, z: np.ndarray) -> tuple[np.ndarray, float]:
     library, size = _hyrec_library(model)
     hubble = cosmology.H(np.arange(size) * _Z_START / size)
-    numbers = map(ctypes.c_double, (cosmology.TCMB, 1e-6 * cosmology._hydrogen_density, cosmology._helium_ratio))
+    gas = cosmology.TCMB, 1e-6 * cosmology._hydrogen_density, cosmology._helium_ratio
+    for_the_fit = cosmology.ombh2, cosmology.ombh2 + cosmology.omch2, cosmology.YHe, cosmology.nnu
+    numbers = [ctypes.c_double(each) for each in gas + for_the_fit]
     failed, seconds = timed(lambda: library.run(*numbers, hubble.ctypes.data_as(ctypes.c_void_p)))
     if failed:
         raise RuntimeError(f"HyRec-2 failed on {cosmology}")

@@ -4,11 +4,13 @@ OMP_NUM_THREADS=1 python benchmarks/speed.py [PLOT.png]
 """
 
 import dataclasses
+import hashlib
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -63,12 +65,13 @@ def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -
         axes.plot([x, x], errors, color=colour, lw=0.6)
         axes.plot(x, errors[0], "o", color=colour)
         axes.plot(x, errors[1], "o", color=colour, mfc="white")
-        axes.annotate(name, (x, max(errors)), (0, 6), textcoords="offset points", ha="center")
+        axes.annotate(name, (x, max(errors)), (7, -3), textcoords="offset points")
     axes.plot([], [], "ko", label="Planck 2018")
     axes.plot([], [], "ko", mfc="white", label="ombh2 = 0.01, omch2 = 0.2")
     axes.set(xscale="log", yscale="log", xlabel="CPU time (ms)")
-    axes.set_ylabel("largest $|\\Delta X_e/X_e|$ from our finest solve, z = 700 to 1450")
-    axes.margins(0.12)
+    axes.set_ylabel("largest $|\\Delta X_e/X_e|$ from our finest solve\n(z = 700 to 1450)")
+    axes.margins(0.1)
+    axes.set_xlim(right=12e3 * max(seconds.values()))
     axes.legend(loc="upper right")
     figure.savefig(path, dpi=110)
 
@@ -150,13 +153,22 @@ print(f"{preset}: tables {{1e3 * (loaded - start):.0f}} ms,",
 """
 
 
-def threads(count: int = 400) -> None:
-    points, wall = [new_cosmology() for _ in range(count)], []
-    for run in 5 * [lambda: [solve(point) for point in points], lambda: solve_many(points, workers=2)]:
+def threads(count: int = 1000, rounds: int = 7) -> None:
+    """Two threads that share nothing show what the machine's second core is worth."""
+    points, block = [new_cosmology() for _ in range(count)], bytes(200_000_000)
+
+    def wall(function: Callable[[], object]) -> float:
         start = time.perf_counter()
-        run()
-        wall.append(time.perf_counter() - start)
-    print(f"solve_many on two threads: {np.median(wall[::2]) / np.median(wall[1::2]):.2f} times a serial loop")
+        function()
+        return time.perf_counter() - start
+
+    def gains() -> tuple[float, float]:
+        solves = wall(lambda: [solve(point) for point in points]) / wall(lambda: solve_many(points, workers=2))
+        with ThreadPoolExecutor(2) as pool:
+            return solves, 2 * wall(lambda: hashlib.md5(block)) / wall(lambda: list(pool.map(hashlib.md5, 2 * [block])))
+
+    solves, hashes = np.median([gains() for _ in range(rounds)], axis=0)
+    print(f"two threads over one: solve_many {solves:.2f}; hashing, which shares nothing, {hashes:.2f}")
 
 
 if __name__ == "__main__":

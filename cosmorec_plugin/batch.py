@@ -13,6 +13,8 @@ from .solver import solve
 
 __all__ = ["solve_many"]
 
+_BLOCK = 32  # the caller's thread wakes once for this many solves, since each time it takes a core and the GIL
+
 
 def solve_many(
     cosmologies: Iterable[Cosmology],
@@ -66,7 +68,12 @@ def _run(
     try:
         for point in points:
             futures.append(executor.submit(_attempt, point, settings))
-        return [future.result() for future in tqdm(futures, disable=not progress, unit="solve")]
+        with tqdm(total=len(points), disable=not progress, unit="solve") as bar:
+            for start in range(0, len(futures), _BLOCK):
+                block = futures[start : start + _BLOCK]
+                block[-1].result()
+                bar.update(len(block))
+        return [future.result() for future in futures]
     except BaseException:  # Ctrl-C, above all
         for future in reversed(futures):
             future.cancel()

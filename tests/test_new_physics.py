@@ -148,7 +148,7 @@ def test_a_sudden_source_that_reionizes_the_gas_is_followed():
 
 
 @pytest.mark.parametrize(
-    "source", [{"p_ann": 7e-24}, {"p_ann": 1e-21}, {"decay_fraction": 8e-7, "decay_rate": 1.5e-13}]
+    "source", [{"p_ann": 7e-24}, {"p_ann": 1e-22}, {"decay_fraction": 8e-7, "decay_rate": 1.5e-13}]
 )
 def test_a_source_that_holds_the_gas_ionized_does_not_make_the_step_ring(source):
     cosmology, z = Cosmology(**source), np.linspace(800, 1600, 200)

@@ -30,7 +30,7 @@ cdef struct Plasma:
     double helium_iii_saha  # x_e X_HeIII/X_HeII
     double singly_ionized  # X_HeII/(X_HeII + X_HeIII)
     double predicted_x_1s
-    double lyman_share  # d ln(hydrogen's net rate)/d ln(Lyman alpha's escape probability)
+    double line_share  # d ln(hydrogen's net rate)/d ln(the Lyman lines' escape probabilities)
     double heating  # K/s
     double ionization  # by injected energy, 1/s
     double excitation[2]  # the same, into 2s and 2p
@@ -85,12 +85,12 @@ cdef inline double descents(
 cdef inline double hydrogen_rate(const Plasma* plasma) noexcept nogil:
     """d ln(X_p/X_1s)/d ln a.
 
-    The escape rates were found for the predicted X_1s. Lyman alpha's goes as 1/X_1s, and that must be implicit too, or
-    the step is unstable when injected energy drives many atoms through the line in one step.
+    The escape rates were found for the predicted X_1s. A thick line's goes as 1/X_1s, and that must be implicit too,
+    or the step is unstable when injected energy drives many atoms through the lines in one step.
     """
     cdef const Atom* atom = &plasma.hydrogen
     cdef double feedback = atom.reduced.offset
-    cdef double trapping = 1 + plasma.lyman_share * (atom.neutral / plasma.predicted_x_1s - 1)
+    cdef double trapping = 1 + plasma.line_share * (atom.neutral / plasma.predicted_x_1s - 1)
     cdef double down = (descents(atom, &plasma.now, atom.ionized, plasma.excitation) - feedback) / trapping + feedback
     cdef double up = plasma.ionization + plasma.excitation[0] + plasma.excitation[1]
     return (up - down) / (plasma.now.hubble * atom.ionized * atom.neutral)

@@ -14,6 +14,14 @@ cdef inline double line_share(const Atom* atom, int level) noexcept nogil:
     return atom.conductance[level] * departure * (1 - r.reach[level]) / net if net > 1e-200 else 0
 
 
+cdef inline double all_lines_share(const Atom* atom) noexcept nogil:
+    """The same for all lines together: the answer to a rise of every conductance, less that to the two-photon decay."""
+    cdef const Reduced* r = &atom.reduced
+    cdef double net = r.reach[0] * r.loss[0] + r.reach[1] * r.loss[1]
+    cdef double held_back = r.reach[0] * r.loss[0] * (1 - r.reach[0]) + r.reach[1] * r.loss[1] * (1 - r.reach[1])
+    return max(0.0, held_back / net - line_share(atom, 0)) if net > 1e-200 else 0
+
+
 cdef inline void temperature_response(const Atom* atom, const Conditions* now, double* out) noexcept nogil:
     """The first two derivatives of ln(capture coefficient) in ln T_e."""
     cdef double shift = 0.1, middle = capture_coefficient(atom, now.step, now.ln_te_ratio)

@@ -12,7 +12,7 @@ from physics.corrections cimport set_transfer_rates
 from physics.escape cimport boltzmann_weight, set_escape_rates
 from physics.field cimport Field
 from physics.plasma cimport HELIUM, HYDROGEN, TEMPERATURE, Plasma, plasma_residual, set_injection, set_state
-from physics.sensitivity cimport line_share, temperature_response
+from physics.sensitivity cimport all_lines_share, line_share, temperature_response
 from physics.transfer cimport settle_field, solve_field
 
 cdef enum:
@@ -136,7 +136,7 @@ cdef inline bint try_step(March* march, Py_ssize_t step, int order) noexcept nog
         set_escape_rates(&plasma.helium, &plasma.couplings, &plasma.now)
     advance_fields(march, step, order)
     reduce_network(&plasma.hydrogen, &plasma.now)
-    plasma.predicted_x_1s, plasma.lyman_share = plasma.now.x_1s, line_share(&plasma.hydrogen, 1)
+    plasma.predicted_x_1s, plasma.line_share = plasma.now.x_1s, all_lines_share(&plasma.hydrogen)
     if plasma.unknowns > HELIUM:
         reduce_network(&plasma.helium, &plasma.now)
     if not newton(plasma_residual, plasma, row, plasma.unknowns, march.tolerance):
@@ -179,7 +179,7 @@ cdef inline bint finish_step(March* march, Py_ssize_t step) noexcept nogil:
     row[X_E] = plasma.now.x_e
     record_core(&plasma.hydrogen, step, row + HYDROGEN_CORE)
     record_core(&plasma.helium, step, row + HELIUM_CORE)
-    row[LYMAN_SHARE] = plasma.lyman_share
+    row[LYMAN_SHARE] = line_share(&plasma.hydrogen, 1)
     temperature_response(&plasma.hydrogen, &plasma.now, row + TEMPERATURE_RESPONSE)
     return True
 
