@@ -21,22 +21,37 @@ _LOGARITHMS = "ln_xe", "ln_2s", "ln_2p", "ln_2_singlet_p", "ln_2_triplet_p", "ln
 _X_E, _POSITIVE = 3, slice(3, 10)
 
 
-def march(cosmology: Cosmology, plan: Plan, background: Background, tolerance: float, overdensity: float) -> Solution:
-    background = background._replace(density=overdensity * background.density)
-    problem = set_up(cosmology, plan, background, sample_injection(cosmology, background, overdensity), tolerance)
-    rows, fields = kernels().march(problem)
-    _check(rows, problem, background)
+class March:
+    """Set up, then `run`, then ask for the `solution`. Only `run` releases the GIL."""
 
-    columns = {name: rows[:, index] for name, index in _PLAIN.items()}
-    columns.update(zip(_LOGARITHMS, np.log(np.maximum(rows[:, _POSITIVE].T, 1e-300)), strict=True))
-    columns["ln_hubble"] = np.log(background.hubble)
-    columns["helium_iii_logit"] = plan.helium_iii_log_saha[: len(rows)] - np.log(problem.density) - columns["ln_xe"]
-    spectrum = None
-    if plan.hydrogen.fields:
-        start, photons = fields[0]
-        frequency = plan.hydrogen.fields[0].frequency * (plan.hydrogen.base_frequency * cosmology._energy_ratio)
-        spectrum = Spectrum(background.log_a[start : start + len(photons)], frequency, photons)
-    return Solution(background.log_a, columns, spectrum)
+    def __init__(
+        self, cosmology: Cosmology, plan: Plan, background: Background, tolerance: float, overdensity: float
+    ) -> None:
+        self._cosmology, self._plan = cosmology, plan
+        self._background = background._replace(density=overdensity * background.density)
+        injection = sample_injection(cosmology, self._background, overdensity)
+        self._problem = set_up(cosmology, plan, self._background, injection, tolerance)
+
+    def run(self) -> None:
+        self._rows, self._fields = kernels().march(self._problem)
+
+    def solution(self) -> Solution:
+        rows, background = self._rows, self._background
+        _check(rows, self._problem, background)
+        columns = {name: rows[:, index] for name, index in _PLAIN.items()}
+        columns.update(zip(_LOGARITHMS, np.log(np.maximum(rows[:, _POSITIVE].T, 1e-300)), strict=True))
+        columns["ln_hubble"] = np.log(background.hubble)
+        ln_electrons = np.log(self._problem.density) + columns["ln_xe"]
+        columns["helium_iii_logit"] = self._plan.helium_iii_log_saha[: len(rows)] - ln_electrons
+        return Solution(background.log_a, columns, self._spectrum())
+
+    def _spectrum(self) -> Spectrum | None:
+        hydrogen = self._plan.hydrogen
+        if not hydrogen.fields:
+            return None
+        start, photons = self._fields[0]
+        frequency = hydrogen.fields[0].frequency * (hydrogen.base_frequency * self._cosmology._energy_ratio)
+        return Spectrum(self._background.log_a[start : start + len(photons)], frequency, photons)
 
 
 def _check(rows: Array, problem: Problem, background: Background) -> None:

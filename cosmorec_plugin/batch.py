@@ -1,19 +1,21 @@
 """Many solves at once."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any
 
 from . import _validation as check
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError
 from .history import History
 from .settings import Settings, _as_settings
-from .solver import solve
+from .solver import _Job
 
 __all__ = ["solve_many"]
 
-_BLOCK = 32  # the caller's thread wakes once for this many solves, since each time it takes a core and the GIL
+_Result = History | CosmoRecPluginError
+_LARGEST_CHUNK = 12
 
 
 def solve_many(
@@ -39,42 +41,61 @@ def solve_many(
         if not isinstance(point, Cosmology):
             raise InputError(f"cosmologies[{index}] must be a Cosmology, not {point!r}")
     if executor is None:
-        with ThreadPoolExecutor(_cores() if workers is None else check.integer("workers", workers, 1, 1024)) as pool:
-            return _run(pool, points, settings, progress)
+        threads = _cores() if workers is None else check.integer("workers", workers, 1, 1024)
+        with ThreadPoolExecutor(threads) as pool:
+            return _run(pool, points, settings, min(_LARGEST_CHUNK, 1 + len(points) // (16 * threads)), progress)
     if workers is not None:
         raise InputError("Give workers or executor, not both")
     if not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-    return _run(executor, points, settings, progress)
+    return _run(executor, points, settings, 1, progress)
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _attempt(cosmology: Cosmology, settings: Settings) -> History | CosmoRecPluginError:
+def _attempt(stage: Callable[[Any], Any], state: Any) -> Any:
+    if isinstance(state, CosmoRecPluginError):
+        return state
     try:
-        return solve(cosmology, settings)
+        return stage(state)
     except CosmoRecPluginError as error:
         return error.with_traceback(None)
 
 
-def _run(
-    executor: Executor, points: list[Cosmology], settings: Settings, progress: bool
-) -> list[History | CosmoRecPluginError]:
+def _solve_chunk(points: list[Cosmology], settings: Settings) -> list[_Result]:
+    """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
+    states: list[Any] = points
+    for stage in (lambda point: _Job(point, settings), _Job.run, _Job.history):
+        states = [_attempt(stage, state) for state in states]
+    return states
+
+
+def _outcome(future: Future[list[_Result]], size: int) -> list[_Result]:
+    try:
+        return future.result()
+    except Exception as error:  # a function in the cosmology that cannot be pickled, or a worker that died
+        failure = InputError(f"The executor could not run this point: {error!r}")
+        failure.__cause__ = error
+        return [failure] * size
+
+
+def _run(executor: Executor, points: list[Cosmology], settings: Settings, size: int, progress: bool) -> list[_Result]:
     from tqdm import tqdm  # here, so that importing the package needs NumPy and SciPy only
 
-    futures: list[Future[History | CosmoRecPluginError]] = []
+    chunks = [points[start : start + size] for start in range(0, len(points), size)]
+    futures: list[Future[list[_Result]]] = []
+    results: list[_Result] = []
     try:
-        for point in points:
-            futures.append(executor.submit(_attempt, point, settings))
+        for chunk in chunks:
+            futures.append(executor.submit(_solve_chunk, chunk, settings))
         with tqdm(total=len(points), disable=not progress, unit="solve") as bar:
-            for start in range(0, len(futures), _BLOCK):
-                block = futures[start : start + _BLOCK]
-                block[-1].result()
-                bar.update(len(block))
-        return [future.result() for future in futures]
+            for future, chunk in zip(futures, chunks, strict=True):
+                results += _outcome(future, len(chunk))
+                bar.update(len(chunk))
     except BaseException:  # Ctrl-C, above all
         for future in reversed(futures):
             future.cancel()
         raise
+    return results

@@ -4,7 +4,7 @@ from . import _tables
 from ._background import check_range, sample_background
 from ._clumping import density_zones, mass_weighted_mean
 from ._injection import has_injection
-from ._march import march
+from ._march import March
 from ._plan import plan_for
 from ._version import __version__
 from ._xe_change import change_xe
@@ -23,13 +23,28 @@ def solve(cosmology: Cosmology, settings: Settings | str = "default") -> History
     """
     if not isinstance(cosmology, Cosmology):
         raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
-    settings = _as_settings(settings)
-    densities, masses = zip(*density_zones(cosmology), strict=True)
-    for density in densities:
-        check_range(cosmology, density)
-    plan = plan_for(settings, has_injection(cosmology))
-    background = sample_background(cosmology, plan.temperature)
-    zones = [march(cosmology, plan, background, settings.tolerance, density) for density in densities]
-    solution = change_xe(cosmology, mass_weighted_mean(zones, masses))
-    tables = f"format {_tables.FORMAT_VERSION}, {_tables.hydrogen().shells} shells"
-    return History(cosmology, settings, solution, {"package": __version__, "tables": tables})
+    return _Job(cosmology, _as_settings(settings)).run().history()
+
+
+class _Job:
+    """A solve in three stages, so that a batch can take several points through each stage together."""
+
+    def __init__(self, cosmology: Cosmology, settings: Settings) -> None:
+        self._cosmology, self._settings = cosmology, settings
+        densities, self._masses = zip(*density_zones(cosmology), strict=True)
+        for density in densities:
+            check_range(cosmology, density)
+        plan = plan_for(settings, has_injection(cosmology))
+        background = sample_background(cosmology, plan.temperature)
+        self._zones = [March(cosmology, plan, background, settings.tolerance, density) for density in densities]
+
+    def run(self) -> "_Job":
+        for zone in self._zones:
+            zone.run()
+        return self
+
+    def history(self) -> History:
+        mean = mass_weighted_mean([zone.solution() for zone in self._zones], self._masses)
+        tables = f"format {_tables.FORMAT_VERSION}, {_tables.hydrogen().shells} shells"
+        versions = {"package": __version__, "tables": tables}
+        return History(self._cosmology, self._settings, change_xe(self._cosmology, mean), versions)

@@ -40,7 +40,7 @@ def test_a_solve_leaves_nothing_behind_for_the_next():
 
 @pytest.mark.parametrize("pool", ["threads", "own threads", "fork"])
 def test_a_batch_equals_the_serial_results_and_keeps_going_past_a_failure(pool):
-    points = 5 * [PLANCK, OTHER, Cosmology(ombh2=0)]
+    points = 40 * [PLANCK, OTHER, Cosmology(ombh2=0)]
     serial = [solve(PLANCK).Xe(Z), solve(OTHER).Xe(Z)]
     if pool == "threads":
         results = solve_many(iter(points), workers=3)
@@ -50,7 +50,14 @@ def test_a_batch_equals_the_serial_results_and_keeps_going_past_a_failure(pool):
             results = solve_many(points, executor=executor)
     assert all(isinstance(error, SolverError) and "ombh2 = 0" in str(error) for error in results[2::3])
     for offset, expected in enumerate(serial):
-        np.testing.assert_array_equal([history.Xe(Z) for history in results[offset::3]], 5 * [expected])
+        np.testing.assert_array_equal([history.Xe(Z) for history in results[offset::3]], 40 * [expected])
+
+
+def test_a_point_that_an_executor_cannot_take_does_not_lose_the_others():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as executor:
+        lost, kept = solve_many([Cosmology(hubble=lambda z: PLANCK.H(z)), PLANCK], executor=executor)
+    assert isinstance(lost, InputError) and "pickle" in str(lost)
+    assert kept.Xe(1100) == solve(PLANCK).Xe(1100)
 
 
 def test_a_batch_shows_progress_only_on_request(capsys):

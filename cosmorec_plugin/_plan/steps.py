@@ -16,7 +16,7 @@ def step_temperatures(step: float, late_step: float) -> Array:
     temperatures = [HOTTEST]
     while (T := temperatures[-1]) > COLDEST:
         early = step / (1 + (9000 / T) ** 6) + 4 * step / (1 + (28000 / T) ** 8)
-        today = 1 - 0.75 / (1 + (T / 9) ** 3)  # dark energy and curvature can change H(z) quickly near z = 0
+        today = 1 - 0.87 / (1 + (T / 10) ** 3)  # dark energy and curvature can change H(z) quickly near z = 0
         late = (today * late_step - step) / (1 + (T / 500) ** 2.5)
         temperatures.append(T * math.exp(-(step + early + late)))
     return np.array(temperatures[:-1])
