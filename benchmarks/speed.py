@@ -20,7 +20,7 @@ from scipy.linalg.lapack import dgbsv
 from cosmorec_plugin import Cosmology, Settings, _kernels, _probes, solve, solve_many
 from cosmorec_plugin._background import sample_background
 from cosmorec_plugin._plan import plan_for
-from cosmorec_plugin._problem import set_up
+from cosmorec_plugin._problem import Problem, set_up
 
 PRESETS = "fast", "default", "cosmorec", "reference"
 RANDOM = np.random.default_rng(0)
@@ -76,6 +76,12 @@ def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -
     figure.savefig(path, dpi=110)
 
 
+def march(problem: Problem) -> tuple:
+    marcher = _kernels.kernels().Marcher(problem)
+    _kernels.kernels().run([marcher])
+    return marcher.result()
+
+
 def by_stage() -> None:
     """Each stage is a difference between marches with and without it."""
     print("\nms by stage:   Python  network  hydrogen field  helium field   ns per frequency and step: H, He")
@@ -88,7 +94,7 @@ def by_stage() -> None:
         marches = []
         for plan in map(plan_for, variants):
             problem = set_up(Cosmology(), plan, sample_background(Cosmology(), plan.temperature), None, full.tolerance)
-            marches.append(lambda problem=problem: _kernels.kernels().march(problem))
+            marches.append(lambda problem=problem: march(problem))
         network, hydrogen, helium, both, whole = 1e3 * median_seconds(*marches, solving(full))
         cells = [photons.size for _, photons in marches[-1]()[1]]
         print(

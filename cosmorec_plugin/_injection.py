@@ -38,14 +38,14 @@ def sample_injection(cosmology: Cosmology, background: Background, overdensity: 
         return None
     stretch = np.exp(-background.log_a)
     dark_matter = cosmology.omch2 * c.CRITICAL_DENSITY_100 * c.SPEED_OF_LIGHT**2 * stretch**3
-    power = cosmology.p_ann * _P_ANN_TO_SI * dark_matter**2
-    if cosmology.decay_fraction:
-        surviving = np.exp(-cosmology.decay_rate * _age(background))
-        power = power + cosmology.decay_fraction * cosmology.decay_rate * surviving * dark_matter
     to_kernel = overdensity / (background.density * c.BOLTZMANN * cosmology._energy_ratio * cosmology._rate_ratio)
     function = _power_function(cosmology, background, to_kernel)
     with np.errstate(over="ignore"):  # the march reports an absurd power
-        power = power * to_kernel
+        power = cosmology.p_ann * _P_ANN_TO_SI * dark_matter**2
+        if cosmology.decay_fraction:
+            surviving = np.exp(-cosmology.decay_rate * _age(background))
+            power += cosmology.decay_fraction * cosmology.decay_rate * surviving * dark_matter
+        power *= to_kernel
     return Injection(power, *_sample_table(cosmology.deposition, background.z), function)
 
 

@@ -1,6 +1,7 @@
 """One march through time, for gas of one density."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -22,7 +23,7 @@ _X_E, _POSITIVE = 3, slice(3, 10)
 
 
 class March:
-    """Set up, then `run`, then ask for the `solution`. Only `run` releases the GIL."""
+    """Set it up, pass it to `run`, and then ask for the `solution`."""
 
     def __init__(
         self, cosmology: Cosmology, plan: Plan, background: Background, tolerance: float, overdensity: float
@@ -31,27 +32,30 @@ class March:
         self._background = background._replace(density=overdensity * background.density)
         injection = sample_injection(cosmology, self._background, overdensity)
         self._problem = set_up(cosmology, plan, self._background, injection, tolerance)
-
-    def run(self) -> None:
-        self._rows, self._fields = kernels().march(self._problem)
+        self._marcher = kernels().Marcher(self._problem)
 
     def solution(self) -> Solution:
-        rows, background = self._rows, self._background
+        (rows, fields), background = self._marcher.result(), self._background
         _check(rows, self._problem, background)
         columns = {name: rows[:, index] for name, index in _PLAIN.items()}
         columns.update(zip(_LOGARITHMS, np.log(np.maximum(rows[:, _POSITIVE].T, 1e-300)), strict=True))
         columns["ln_hubble"] = np.log(background.hubble)
         ln_electrons = np.log(self._problem.density) + columns["ln_xe"]
         columns["helium_iii_logit"] = self._plan.helium_iii_log_saha[: len(rows)] - ln_electrons
-        return Solution(background.log_a, columns, self._spectrum())
+        return Solution(background.log_a, columns, self._spectrum(fields))
 
-    def _spectrum(self) -> Spectrum | None:
+    def _spectrum(self, fields: list[tuple[int, Array]]) -> Spectrum | None:
         hydrogen = self._plan.hydrogen
         if not hydrogen.fields:
             return None
-        start, photons = self._fields[0]
+        start, photons = fields[0]
         frequency = hydrogen.fields[0].frequency * (hydrogen.base_frequency * self._cosmology._energy_ratio)
         return Spectrum(self._background.log_a[start : start + len(photons)], frequency, photons)
+
+
+def run(marches: Iterable[March]) -> None:
+    """The only stage of a solve that releases the GIL."""
+    kernels().run([march._marcher for march in marches])
 
 
 def _check(rows: Array, problem: Problem, background: Background) -> None:

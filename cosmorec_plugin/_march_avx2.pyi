@@ -1,1 +1,2 @@
-from ._march_portable import march as march
+from ._march_portable import Marcher as Marcher
+from ._march_portable import run as run

@@ -6,6 +6,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
 from . import _validation as check
+from ._march import run
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError
 from .history import History
@@ -43,12 +44,12 @@ def solve_many(
     if executor is None:
         threads = _cores() if workers is None else check.integer("workers", workers, 1, 1024)
         with ThreadPoolExecutor(threads) as pool:
-            return _run(pool, points, settings, min(_LARGEST_CHUNK, 1 + len(points) // (16 * threads)), progress)
+            return _submit_all(pool, points, settings, min(_LARGEST_CHUNK, 1 + len(points) // (16 * threads)), progress)
     if workers is not None:
         raise InputError("Give workers or executor, not both")
     if not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-    return _run(executor, points, settings, 1, progress)
+    return _submit_all(executor, points, settings, 1, progress)
 
 
 def _cores() -> int:
@@ -66,10 +67,9 @@ def _attempt(stage: Callable[[Any], Any], state: Any) -> Any:
 
 def _solve_chunk(points: list[Cosmology], settings: Settings) -> list[_Result]:
     """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
-    states: list[Any] = points
-    for stage in (lambda point: _Job(point, settings), _Job.run, _Job.history):
-        states = [_attempt(stage, state) for state in states]
-    return states
+    jobs = [_attempt(lambda point: _Job(point, settings), point) for point in points]
+    run(zone for job in jobs if isinstance(job, _Job) for zone in job.zones)
+    return [_attempt(_Job.history, job) for job in jobs]
 
 
 def _outcome(future: Future[list[_Result]], size: int) -> list[_Result]:
@@ -81,7 +81,9 @@ def _outcome(future: Future[list[_Result]], size: int) -> list[_Result]:
         return [failure] * size
 
 
-def _run(executor: Executor, points: list[Cosmology], settings: Settings, size: int, progress: bool) -> list[_Result]:
+def _submit_all(
+    executor: Executor, points: list[Cosmology], settings: Settings, size: int, progress: bool
+) -> list[_Result]:
     from tqdm import tqdm  # here, so that importing the package needs NumPy and SciPy only
 
     chunks = [points[start : start + size] for start in range(0, len(points), size)]

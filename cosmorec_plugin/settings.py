@@ -84,7 +84,7 @@ class Settings:
 
     # Resolution in time
     step: float = _real(0.01, 2e-4, 0.02)
-    """The step in ln a while helium and hydrogen recombine."""
+    """The step in ln a while helium and hydrogen recombine. It merges into `late_step`, so scale the two together."""
     late_step: float = _real(0.14, 2e-3, 0.2)
     """The step in ln a after freeze-out."""
     transfer_order: int = _whole(3, 1, 3)

@@ -4,7 +4,7 @@ from . import _tables
 from ._background import check_range, sample_background
 from ._clumping import density_zones, mass_weighted_mean
 from ._injection import has_injection
-from ._march import March
+from ._march import March, run
 from ._plan import plan_for
 from ._version import __version__
 from ._xe_change import change_xe
@@ -23,11 +23,13 @@ def solve(cosmology: Cosmology, settings: Settings | str = "default") -> History
     """
     if not isinstance(cosmology, Cosmology):
         raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
-    return _Job(cosmology, _as_settings(settings)).run().history()
+    job = _Job(cosmology, _as_settings(settings))
+    run(job.zones)
+    return job.history()
 
 
 class _Job:
-    """A solve in three stages, so that a batch can take several points through each stage together."""
+    """The stages of a solve before and after its marches run, so that a batch can run many in one go."""
 
     def __init__(self, cosmology: Cosmology, settings: Settings) -> None:
         self._cosmology, self._settings = cosmology, settings
@@ -36,15 +38,10 @@ class _Job:
             check_range(cosmology, density)
         plan = plan_for(settings, has_injection(cosmology))
         background = sample_background(cosmology, plan.temperature)
-        self._zones = [March(cosmology, plan, background, settings.tolerance, density) for density in densities]
-
-    def run(self) -> "_Job":
-        for zone in self._zones:
-            zone.run()
-        return self
+        self.zones = [March(cosmology, plan, background, settings.tolerance, density) for density in densities]
 
     def history(self) -> History:
-        mean = mass_weighted_mean([zone.solution() for zone in self._zones], self._masses)
+        mean = mass_weighted_mean([zone.solution() for zone in self.zones], self._masses)
         tables = f"format {_tables.FORMAT_VERSION}, {_tables.hydrogen().shells} shells"
         versions = {"package": __version__, "tables": tables}
         return History(self._cosmology, self._settings, change_xe(self._cosmology, mean), versions)

@@ -5,24 +5,43 @@ from libc.string cimport memset
 import numpy as np
 
 from bindings cimport bind_atom, bind_couplings, bind_field
-from buffers cimport values
+from buffers cimport values, zeros
 from physics.atom cimport Atom
+from physics.field cimport Field
 from physics.injection cimport Injection
 from physics.stepping cimport COLUMNS, MAX_FIELDS, March, run_march
 
 
 cdef class Marcher:
-    """Owns the memory of one march."""
+    """Owns the memory of one march. It can be run once."""
 
     cdef March march
     cdef list memory
     cdef list photons
     cdef object function
     cdef object error
+    cdef object output
 
-    def __cinit__(self):
+    def __cinit__(self, problem):
         memset(&self.march, 0, sizeof(March))
-        self.memory, self.photons = [], []
+        self.memory, self.photons = [problem], []
+        self.bind_background(problem)
+        self.bind_species(&self.march.plasma.hydrogen, problem.hydrogen)
+        self.bind_species(&self.march.plasma.helium, problem.helium)
+        if problem.injection is not None:
+            self.bind_injection(problem.injection)
+        self.output = np.zeros((self.march.steps, COLUMNS))
+        self.output[0, :3] = problem.start
+        self.march.output = values(self.output, self.march.steps * COLUMNS)
+
+    def result(self):
+        """The rows that were solved, and for each photon field its first step and its photons."""
+        cdef Field* fields = self.march.fields
+        cdef int f
+        if self.error is not None:
+            raise self.error
+        photons = [(fields[f].started_at, self.photons[f][: fields[f].steps_done]) for f in range(len(self.photons))]
+        return self.output[: self.march.steps_done], photons
 
     cdef int bind_background(self, problem) except -1:
         cdef March* march = &self.march
@@ -69,24 +88,13 @@ cdef bint call_function(void* owner, Py_ssize_t step, double x_e, double te_rati
     return marcher.error is None
 
 
-def march(problem):
-    """Returns the rows that were solved, and for each photon field its first step and its photons."""
-    cdef Marcher marcher = Marcher()
-    cdef March* state = &marcher.march
-    cdef Py_ssize_t done
-    marcher.bind_background(problem)
-    marcher.bind_species(&state.plasma.hydrogen, problem.hydrogen)
-    marcher.bind_species(&state.plasma.helium, problem.helium)
-    if problem.injection is not None:
-        marcher.bind_injection(problem.injection)
-    output = np.zeros((state.steps, COLUMNS))
-    output[0, :3] = problem.start
-    state.output = values(output, state.steps * COLUMNS)
+def run(list marchers):
+    """Run each, with the GIL released once for all of them."""
+    cdef list memory = []
+    cdef Py_ssize_t i, count = len(marchers)
+    cdef March** marches = <March**>zeros(memory, count)
+    for i in range(count):
+        marches[i] = &(<Marcher?>marchers[i]).march
     with nogil:
-        done = run_march(state)
-    if marcher.error is not None:
-        raise marcher.error
-    fields = [
-        (state.fields[f].started_at, marcher.photons[f][: state.fields[f].steps_done]) for f in range(state.field_count)
-    ]
-    return output[:done], fields
+        for i in range(count):
+            marches[i].steps_done = run_march(marches[i])

@@ -103,7 +103,7 @@ def test_an_unsolvable_point_is_refused_with_its_cause(values, message):
 def test_a_grid_past_the_limit_is_refused_before_it_is_allocated():
     tracemalloc.start()
     with pytest.raises(InputError, match="the limit is 20,000,000"):
-        solve(PLANCK, Settings(step=2e-4, frequency_step=2e-4, line_step=0.01, upper_line_step=0.01, lyman_shells=10))
+        solve(PLANCK, Settings(step=2e-4, late_step=2e-3, frequency_step=2e-4, lyman_shells=10))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 100e6

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from core_support import PLANCK, changed, problem_at
 from scipy import constants as si
-from scipy.integrate import quad
+from scipy.integrate import cumulative_trapezoid, quad
 
 from cosmorec_plugin import Cosmology, Deposition, InputError, SolverError, _probes, solve
 
@@ -98,7 +98,7 @@ def test_injected_energy_is_found_in_the_gas():
 
 def test_an_excitation_is_an_ionization_while_n_2_is_mostly_photoionized():
     def power(z):
-        return 1e-2 * RYDBERG * hydrogen_density(z) * PLANCK.H(z) * np.exp(-(((z - 1400) / 100) ** 2))
+        return 1e-15 * RYDBERG * hydrogen_density(z) * np.exp(-(((z - 1400) / 100) ** 2))
 
     ionized, excited, neither = (
         solve(Cosmology(injection=lambda z, x_e, T_e, share=share: np.multiply(share, power(z)))).Xe(1350)
@@ -110,11 +110,11 @@ def test_an_excitation_is_an_ionization_while_n_2_is_mostly_photoionized():
 def test_annihilation_and_decay_are_their_formulas_and_add_up():
     energy_density = 1.87834e-26 * si.c**2 * PLANCK.omch2
     p_ann, fraction, rate = 3e-27, 1e-9, 1e-14
-    log_stretch = np.linspace(0, 10, 400)
-    ages = [quad(lambda x: 1 / PLANCK.H(np.expm1(x)), start, 25)[0] for start in log_stretch]
+    log_a = np.linspace(-25, 0, 10001)
+    log_ages = np.log(cumulative_trapezoid(1 / PLANCK.H(np.expm1(-log_a)), log_a))
 
     def power(z, x_e, T_e):
-        density, age = energy_density * (1 + z) ** 3, np.exp(np.interp(np.log1p(z), log_stretch, np.log(ages)))
+        density, age = energy_density * (1 + z) ** 3, np.exp(np.interp(-np.log1p(z), log_a[1:], log_ages))
         return p_ann * 1e-6 / (1e9 * si.eV) * density**2 + fraction * rate * density * np.exp(-rate * age)
 
     built_in = solve(Cosmology(p_ann=p_ann, decay_fraction=fraction, decay_rate=rate))

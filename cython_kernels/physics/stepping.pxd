@@ -33,6 +33,7 @@ cdef enum:  # the columns of the output, after the three unknowns
 cdef struct March:
     Plasma plasma
     Py_ssize_t steps
+    Py_ssize_t steps_done
     double tolerance
     # [steps]
     const double* log_a
