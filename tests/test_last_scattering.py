@@ -23,6 +23,7 @@ def pair(request):
     names = ("H0", "ombh2", "omch2", "YHe", "TCMB", "nnu", "mnu", "omk")
     parameters = camb.set_params(**{name: getattr(cosmology, name) for name in names})
     parameters.Reion.Reionization = False
+    parameters.Accuracy.BackgroundTimeStepBoost = 10  # by default, CAMB's search for z_drag is good to only 0.02
     results = camb.get_background(parameters)
     log_a = np.linspace(-np.log(15000), 0, 1500)
     z = np.abs(np.expm1(-log_a))
