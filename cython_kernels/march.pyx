@@ -39,7 +39,8 @@ cdef class Marcher:
         cdef Field* fields = self.march.fields
         cdef int f
         if self.error is not None:
-            raise self.error
+            error, self.error = self.error, None  # its traceback will hold this object, so keeping it makes a cycle
+            raise error
         photons = [(fields[f].started_at, self.photons[f][: fields[f].steps_done]) for f in range(len(self.photons))]
         return self.output[: self.march.steps_done], photons
 
