@@ -17,6 +17,7 @@ import classy
 import numpy as np
 
 from cosmorec_plugin import Cosmology, Settings, solve
+from cosmorec_plugin._models import expansion
 
 # Each code takes a cosmology and redshifts, and returns X_e and the CPU seconds of its solve.
 Code = Callable[[Cosmology, np.ndarray], tuple[np.ndarray, float]]
@@ -52,7 +53,7 @@ def _hyrec_library(model: str) -> tuple[ctypes.CDLL, int]:
 def _hyrec(model: str, cosmology: Cosmology, z: np.ndarray) -> tuple[np.ndarray, float]:
     library, size = _hyrec_library(model)
     hubble = cosmology.H(np.arange(size) * _Z_START / size)
-    gas = cosmology.TCMB, 1e-6 * cosmology._hydrogen_density, cosmology._helium_ratio
+    gas = cosmology.TCMB, 1e-6 * expansion.hydrogen_density(cosmology), expansion.helium_ratio(cosmology)
     for_the_fit = cosmology.ombh2, cosmology.ombh2 + cosmology.omch2, cosmology.YHe, cosmology.nnu
     numbers = [ctypes.c_double(each) for each in gas + for_the_fit]
     failed, seconds = timed(lambda: library.run(*numbers, hubble.ctypes.data_as(ctypes.c_void_p)))

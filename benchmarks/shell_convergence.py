@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cosmorec_plugin._tables import EQUAL_TEMPERATURES
-from cosmorec_plugin.atoms._hydrogen import Hydrogen
-from cosmorec_plugin.atoms._network import table_row
+from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
+from cosmorec_plugin.atoms._build.network import table_row
+from cosmorec_plugin.atoms._tables import EQUAL_TEMPERATURES
 
 SHELLS = (10, 20, 50, 100, 200, 300, 400, 500)
 TEMPERATURES = (3000.0, 1500.0, 550.0, 55.0)

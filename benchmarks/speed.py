@@ -17,10 +17,12 @@ import numpy as np
 from peers import PEERS, ours, timed
 from scipy.linalg.lapack import dgbsv
 
-from cosmorec_plugin import Cosmology, Settings, _kernels, _probes, solve, solve_many
-from cosmorec_plugin._background import sample_background
-from cosmorec_plugin._plan import plan_for
-from cosmorec_plugin._problem import Problem, set_up
+from cosmorec_plugin import Cosmology, Settings, solve, solve_many
+from cosmorec_plugin._engine import kernels
+from cosmorec_plugin._engine.background import sample_background
+from cosmorec_plugin._engine.compiled import probes
+from cosmorec_plugin._engine.plan import plan_for
+from cosmorec_plugin._engine.problem import Problem, set_up
 
 PRESETS = "fast", "default", "cosmorec", "reference"
 RANDOM = np.random.default_rng(0)
@@ -77,8 +79,8 @@ def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -
 
 
 def march(problem: Problem) -> tuple:
-    marcher = _kernels.kernels().Marcher(problem)
-    _kernels.kernels().run([marcher])
+    marcher = kernels.kernels().Marcher(problem)
+    kernels.kernels().run([marcher])
     return marcher.result()
 
 
@@ -108,7 +110,7 @@ def banded_solve(size: int = 2000, repeats: int = 200) -> None:
     diagonals[2] += 8
     packed = np.asfortranarray(np.vstack([np.zeros((2, size)), diagonals[::-1]]))
     ours_, lapack = median_seconds(
-        lambda: _probes.solve_band(diagonals, *right, repeats),
+        lambda: probes.solve_band(diagonals, *right, repeats),
         lambda: [dgbsv(2, 3, packed, right.T) for _ in range(repeats)],
         rounds=7,
     ) * (1e9 / (size * repeats))
@@ -126,10 +128,10 @@ def vector_paths() -> None:
 
         return run
 
-    seconds = median_seconds(*map(forced, _kernels.available()))
+    seconds = median_seconds(*map(forced, kernels.available()))
     print(
         "default by build:",
-        *(f"{name} {1e3 * s:.2f} ms" for name, s in zip(_kernels.available(), seconds, strict=True)),
+        *(f"{name} {1e3 * s:.2f} ms" for name, s in zip(kernels.available(), seconds, strict=True)),
     )
 
 
@@ -148,7 +150,7 @@ def scaling() -> None:
 
 FIRST_SOLVE = """
 import resource, time, cosmorec_plugin as package
-from cosmorec_plugin import _tables
+from cosmorec_plugin.atoms import _tables
 peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 before, start = peak(), time.process_time()
 _tables.hydrogen(), _tables.helium(), _tables._two_photon_table()

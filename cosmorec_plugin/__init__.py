@@ -1,11 +1,7 @@
 """The cosmological recombination history from atomic physics and radiative transfer."""
 
-import pkgutil
-
-# From the root of a checkout, the source folder shadows the installed package, where the compiled kernels are.
-__path__ = pkgutil.extend_path(__path__, __name__)
-
-from ._version import __version__
+from ._base.version import __version__
+from ._results import old_pickles as _old_pickles
 from .adapters.montepython import install
 from .batch import solve_many
 from .cosmology import Cosmology
@@ -28,3 +24,5 @@ __all__ = [
     "solve",
     "solve_many",
 ]
+
+_old_pickles.register()

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
-from . import _validation as check
-from ._march import run
+from ._base import validation as check
+from ._engine.march import run
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError
 from .history import History

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _validation as check
+from ._base import validation as check
 from .errors import InputError
 
 __all__ = ["Deposition"]

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _abundances, _distortion
-from . import _validation as check
-from ._last_scattering import LastScattering
-from ._solution import Solution
-from ._storage import FilePath, load_history, save_history
-from ._types import Array
+from ._base import validation as check
+from ._base.files import FilePath
+from ._base.types import Array
+from ._engine.solution import Solution
+from ._results import abundances, archive, distortion, old_pickles, stored_form
+from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
 from .errors import InputError
 from .settings import Settings, _describe
@@ -49,6 +49,18 @@ class History:
     def __repr__(self) -> str:
         return f"<History: ombh2={self.cosmology.ombh2:g}, YHe={self.cosmology.YHe:g}, {_describe(self.settings)}>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Public classes, plain values and arrays, so that a pickle outlives any change to the private modules."""
+        state = {"cosmology": self._cosmology, "settings": self._settings, "versions": self._versions}
+        return state | {"format_version": archive.FORMAT_VERSION, "arrays": stored_form.solution_arrays(self._solution)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = state if "format_version" in state else old_pickles.history_state(state)
+        if state["format_version"] > archive.FORMAT_VERSION:
+            raise archive.too_new({"written_by": state["versions"]["package"]}, "is a pickle in a later format")
+        self._cosmology, self._settings, self._versions = state["cosmology"], state["settings"], state["versions"]
+        self._solution = stored_form.solution_from(state["arrays"])
+
     def _column(self, name: str, z: ArrayLike) -> Array:
         return self._solution.curve(name)(np.maximum(_log_a(z), self._solution.log_a[0]))
 
@@ -62,11 +74,11 @@ class History:
 
     def ion(self, name: str, z: ArrayLike) -> Any:
         """The abundance of `HI`, `HII`, `HeI`, `HeII` or `HeIII`."""
-        return _abundances.ion(self.cosmology, self._solution, name, _log_a(z))
+        return abundances.ion(self.cosmology, self._solution, name, _log_a(z))
 
     def population(self, level: str, z: ArrayLike) -> Any:
         """The abundance of a level of H I (`1s`, `2s`, `2p`, ... `10d`) or of He I (`1^1S`, `2^1S`, `2^3P`, ...)."""
-        return _abundances.population(self.cosmology, self._solution, level, _log_a(z))
+        return abundances.population(self.cosmology, self._solution, level, _log_a(z))
 
     def distortion(self, z: float) -> tuple[Array, Array]:
         """The Lyman-series distortion at one redshift: frequencies in Hz, and the excess photon occupation number.
@@ -75,7 +87,7 @@ class History:
         """
         if self._solution.spectrum is None:
             raise InputError("This history has no distortion: it was solved with hydrogen_transfer = False")
-        return _distortion.distortion(self.cosmology, self._solution.spectrum, check.real("z", z, 0))
+        return distortion.distortion(self.cosmology, self._solution.spectrum, check.real("z", z, 0))
 
     @cached_property
     def _last_scattering(self) -> LastScattering:
@@ -101,7 +113,7 @@ class History:
 
     def save(self, path: FilePath) -> None:
         """Write the whole history to one file, for `History.load`. The file is replaced at once, or not at all."""
-        save_history(path, self.cosmology, self.settings, self._solution, self._versions)
+        stored_form.save_history(path, self.cosmology, self.settings, self._solution, self._versions)
 
     @classmethod
     def load(cls, path: FilePath) -> "History":
@@ -110,4 +122,4 @@ class History:
         A file cannot hold functions. In the loaded cosmology `hubble` interpolates the rates that the solve used, and
         any other function is a placeholder that raises an InputError if a new solve calls it.
         """
-        return cls(*load_history(path))
+        return cls(*stored_form.load_history(path))

@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
-from . import _validation as check
+from ._base import validation as check
 from .errors import InputError
 
 __all__ = ["Settings"]

@@ -1,4 +1,4 @@
-"""Fills the kernels' structs from the NumPy arrays of cosmorec_plugin._plan, and gives them working memory."""
+"""Fills the kernels' structs from the NumPy arrays of cosmorec_plugin._engine.plan, and gives them working memory."""
 
 from buffers cimport ghosted_zeros, records, values, zeros
 from numerics.banded cimport ROW, Band

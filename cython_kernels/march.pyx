@@ -6,10 +6,28 @@ import numpy as np
 
 from bindings cimport bind_atom, bind_couplings, bind_field
 from buffers cimport values, zeros
+from physics cimport record
 from physics.atom cimport Atom
 from physics.field cimport Field
 from physics.injection cimport Injection
-from physics.stepping cimport COLUMNS, MAX_FIELDS, March, run_march
+from physics.plasma cimport HELIUM, HYDROGEN, TEMPERATURE
+from physics.stepping cimport MAX_FIELDS, March, run_march
+
+COLUMNS = {
+    "hydrogen_logit": HYDROGEN,
+    "ln_te_ratio": TEMPERATURE,
+    "helium_logit": HELIUM,
+    "ln_xe": record.X_E,
+    "ln_2s": record.HYDROGEN_CORE,
+    "ln_2p": record.HYDROGEN_CORE + 1,
+    "ln_2_singlet_p": record.HELIUM_CORE,
+    "ln_2_triplet_p": record.HELIUM_CORE + 1,
+    "ln_hydrogen_rate": record.HYDROGEN_RATE,
+    "ln_helium_rate": record.HELIUM_RATE,
+    "lyman_share": record.LYMAN_SHARE,
+    "rate_slope": record.TEMPERATURE_RESPONSE,
+    "rate_curvature": record.TEMPERATURE_RESPONSE + 1,
+}
 
 
 cdef class Marcher:
@@ -30,9 +48,9 @@ cdef class Marcher:
         self.bind_species(&self.march.plasma.helium, problem.helium)
         if problem.injection is not None:
             self.bind_injection(problem.injection)
-        self.output = np.zeros((self.march.steps, COLUMNS))
+        self.output = np.zeros((self.march.steps, record.ROW_SIZE))
         self.output[0, :3] = problem.start
-        self.march.output = values(self.output, self.march.steps * COLUMNS)
+        self.march.output = values(self.output, self.march.steps * record.ROW_SIZE)
 
     def result(self):
         """The rows that were solved, and for each photon field its first step and its photons."""
@@ -92,10 +110,12 @@ cdef bint call_function(void* owner, Py_ssize_t step, double x_e, double te_rati
 def run(list marchers):
     """Run each, with the GIL released once for all of them."""
     cdef list memory = []
-    cdef Py_ssize_t i, count = len(marchers)
+    cdef Py_ssize_t i, step, count = len(marchers)
     cdef March** marches = <March**>zeros(memory, count)
     for i in range(count):
         marches[i] = &(<Marcher?>marchers[i]).march
     with nogil:
         for i in range(count):
             marches[i].steps_done = run_march(marches[i])
+            for step in range(marches[i].steps_done):
+                record.take_logarithms(marches[i].output + step * record.ROW_SIZE)

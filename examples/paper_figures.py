@@ -14,9 +14,11 @@ import camb
 import matplotlib.pyplot as plt
 import numpy as np
 
-from cosmorec_plugin import Cosmology, Settings, _plan, _tables, solve
+from cosmorec_plugin import Cosmology, Settings, solve
+from cosmorec_plugin._engine import plan as planning
+from cosmorec_plugin.atoms import _tables
 from cosmorec_plugin.atoms._build import effective_atom
-from cosmorec_plugin.atoms._hydrogen import Hydrogen
+from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
 
 PLANCK = Cosmology()
 Z = np.linspace(200, 1700, 400)
@@ -40,7 +42,7 @@ def shells(axes):
     counts = [int(count) for count in sys.argv[1:]] or [20, 50, 100]
     for atom in *(effective_atom(Hydrogen(count)) for count in counts), _tables.hydrogen():
         with mock.patch.object(_tables, "hydrogen", lambda atom=atom: atom):
-            _plan.plan_for.cache_clear()
+            planning.plan_for.cache_clear()
             axes.plot(Z, 100 * (solve(PLANCK, SOBOLEV).Xe(Z) / recfast(Z) - 1), label=f"{atom.shells} shells")
     axes.set(title="No transfer, against RECFAST", ylim=(-2, 8))
 

@@ -4,11 +4,10 @@ import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from support import ROOT
 
-ROOT = Path(__file__).parents[1]
 ARGUMENTS = {"paper_figures.py": ["12"]}
 PAGES = ["README.md", "docs/interface.md", "docs/new_physics.md", "docs/settings.md"]
 
@@ -20,12 +19,14 @@ def run_python(*arguments, folder):
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_example_draws_its_plot(script, tmp_path):
     run_python(script, *ARGUMENTS.get(script.name, []), folder=tmp_path)
     assert (tmp_path / f"{script.stem}.png").stat().st_size > 20_000
 
 
 @pytest.mark.parametrize("page", PAGES)
+@pytest.mark.slow
 def test_snippets_run(page, tmp_path):
     snippets = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert snippets

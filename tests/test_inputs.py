@@ -7,7 +7,7 @@ import tracemalloc
 import camb
 import numpy as np
 import pytest
-from core_support import PLANCK, changed
+from support.core import PLANCK, changed
 
 from cosmorec_plugin import Cosmology, CosmoRecPluginError, Deposition, InputError, Settings, SolverError, solve
 

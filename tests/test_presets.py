@@ -1,18 +1,15 @@
 """The presets are converged, smooth in the parameters, and agree with the live peers."""
 
 import dataclasses
-import sys
-from pathlib import Path
 
+import convergence
 import numpy as np
+import peers
 import pytest
-from core_support import PLANCK, changed, relative_change
+from support import ROOT
+from support.core import PLANCK, changed, relative_change
 
 from cosmorec_plugin import Cosmology, Settings, solve
-
-sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
-import convergence
-import peers
 
 Z = convergence.Z
 
@@ -52,7 +49,7 @@ def test_helium_with_thomson_diffusion_agrees_with_cambs_fit_to_cosmorec():
 
 
 def test_the_manual_lists_every_setting_with_its_presets():
-    manual = (Path(__file__).parents[1] / "docs" / "settings.md").read_text()
+    manual = (ROOT / "docs" / "settings.md").read_text()
     presets = [Settings.preset(name) for name in ("default", "fast", "reference", "cosmorec")]
     for field in dataclasses.fields(Settings):
         assert " | ".join([f"`{field.name}`", *(str(getattr(preset, field.name)) for preset in presets)]) in manual

@@ -7,16 +7,13 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
+import prior_sweep
 import pytest
-from core_support import PLANCK
+from support.core import PLANCK
 
 from cosmorec_plugin import Cosmology, InputError, SolverError, solve, solve_many
-
-sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
-import prior_sweep
 
 Z = np.geomspace(1, 1e4, 100) - 1
 OTHER = Cosmology(ombh2=0.05, YHe=0.4, me_ratio=1.1, p_ann=1e-27)
@@ -89,7 +86,7 @@ def test_ctrl_c_stops_a_batch():
 
     def hubble(z):
         started.append(1)
-        if len(started) == 20:
+        if len(started) % 300 == 20:  # again, since Python drops one that lands in a callback of the collector
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         return PLANCK.H(z)
 
@@ -110,6 +107,7 @@ def test_ctrl_c_in_a_users_function_comes_through_the_kernels():
         solve(Cosmology(injection=interrupted))
 
 
+@pytest.mark.slow
 def test_solves_do_not_grow_memory():
     """A leak shows in every stretch of solves. A heap that grows once does not."""
     assert any(prior_sweep.memory_growth(1500) < 1e6 for _ in range(2))
@@ -118,7 +116,9 @@ def test_solves_do_not_grow_memory():
 def test_importing_needs_only_numpy_and_scipy(tmp_path):
     code = "import sys, cosmorec_plugin as p; p.solve(p.Cosmology()); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert not {"camb", "classy", "cobaya", "matplotlib", "tqdm", "cosmorec_plugin.atoms"} & set(modules.stdout.split())
+    assert not {"camb", "classy", "cobaya", "matplotlib", "tqdm", "cosmorec_plugin.atoms._build"} & set(
+        modules.stdout.split()
+    )
 
 
 def test_an_unknown_build_of_the_kernels_is_refused(monkeypatch):

@@ -10,14 +10,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _validation as check
-from .._version import __version__
-from ..cosmology import _NEW_PHYSICS, _NEW_PHYSICS_OBJECTS, Cosmology
+from .._base import validation as check
+from .._base.fields import inputs_of
+from .._base.version import __version__
+from .._models.expansion import Expansion
+from ..cosmology import Cosmology
 from ..deposition import Deposition
 from ..errors import InputError
 from ..settings import Settings, _describe
 
-NAMES = ("cosmorec_preset", "cosmorec_settings", *_NEW_PHYSICS, *_NEW_PHYSICS_OBJECTS)
+NEW_PHYSICS = {name: each for name, each in inputs_of(Cosmology).items() if name not in inputs_of(Expansion)}
+"""The inputs that a host knows nothing about."""
+NUMBERS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "number")
+FUNCTIONS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "function")
+NAMES = ("cosmorec_preset", "cosmorec_settings", *NEW_PHYSICS)
 _CONTROL_POINT = re.compile(r"xe_control_(0|[1-9][0-9]*)")
 
 
@@ -30,7 +36,7 @@ class Options:
 
 def is_parameter(name: str) -> bool:
     """Whether this is one of our numbers, which a chain can sample."""
-    return name in _NEW_PHYSICS or _CONTROL_POINT.fullmatch(name) is not None
+    return name in NUMBERS or _CONTROL_POINT.fullmatch(name) is not None
 
 
 def is_option(name: str) -> bool:

@@ -1,5 +1,16 @@
-"""The atomic physics behind the tables. Nothing here runs during a solve; `python -m cosmorec_plugin.atoms` runs it."""
+"""Atomic data: the physics that builds the tables, which never runs during a solve, and the reading of them."""
 
-from ._build import build_tables
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._build import build_tables
 
 __all__ = ["build_tables"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from ._build import build_tables
+
+    return build_tables

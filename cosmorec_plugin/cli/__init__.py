@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._version import __version__
+from .._base.version import __version__
 from ..errors import CosmoRecPluginError, InputError
 
 __all__ = ["main"]

@@ -6,7 +6,7 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from .. import _validation as check
+from .._base import validation as check
 
 
 def add_parser(subparsers: Any) -> None:
@@ -32,7 +32,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _build(arguments: argparse.Namespace) -> None:
-    from ..adapters._class_build import build, installed_sources
+    from ..adapters.classy._build import build, installed_sources
 
     source = arguments.source or installed_sources()
     print(f"Building {source} in {arguments.output}. This takes a few minutes.", flush=True)

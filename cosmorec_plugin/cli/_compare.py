@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from .. import _validation as check
-from .._storage import atomic_write
-from .._types import Array
-from ..cosmology import _NEW_PHYSICS, Cosmology
+from .._base import validation as check
+from .._base.files import atomic_write
+from .._base.types import Array
+from ..adapters._options import NUMBERS
+from ..cosmology import Cosmology
 from ..errors import InputError
 from . import _inputs, _plots
 from ._hosts import camb_background, camb_errors, class_background, class_run, require
@@ -66,7 +67,7 @@ def _compare(arguments: argparse.Namespace) -> None:
     parameters, settings = _inputs.read_inputs(arguments)
     cosmology = parameters.cosmology
     _inputs.check_outputs([arguments.output], parameters.paths)
-    physics = {name: x for name in _NEW_PHYSICS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
+    physics = {name: x for name in NUMBERS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
     caveat = [f"the hosts' own models run without {', '.join(physics)}"] if physics else []
     _inputs.report(arguments, [*parameters.notes, *caveat])
 

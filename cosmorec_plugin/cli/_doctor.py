@@ -6,7 +6,7 @@ import importlib.metadata
 import importlib.util
 from typing import Any
 
-from .._version import __version__
+from .._base.version import __version__
 
 _HOSTS = {"CAMB": "camb", "CLASS": "classy"}  # each adapter has the name of its host's module
 

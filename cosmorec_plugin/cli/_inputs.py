@@ -9,34 +9,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .. import _validation as check
-from ..cosmology import _NEW_PHYSICS, Cosmology
+from .._base import validation as check
+from .._base.fields import inputs_of
+from ..adapters._options import NUMBERS
+from ..cosmology import Cosmology
 from ..errors import InputError
 from ..settings import _PRESETS, Settings
 from ._files import BACKGROUND, FORMATS, Parameters, read_parameters
 from ._files.ini import parse_number, parse_switch
-
-_MEANINGS = {
-    "H0": "km/s/Mpc",
-    "ombh2": "Omega h^2 of baryons",
-    "omch2": "Omega h^2 of cold dark matter",
-    "YHe": "helium mass fraction",
-    "TCMB": "K",
-    "nnu": "effective number of neutrinos",
-    "mnu": "eV, in one massive neutrino",
-    "omk": "curvature",
-    "w": "dark energy has w(a) = w + wa (1 - a)",
-    "alpha_ratio": "fine-structure constant, over today's",
-    "me_ratio": "electron mass, over today's",
-    "A2s1s_ratio": "factor on hydrogen's 2s-1s decay rate",
-    "p_ann": "annihilation, in cm^3/s/GeV",
-    "decay_fraction": "share of the dark matter that decays",
-    "decay_rate": "its inverse lifetime, in 1/s",
-    "clumping_b": "variance of the baryon density in three zones",
-    "clumping_delta1": "density of the first zone",
-    "clumping_delta2": "density of the second zone",
-    "clumping_f2": "volume fraction of the second zone",
-}
 
 
 def number(text: str) -> float:
@@ -50,10 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a CAMB, CLASS, CosmoRec or plain .ini file")
     parser.add_argument("--format", choices=FORMATS, help="the kind of FILE (default: known by its keys)")
     parser.add_argument("-q", "--quiet", action="store_true", help="print no notes on standard error")
-    for title, names in ("cosmology (a flag overrides FILE)", BACKGROUND), ("new physics", _NEW_PHYSICS):
+    for title, names in ("cosmology (a flag overrides FILE)", BACKGROUND), ("new physics", NUMBERS):
         group = parser.add_argument_group(title)
         for name in names:
-            meaning = f"{_MEANINGS.get(name, '')} (default: {getattr(Cosmology, name):g})"
+            meaning = f"{inputs_of(Cosmology)[name].description} (default: {getattr(Cosmology, name):g})"
             group.add_argument(f"--{name}", type=number, metavar="X", help=meaning)
     group = parser.add_argument_group("settings")
     group.add_argument("--preset", choices=_PRESETS, help="(default: default)")
@@ -63,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_inputs(arguments: argparse.Namespace) -> tuple[Parameters, Settings]:
-    flags = {name: getattr(arguments, name) for name in (*BACKGROUND, *_NEW_PHYSICS)}
+    flags = {name: getattr(arguments, name) for name in (*BACKGROUND, *NUMBERS)}
     overrides = {name: value for name, value in flags.items() if value is not None}
     if arguments.file is not None:
         parameters = read_parameters(arguments.file, overrides, arguments.format)

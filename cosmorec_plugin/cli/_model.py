@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from .._expansion import _STANDARD_NNU, _radiation_density, photon_density, squared_hubble_rate
-from .._types import Array
+from .._base.types import Array
+from .._models.expansion import STANDARD_NNU, photon_density, radiation_density, squared_hubble_rate
 from ..cosmology import Cosmology
 from ..errors import InputError
 
-STANDARD_SHARE = _STANDARD_NNU / 3
+STANDARD_SHARE = STANDARD_NNU / 3
 """The share of nnu that the one massive neutrino of a Cosmology has."""
 COLD_TEMPERATURE = (4 / 11) ** (1 / 3)
 """T_nu/T_gamma of a neutrino that adds 1 to nnu."""
@@ -43,7 +43,7 @@ class Neutrino:
 
     def density(self, TCMB: float) -> float:
         """Omega h^2 today."""
-        standard = _radiation_density(np.ones(()), TCMB, STANDARD_SHARE, self.mass) - photon_density(TCMB)
+        standard = radiation_density(np.ones(()), TCMB, STANDARD_SHARE, self.mass) - photon_density(TCMB)
         return float(standard) * self.share / STANDARD_SHARE
 
 

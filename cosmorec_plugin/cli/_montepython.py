@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from .._storage import atomic_write
+from .._base.files import atomic_write
 from ..errors import InputError
 
 _LINKED = (
@@ -31,7 +31,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _write(arguments: argparse.Namespace) -> None:
-    from ..adapters._class_build import installed_sources
+    from ..adapters.classy._build import installed_sources
 
     source, folder = installed_sources(), arguments.folder.resolve()
     for name in _LINKED:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters._options import provenance
-from ..cosmology import _NEW_PHYSICS, Cosmology
+from ..adapters._options import NUMBERS, provenance
+from ..cosmology import Cosmology
 from ..errors import InputError
 from ..history import History
 from ..settings import Settings
@@ -34,7 +34,7 @@ def render(figure: Any, path: Path) -> bytes:
 
 def set_title(figure: Any, cosmology: Cosmology, settings: Settings) -> None:
     """The main parameters, and any others that are not at their defaults."""
-    values = {name: getattr(cosmology, name) for name in (*BACKGROUND, *_NEW_PHYSICS)}
+    values = {name: getattr(cosmology, name) for name in (*BACKGROUND, *NUMBERS)}
     shown = [f"{name}={x:.5g}" for name, x in values.items() if name in _MAIN or x != getattr(Cosmology, name)]
     figure.suptitle(f"{provenance(settings)}\n{', '.join(shown)}", fontsize="medium", wrap=True)
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validation as check
-from .._storage import atomic_write
-from .._types import Array
-from ..cosmology import _NEW_PHYSICS
+from .._base import validation as check
+from .._base.files import atomic_write
+from .._base.types import Array
+from ..adapters._options import NUMBERS
 from ..errors import InputError
 from ..history import History
 from ..settings import _describe
@@ -95,7 +95,7 @@ def _header(history: History, notes: list[str]) -> list[str]:
     return [
         f"cosmorec_plugin table, format {_TABLE_VERSION}",
         *(f"version.{name} = {version}" for name, version in history.versions.items()),
-        *(f"{name} = {getattr(cosmology, name)!r}" for name in (*BACKGROUND, *_NEW_PHYSICS)),
+        *(f"{name} = {getattr(cosmology, name)!r}" for name in (*BACKGROUND, *NUMBERS)),
         *([f"hubble = {cosmology.hubble!r}"] if cosmology.hubble else []),
         f"preset = {_describe(history.settings)}",
         *_inputs.wrap(["settings: " + ", ".join(f"{name}={value!r}" for name, value in settings.items())], 118),

@@ -3,7 +3,7 @@
 from libc.math cimport exp, fmax, log
 
 from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
-from physics.ionization_perturbation cimport HydrogenBalance, relax_photon_field
+from physics.ionization_perturbation cimport HydrogenBalance
 from physics.spin_temperature cimport HyperfineLine, spin_temperature
 
 ctypedef double (*CollisionRate)(const double* temperature, const int* want_slope) noexcept nogil
@@ -94,5 +94,4 @@ cdef inline HydrogenBalance hydrogen_balance(const Curves* curves, double a) noe
     cdef double excited = (exp(column(curves, LN_2S, place)) + exp(column(curves, LN_2P, place))) / 4
     h.ground_departure = h.neutral * exp(-h.binding) / continuum
     h.excited_departure = excited * exp(-h.binding / 4) / continuum
-    relax_photon_field(&h)
     return h

@@ -25,20 +25,6 @@ cdef struct HydrogenBalance:
     double excited_departure  # the same for n = 2
 
 
-cdef inline void relax_photon_field(HydrogenBalance* h) noexcept nogil:
-    """Turn the solve's R, which is for a change within one time step, into that for a slow change.
-
-    Within a step the Lyman lines also store photons. A slow change sees only their net escape, x' = -R (1 - b_1), with
-    b_1 the departure of the ground state. The lines can account for no more than their share of R, which bounds the
-    factor where energy injection or clumping spoils that relation.
-    """
-    cdef double factor = -h.change / (h.recombinations * (1 - h.ground_departure))
-    if h.lyman_share < 1:
-        factor = fmin(fmax(factor, 1 - h.lyman_share), 1)
-        h.recombinations *= factor
-        h.lyman_share = 1 - (1 - h.lyman_share) / factor
-
-
 cdef inline double thermal_response(const HydrogenBalance* h) noexcept nogil:
     """dx'/d ln T.
 

@@ -22,6 +22,18 @@ cdef inline double all_lines_share(const Atom* atom) noexcept nogil:
     return max(0.0, held_back / net - line_share(atom, 0)) if net > 1e-200 else 0
 
 
+cdef inline double slow_share(const Atom* atom, double recombinations, double lyman_share) noexcept nogil:
+    """The part of a step's recombinations that answers a slow change.
+
+    Within a step the Lyman lines also store photons, and take back those of earlier steps. A slow change sees only
+    their net escape. The lines can account for no more than their share, which bounds the result.
+    """
+    cdef double unbalanced = recombinations - atom.reduced.release * atom.neutral
+    if unbalanced == 0 or lyman_share >= 1:
+        return 1
+    return min(1.0, max(1 - lyman_share, 1 + atom.reduced.offset / unbalanced))
+
+
 cdef inline void temperature_response(const Atom* atom, const Conditions* now, double* out) noexcept nogil:
     """The first two derivatives of ln(capture coefficient) in ln T_e."""
     cdef double shift = 0.1, middle = capture_coefficient(atom, now.step, now.ln_te_ratio)

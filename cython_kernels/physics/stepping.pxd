@@ -12,22 +12,22 @@ from physics.corrections cimport set_transfer_rates
 from physics.escape cimport boltzmann_weight, set_escape_rates
 from physics.field cimport Field
 from physics.plasma cimport HELIUM, HYDROGEN, TEMPERATURE, Plasma, plasma_residual, set_injection, set_state
-from physics.sensitivity cimport all_lines_share, line_share, temperature_response
+from physics.record cimport (
+    HELIUM_CORE,
+    HELIUM_RATE,
+    HYDROGEN_CORE,
+    HYDROGEN_RATE,
+    LYMAN_SHARE,
+    ROW_SIZE,
+    TEMPERATURE_RESPONSE,
+    X_E,
+)
+from physics.sensitivity cimport all_lines_share, line_share, slow_share, temperature_response
 from physics.transfer cimport settle_field, solve_field
 
 cdef enum:
     MAX_FIELDS = 20
     EMITTER_ORDER = 4
-
-cdef enum:  # the columns of the output, after the three unknowns
-    X_E = MAX_UNKNOWNS
-    HYDROGEN_CORE = X_E + 1  # two populations
-    HELIUM_CORE = HYDROGEN_CORE + 2
-    HYDROGEN_RATE = HELIUM_CORE + 2
-    HELIUM_RATE = HYDROGEN_RATE + 1
-    LYMAN_SHARE = HELIUM_RATE + 1
-    TEMPERATURE_RESPONSE = LYMAN_SHARE + 1  # two derivatives
-    COLUMNS = TEMPERATURE_RESPONSE + 2
 
 
 cdef struct March:
@@ -41,7 +41,7 @@ cdef struct March:
     const double* hubble
     const double* density
     const double* helium_iii_saha
-    double* output  # [steps, COLUMNS]
+    double* output  # [steps, ROW_SIZE]
     int field_count
     Field fields[MAX_FIELDS]
     Atom* owners[MAX_FIELDS]
@@ -98,8 +98,8 @@ cdef inline void fade_helium(March* march, Py_ssize_t step) noexcept nogil:
 
     That rate is at least Saha's, about 50 per e-fold. The multistep formula can read less where the ions reach it.
     """
-    cdef double* row = march.output + step * COLUMNS
-    cdef double floor = -40, last = row[HELIUM - COLUMNS], rate
+    cdef double* row = march.output + step * ROW_SIZE
+    cdef double floor = -40, last = row[HELIUM - ROW_SIZE], rate
     if march.plasma.unknowns > HELIUM:
         march.plasma.unknowns = HELIUM
         rate = max(50.0, -(march.plasma.weight * last + march.plasma.past[HELIUM]))
@@ -108,7 +108,7 @@ cdef inline void fade_helium(March* march, Py_ssize_t step) noexcept nogil:
     cdef double decline = exp(row[HELIUM] - last)
     march.plasma.helium.core[0] *= decline
     march.plasma.helium.core[1] *= decline
-    row[HELIUM_RATE] = row[HELIUM_RATE - COLUMNS] * decline
+    row[HELIUM_RATE] = row[HELIUM_RATE - ROW_SIZE] * decline
 
 
 cdef inline void predict(March* march, Py_ssize_t step, int order) noexcept nogil:
@@ -116,20 +116,20 @@ cdef inline void predict(March* march, Py_ssize_t step, int order) noexcept nogi
     """
     cdef Formula formula = backward_formula(march.log_a + step, order)
     cdef Plasma* plasma = &march.plasma
-    cdef double* row = march.output + step * COLUMNS
+    cdef double* row = march.output + step * ROW_SIZE
     cdef int i
     plasma.weight = formula.derivative[0]
     for i in range(plasma.unknowns):
-        plasma.past[i] = combine_past(formula.derivative, order, row + i, COLUMNS)
+        plasma.past[i] = combine_past(formula.derivative, order, row + i, ROW_SIZE)
         if order:
-            row[i] = combine_past(formula.predictor, order, row + i, COLUMNS)
+            row[i] = combine_past(formula.predictor, order, row + i, ROW_SIZE)
     set_state(plasma, row)
 
 
 cdef inline bint try_step(March* march, Py_ssize_t step, int order) noexcept nogil:
     """False if Newton's method fails, or if a high-order formula has met a sudden change."""
     cdef Plasma* plasma = &march.plasma
-    cdef double* row = march.output + step * COLUMNS
+    cdef double* row = march.output + step * ROW_SIZE
     predict(march, step, order)
     cdef double hydrogen = row[HYDROGEN], temperature = row[TEMPERATURE]
     set_escape_rates(&plasma.hydrogen, &plasma.couplings, &plasma.now)
@@ -167,7 +167,7 @@ cdef inline void record_core(const Atom* atom, Py_ssize_t step, double* out) noe
 
 cdef inline bint finish_step(March* march, Py_ssize_t step) noexcept nogil:
     cdef Plasma* plasma = &march.plasma
-    cdef double* row = march.output + step * COLUMNS
+    cdef double* row = march.output + step * ROW_SIZE
     set_state(plasma, row)
     if not set_injection(plasma):
         return False
@@ -180,7 +180,10 @@ cdef inline bint finish_step(March* march, Py_ssize_t step) noexcept nogil:
     row[X_E] = plasma.now.x_e
     record_core(&plasma.hydrogen, step, row + HYDROGEN_CORE)
     record_core(&plasma.helium, step, row + HELIUM_CORE)
-    row[LYMAN_SHARE] = line_share(&plasma.hydrogen, 1)
+    cdef double share = line_share(&plasma.hydrogen, 1)
+    cdef double slow = slow_share(&plasma.hydrogen, row[HYDROGEN_RATE] * plasma.now.hubble, share)
+    row[HYDROGEN_RATE] *= slow
+    row[LYMAN_SHARE] = 1 - (1 - share) / slow
     temperature_response(&plasma.hydrogen, &plasma.now, row + TEMPERATURE_RESPONSE)
     return True
 
@@ -190,7 +193,7 @@ cdef inline void begin_step(March* march, Py_ssize_t step) noexcept nogil:
     plasma.now.step, plasma.now.temperature = step, march.temperature[step]
     plasma.now.hubble, plasma.now.density = march.hubble[step], march.density[step]
     plasma.helium_iii_saha = march.helium_iii_saha[step]
-    if step and (plasma.unknowns == HELIUM or march.output[(step - 1) * COLUMNS + HELIUM] < log(1e-7)):
+    if step and (plasma.unknowns == HELIUM or march.output[(step - 1) * ROW_SIZE + HELIUM] < log(1e-7)):
         fade_helium(march, step)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import camb
 from camb import baseconfig
 
-from ... import _camb
+from ..._engine.compiled import camb as callbacks
 from ...errors import InputError
 
 _OLDEST, _FIRST_UNKNOWN = (1, 6), (3, 0)
@@ -52,7 +52,7 @@ def register(cls: Any, number: int) -> None:
     """Make `cls` the Python face of our compiled type `number`."""
     slots = check_build()
     functions = {name: _address(symbol) for name, symbol in _FUNCTIONS.items()}
-    self_pointer = ctypes.c_void_p(_camb.derive_type(number, _address(_TABLE), slots, functions))
+    self_pointer = ctypes.c_void_p(callbacks.derive_type(number, _address(_TABLE), slots, functions))
     identity = baseconfig.f_pointer()
     baseconfig._get_id(ctypes.byref(self_pointer), ctypes.byref(identity))
     cls._fortran_selfpointer_function = ctypes.cast(self_pointer, _SelfPointer)

@@ -3,8 +3,9 @@
 import dataclasses
 from typing import Any
 
-from ... import _validation as check
 from ... import constants as c
+from ..._base import validation as check
+from ..._models.expansion import hydrogen_density
 from ...cosmology import Cosmology
 from ...errors import InputError, SolverError
 from ...settings import Settings
@@ -94,4 +95,4 @@ def _p_ann(fdm: float, cosmology: Cosmology) -> float:
     if cosmology.omch2 == 0:
         raise SolverError(f"fdm = {fdm:g} needs dark matter, but omch2 = 0")
     dark_matter = c.CRITICAL_DENSITY_100 * cosmology.omch2 * c.SPEED_OF_LIGHT**2 / c.ELECTRON_VOLT  # eV/m^3
-    return fdm * cosmology._hydrogen_density / dark_matter**2 * 1e6 * 1e9
+    return fdm * hydrogen_density(cosmology) / dark_matter**2 * 1e6 * 1e9

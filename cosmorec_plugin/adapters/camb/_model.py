@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 from camb.recombination import RecombinationModel
 from numpy.typing import ArrayLike
 
-from ... import _camb
-from ... import _validation as check
+from ..._base import validation as check
+from ..._engine.compiled import camb as callbacks
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...history import History
@@ -52,7 +52,7 @@ class CosmoRecPlugin(RecombinationModel):
 
     def __new__(cls, **_: Any) -> "CosmoRecPlugin":
         model = super().__new__(cls)
-        _camb.store(ctypes.addressof(model), cls._setup_type({}), None)
+        callbacks.store(ctypes.addressof(model), cls._setup_type({}), None)
         return model
 
     def __init__(self, **options: Any) -> None:
@@ -79,11 +79,11 @@ class CosmoRecPlugin(RecombinationModel):
 
     @property
     def _setup(self) -> Setup:
-        return _camb.contents(self._address())[0]
+        return callbacks.contents(self._address())[0]
 
     @property
-    def _run(self) -> _camb.Run | None:
-        return _camb.contents(self._address())[1]
+    def _run(self) -> callbacks.Run | None:
+        return callbacks.contents(self._address())[1]
 
     @_with_keywords(_options.NAMES)
     def set_params(self, **options: Any) -> "CosmoRecPlugin":
@@ -95,7 +95,7 @@ class CosmoRecPlugin(RecombinationModel):
             old, new = self._setup, self._setup_type({**self._setup.given, **options})
             # CAMB's equation for the gas temperature is stiff until hydrogen has recombined.
             self.min_a_evolve_Tm *= _energy_ratio(old) / _energy_ratio(new)
-            _camb.store(self._address(), new, None)
+            callbacks.store(self._address(), new, None)
         return self
 
     @property
@@ -150,7 +150,7 @@ class CosmoRecPlugin(RecombinationModel):
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         CosmoRecPlugin.__init__(self, **{name: value for name, value in state.items() if name != "history"})
         if "history" in state:
-            _camb.store(self._address(), self._setup, make_run(state["history"]))
+            callbacks.store(self._address(), self._setup, make_run(state["history"]))
 
     def __repr__(self) -> str:
         return f"{type(self).__module__}.{type(self).__name__}.dict({self._fields()!r})"

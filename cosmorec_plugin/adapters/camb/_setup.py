@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 import camb
 import numpy as np
 
-from ... import _camb
 from ... import constants as c
-from ..._types import Array
+from ..._base.types import Array
+from ..._engine.compiled import camb as callbacks
 from ...cosmology import Cosmology
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...solver import solve
 from .. import _options
-from .._host_hubble import HostHubble
+from .._loans import LentHubble, detached
+from .._view import HostView, view_of
 
 _LONGEST_MESSAGE = 1024  # of CAMB's global_error_message
 _SAHA_IONIZATION = 0.985  # Above this X_p, CAMB takes the perturbation from Saha's equation, as it does with RECFAST.
@@ -57,54 +58,54 @@ class Setup:
         except InputError as error:  # Our own options were checked before.
             raise SolverError(str(error)) from error
 
-    def solve(self, state: _camb.State) -> _camb.Run | bytes:
+    def solve(self, state: callbacks.State) -> callbacks.Run | bytes:
         """The history for CAMB's present cosmology, or a message that says why there is none."""
         try:
             host, perturbed = _read_parameters(state)
-            with HostHubble(lambda z: _hubble(state, z)) as hubble:
-                history = solve(self._cosmology(**host, hubble=hubble), self.options.settings)
-            if perturbed and _saha_redshift(history) == 0:
+            hubble = LentHubble(lambda z: _hubble(state, z))
+            history = solve(self._cosmology(**host, hubble=hubble), self.options.settings)
+            if perturbed and _saha_redshift(view_of(history)) == 0:
                 raise SolverError(f"Evolve_delta_xe needs hydrogen to recombine, but X_p stays over {_SAHA_IONIZATION}")
-            return make_run(history)
+            return make_run(detached(history, hubble=hubble.stand_in()))
         except (Exception, SystemExit) as error:
             cause = str(error) if isinstance(error, CosmoRecPluginError) else repr(error)
             self.failure = Failure(f"cosmorec_plugin: {cause}", isinstance(error, SolverError))
             return self.failure.message.encode("ascii", "backslashreplace")[:_LONGEST_MESSAGE]
 
 
-def _read_parameters(state: _camb.State) -> tuple[dict[str, float], bool]:
+def _read_parameters(state: callbacks.State) -> tuple[dict[str, float], bool]:
     """The keywords for Cosmology, and whether CAMB will perturb the ionized fraction."""
     parameters = camb.CAMBdata.from_address(state.address).Params
     values = {name: getattr(parameters, name) for name in ("H0", "ombh2", "omch2", "YHe", "TCMB", "omk")}
     return {**values, "nnu": max(parameters.N_eff, 0)}, parameters.Evolve_delta_xe
 
 
-def _hubble(state: _camb.State, z: Array) -> Array:
+def _hubble(state: callbacks.State, z: Array) -> Array:
     a = 1 / (1 + z)
     with np.errstate(divide="ignore"):
         return c.SPEED_OF_LIGHT / c.MEGAPARSEC / (a * a * state.conformal_time_slope(a))
 
 
-def make_run(history: History) -> _camb.Run:
-    solution, cosmology = history._solution, history.cosmology
-    values = np.array([solution.columns[name] for name in _camb.COLUMNS])
+def make_run(history: History) -> callbacks.Run:
+    view, cosmology = view_of(history), history.cosmology
+    values = np.array([view.columns[name] for name in callbacks.COLUMNS])
     constants = {
         "TCMB": cosmology.TCMB,
-        "hydrogen_density": cosmology._hydrogen_density,
-        "thomson_ratio": cosmology._thomson_ratio,
-        "ionization_temperature": c.HYDROGEN_IONIZATION * c.KELVIN_PER_HERTZ * cosmology._energy_ratio,
+        "hydrogen_density": view.hydrogen_density,
+        "thomson_ratio": view.thomson_ratio,
+        "ionization_temperature": c.HYDROGEN_IONIZATION * c.KELVIN_PER_HERTZ * view.energy_ratio,
         "thermal_density": c.THERMAL_DENSITY * (c.REDUCED_MASS_RATIO * cosmology.me_ratio) ** 1.5,
-        "saha_redshift": _saha_redshift(history),
+        "saha_redshift": _saha_redshift(view),
         "line": _HYPERFINE_LINE,
     }
-    return _camb.Run(history, np.ascontiguousarray(solution.log_a), values, constants)
+    return callbacks.Run(history, np.ascontiguousarray(view.log_a), values, constants)
 
 
-def _saha_redshift(history: History) -> float:
+def _saha_redshift(view: HostView) -> float:
     """Where X_p first falls to _SAHA_IONIZATION, or zero if it never does."""
-    excess = history._solution.columns["hydrogen_logit"] - math.log(_SAHA_IONIZATION / (1 - _SAHA_IONIZATION))
+    excess = view.columns["hydrogen_logit"] - math.log(_SAHA_IONIZATION / (1 - _SAHA_IONIZATION))
     after = int((excess < 0).argmax())
     if after == 0:
         return 0.0
     pair = [after, after - 1]
-    return max(math.expm1(-np.interp(0, excess[pair], history._solution.log_a[pair])), 0.0)
+    return max(math.expm1(-np.interp(0, excess[pair], view.log_a[pair])), 0.0)

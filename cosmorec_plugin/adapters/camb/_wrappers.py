@@ -10,6 +10,7 @@ from typing import Any
 import camb
 import numpy as np
 
+from .._view import view_of
 from ._model import CosmoRecPlugin
 
 
@@ -65,7 +66,7 @@ def _with_true_electrons(get_evolution: Callable[..., Any]) -> Callable[..., Any
         model, names = self.Params.Recomb, [vars] if isinstance(vars, str) else list(vars)
         if not isinstance(model, CosmoRecPlugin) or model._run is None or "x_e" not in names:
             return result
-        ratio = model.history.cosmology._thomson_ratio
+        ratio = view_of(model.history).thomson_ratio
         if ratio != 1:
             x_e = result["x_e"] if format == "dict" else result[:, names.index("x_e")]
             z = self.redshift_at_conformal_time(np.clip(np.atleast_1d(eta), 1e-3, self.tau0))

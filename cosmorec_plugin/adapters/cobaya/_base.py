@@ -14,8 +14,6 @@ from ...errors import InputError
 from ...settings import Settings
 from .. import _options
 
-_FUNCTIONS = ("injection", "xe_change")
-
 
 @contextlib.contextmanager
 def stop_on_input_error(log: logging.Logger) -> Iterator[None]:
@@ -44,7 +42,7 @@ class PluginTheory:
                 _options.check_name(name)
             choice = {name: options.get(name) for name in ("cosmorec_preset", "cosmorec_settings")}
             settings = choose_settings(**choice) if choose_settings else _options.parse_settings(*choice.values())
-        for name in _FUNCTIONS:
+        for name in _options.FUNCTIONS:
             if isinstance(options.get(name), str):
                 options[name] = get_external_function(options[name], name)
         self._provenance = _options.provenance(settings)

@@ -6,7 +6,7 @@ from typing import Any
 from cobaya.log import LoggedError
 from cobaya.theories.camb import camb as stock
 
-from ...cosmology import _MOST_CONTROL_POINTS
+from ..._models.xe_change import MOST_CONTROL_POINTS
 from ...errors import InputError
 from .. import _options
 from ._base import PluginTheory, stop_on_input_error
@@ -91,7 +91,7 @@ class _Transfers(stock.CambTransfers):
 
     def get_can_support_params(self) -> set[str]:
         theory = self.cobaya_camb
-        control_points = range(1, _MOST_CONTROL_POINTS + 1) if "xe_control_z" in theory._fixed else ()
+        control_points = range(1, MOST_CONTROL_POINTS + 1) if "xe_control_z" in theory._fixed else ()
         names = (*theory._model._defaults, *(f"xe_control_{number}" for number in control_points))
         ours = {name for name in names if theory._is_parameter(name)}
         aliases = {alias for alias, name in theory.renames.items() if name in ours}

@@ -5,7 +5,6 @@ from typing import Any
 from cobaya.log import LoggedError
 from cobaya.theories.classy import classy
 
-from ...cosmology import _NEW_PHYSICS
 from .. import _options
 from ._base import PluginTheory, stop_on_input_error
 
@@ -20,7 +19,7 @@ class CLASS(PluginTheory, classy):
         self._fixed_options = self._take_options()
         super().initialize()
         with stop_on_input_error(self.log):
-            from .. import classy as adapter  # only now, since Cobaya may have loaded classy from its own `path`
+            from ..classy import _class as adapter  # only now, since Cobaya may have loaded classy from its own `path`
 
         if adapter.classy.CosmoSevereError is not self.classy_module.CosmoSevereError:
             raise LoggedError(
@@ -38,7 +37,7 @@ class CLASS(PluginTheory, classy):
             raise LoggedError(self.log, "%s is both in params and in extra_args. Give it once.", ", ".join(repeated))
 
     def get_can_support_params(self) -> list[str]:
-        return [*super().get_can_support_params(), *_NEW_PHYSICS]
+        return [*super().get_can_support_params(), *_options.NUMBERS]
 
     def set(self, params_values_dict: dict[str, Any]) -> None:
         super().set(params_values_dict)

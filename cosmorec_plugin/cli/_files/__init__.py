@@ -7,21 +7,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ... import _validation as check
-from ...adapters._options import is_option
-from ...cosmology import _NEW_PHYSICS, Cosmology
+from ..._base import validation as check
+from ..._base.fields import inputs_of
+from ..._models.expansion import Expansion
+from ...adapters._options import NUMBERS, is_option
+from ...cosmology import Cosmology
 from ...errors import InputError
 from ...settings import Settings
 from .._model import Model
 from . import camb, classy, cosmorec
 from .ini import Ini, parse_number
 
-BACKGROUND = ("H0", "ombh2", "omch2", "YHe", "TCMB", "nnu", "mnu", "omk", "w", "wa")
+BACKGROUND = tuple(name for name, each in inputs_of(Expansion).items() if each.kind == "number")
 MOST_ROWS = 1_000_000
 
 _PRESET = "cosmorec_preset"
 _GRID = ("zstart", "zend", "nzpts")
-_IN_ANY_FILE = (*_NEW_PHYSICS, _PRESET, *_GRID)
+_IN_ANY_FILE = (*NUMBERS, _PRESET, *_GRID)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def read_parameters(path: Path, overrides: dict[str, float], kind: str | None = 
     ini = Ini(path)
     file_format = FORMATS[kind] if kind else _detect(ini)
     _refuse_stray_keys(ini, file_format)
-    physics = {name: ini.get(name, parse_number) for name in _NEW_PHYSICS if name in ini}
+    physics = {name: ini.get(name, parse_number) for name in NUMBERS if name in ini}
     preset, grid = ini.get(_PRESET, _parse_preset, "default"), _read_grid(ini)
     model = file_format.read(ini, overrides)
     for name in physics.keys() & model.values.keys():
@@ -107,7 +109,7 @@ def _refuse_stray_keys(ini: Ini, kind: _Format) -> None:
     for key in [key for key in ini.lines if key not in (*kind.keys, *_IN_ANY_FILE)]:
         if _first_word(key) in _KNOWN and key.lower() not in valid:
             raise ini.error(key, f"this is read as a {kind.name} file, and {key} is not a key of one")
-        close = difflib.get_close_matches(key[:50].lower(), [*_NEW_PHYSICS, _PRESET], n=1, cutoff=0.88)
+        close = difflib.get_close_matches(key[:50].lower(), [*NUMBERS, _PRESET], n=1, cutoff=0.88)
         if meant := valid.get(key.lower()) or next(iter(close), None):
             raise ini.error(key, f"there is no such key. Did you mean {meant}?")
         if key == "cosmorec_settings" or (is_option(key) and not key.startswith("cosmorec_")):

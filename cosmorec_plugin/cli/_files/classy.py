@@ -3,7 +3,7 @@
 from typing import Any
 
 from ... import constants as c
-from ..._expansion import photon_density
+from ..._models.expansion import photon_density
 from .._hosts import class_derived, class_hubble_constant
 from .._model import COLD_TEMPERATURE, STANDARD_SHARE, USE_HUBBLE, USE_INJECTION, Model, Neutrino
 from .ini import Ini

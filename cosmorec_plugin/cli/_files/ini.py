@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ... import _validation as check
-from ..._storage import open_file
+from ..._base import validation as check
+from ..._base.files import open_file
 from ...errors import InputError
 
 T = TypeVar("T")

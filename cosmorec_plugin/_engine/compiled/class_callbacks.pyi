@@ -1,0 +1,23 @@
+from contextvars import ContextVar
+from typing import Any
+
+from ..._base.types import Array
+
+COLUMNS: tuple[str, ...]
+active_run: ContextVar[Any]
+
+class Network:
+    def __init__(
+        self,
+        knots: Array,
+        columns: dict[str, Array],
+        *,
+        helium_ratio: float,
+        T_cmb: float,
+        compton_rate: float,
+        hubble_column: int,
+        hubble_unit: float,
+    ) -> None: ...
+
+def connect(functions: dict[str, int], offsets: dict[str, int], hyrec: int) -> dict[str, int]: ...
+def sample_background(background: int, column: int, redshifts: Array) -> Array: ...

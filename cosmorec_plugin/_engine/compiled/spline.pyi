@@ -1,0 +1,3 @@
+from ..._base.types import Array
+
+def coefficients(x: Array, y: Array) -> Array: ...

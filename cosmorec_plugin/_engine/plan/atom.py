@@ -1,0 +1,87 @@
+"""An atom's effective rates at each step. cython_kernels/physics/atom.pxd says what each array means."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import constants as c
+from ..._base.types import Array
+from ...atoms._tables import LOG_RATIO, Atom
+from .field import FieldPlan
+from .steps import WARM, steps_above
+
+
+@dataclass(frozen=True, eq=False)
+class AtomPlan:
+    base_frequency: float
+    excitation_temperature: float
+    ionization_temperature: float
+    lowest_ratio: float
+    ratio_step: float
+    frequency: Array
+    weight: Array
+    line_rate: Array
+    two_photon_level: int
+    two_photon: Array
+    two_photon_scale: Array
+    coupling: Array
+    ground_boltzmann: Array
+    saha: Array
+    ionization: Array
+    ln_recombination: Array
+    boltzmann: Array
+    exit: Array
+    resistance: Array
+    slope: Array
+    branching: Array
+    continuum: Array
+    forbidden: Array  # powers of alpha^2 by which each line is weaker than a dipole line
+    fields: tuple[FieldPlan, ...] = ()
+
+
+def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int) -> AtomPlan:
+    """The plan for the given levels of a table, with all their lines and no photon field. The core comes first."""
+    warm = T[: steps_above(T, WARM)]
+    core, satellites = atom.core(T), atom.satellites(warm)
+    base = float(atom.frequency[0])
+    frequency, weight = atom.frequency[levels], atom.weight[levels]
+    boltzmann = weight * np.exp(-np.outer(c.KELVIN_PER_HERTZ / warm, frequency - base))
+    line_rate = atom.ground_rate[levels]
+    two_photon = np.pad(boltzmann[:, two_photon_level], (0, T.size - warm.size), "edge") * line_rate[two_photon_level]
+    line_rate[two_photon_level] = 0
+    binding = (atom.ionization_frequency - base) * c.KELVIN_PER_HERTZ
+
+    def chosen(array: Array) -> Array:
+        return np.ascontiguousarray(array[:, levels])
+
+    return AtomPlan(
+        base_frequency=base,
+        excitation_temperature=base * c.KELVIN_PER_HERTZ,
+        ionization_temperature=atom.ionization_frequency * c.KELVIN_PER_HERTZ,
+        lowest_ratio=LOG_RATIO[0],
+        ratio_step=LOG_RATIO[1] - LOG_RATIO[0],
+        frequency=frequency / base,
+        weight=weight,
+        line_rate=line_rate,
+        two_photon_level=two_photon_level,
+        two_photon=two_photon,
+        two_photon_scale=np.ones(len(levels)),
+        coupling=np.ascontiguousarray(core.coupling),
+        ground_boltzmann=_boltzmann_factor(base * c.KELVIN_PER_HERTZ / T),
+        saha=atom.saha_weight * c.THERMAL_DENSITY * T**1.5 * _boltzmann_factor(binding / T),
+        ionization=np.ascontiguousarray(core.ionization),
+        ln_recombination=np.ascontiguousarray(core.recombination),
+        boltzmann=boltzmann,
+        exit=chosen(satellites.exit),
+        resistance=chosen(satellites.resistance),
+        slope=chosen(satellites.slope),
+        branching=chosen(satellites.branching),
+        continuum=np.zeros(len(levels)),
+        forbidden=np.zeros(len(levels)),
+    )
+
+
+def _boltzmann_factor(energy_over_kT: Array) -> Array:
+    """Zero when negligible, so that no product of it becomes a slow subnormal number."""
+    return np.where(energy_over_kT < 200, np.exp(-np.minimum(energy_over_kT, 200)), 0.0)

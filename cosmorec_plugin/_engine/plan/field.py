@@ -1,0 +1,124 @@
+"""The fixed parts of a photon field. cython_kernels/physics/field.pxd says what each array means."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import CubicHermiteSpline
+from scipy.special import dawsn
+
+from ..._base.types import Array
+from ...errors import InputError
+from ...settings import Settings
+from .grid import Focus, Grid
+
+MOST_CELLS = 20_000_000  # frequencies times steps: 160 MB
+_CORE_REACH = 25  # in core widths; beyond it a Voigt profile is its 1/x^2 wing to 0.2 %
+
+LINE = np.dtype(
+    [(name, np.intp) for name in ("level", "start", "stop")]
+    + [(name, float) for name in ("least_width", "wing_inside", "wing_outside")],
+    align=True,
+)
+CHANNEL = np.dtype([(name, np.intp) for name in ("level", "start", "stop", "stimulated", "is_decay")])
+
+
+class Line(NamedTuple):
+    level: int
+    focus: Focus
+    reach: tuple[float, float]  # the frequencies at which its wings are cut
+
+
+class Processes(NamedTuple):
+    wings: bool
+    partial_redistribution: bool
+    resonance_scattering: bool
+    thomson_diffusion: bool
+    thomson_kernel: bool
+    recoil: bool
+
+
+@dataclass(frozen=True, eq=False)
+class FieldPlan:
+    first_step: int
+    last_step: int
+    processes: Processes
+    order: int
+    theta: float
+    frequency: Array
+    cell: Array
+    inverse_cell: Array
+    cube: Array
+    voigt: Array
+    lines: NDArray[np.void]
+    wing: Array
+    corrected: Array
+    channels: NDArray[np.void]
+    spectrum: Array
+    escaping: Array
+    resonant: Array
+    absorption: Array
+
+
+def softening(grid: Grid, focus: Focus) -> Array:
+    """The factor that takes the pole out of a line's wing. The line's core puts back what it removes."""
+    quartic = (grid.frequency - focus.frequency) ** 4
+    return quartic / (quartic + (focus.width * focus.frequency) ** 4)
+
+
+def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Line], processes: Processes) -> FieldPlan:
+    """A field that holds only lines. The first must be the strongest."""
+    if (cells := len(steps) * grid.cell.size) > MOST_CELLS:
+        raise InputError(
+            f"These settings need {grid.cell.size:,} frequencies on {len(steps):,} steps. That is {cells:,} values, "
+            f"and the limit is {MOST_CELLS:,}: raise step, or the steps in frequency"
+        )
+    wing = np.array([_wing(grid, line) for line in lines])
+    return FieldPlan(
+        first_step=steps.start,
+        last_step=steps.stop,
+        processes=processes,
+        order=settings.transfer_order,
+        theta=settings.theta or 0.0,
+        frequency=grid.frequency,
+        cell=grid.cell,
+        inverse_cell=1 / grid.cell,
+        cube=grid.frequency**3,
+        voigt=voigt_table(),
+        lines=np.array([_record(grid, line, area) for line, area in zip(lines, wing.sum(axis=1), strict=True)], LINE),
+        wing=wing,
+        corrected=np.ones((len(steps), len(lines))),
+        channels=np.empty(0, CHANNEL),
+        spectrum=np.empty(0),
+        escaping=np.empty(0),
+        resonant=np.empty(0),
+        absorption=np.empty(0),
+    )
+
+
+def _wing(grid: Grid, line: Line) -> Array:
+    square = (grid.frequency - line.focus.frequency) ** 2
+    softened = square / (square**2 + (line.focus.width * line.focus.frequency) ** 4)
+    return grid.measure * softened * grid.share_between(*line.reach)
+
+
+def _record(grid: Grid, line: Line, wing_inside: float) -> tuple[float, ...]:
+    centre, width, _ = line.focus
+    red, blue = line.reach
+    core = max(red, centre * (1 - _CORE_REACH * width)), min(blue, centre * (1 + _CORE_REACH * width))
+    start, stop = np.searchsorted(grid.frequency, core)
+    least_width = 0.7 * np.interp(centre, grid.frequency, grid.measure)
+    wing_outside = max(0.0, 1 / (centre - grid.low) - 1 / (centre - red))
+    return line.level, start, stop, float(least_width), wing_inside, wing_outside
+
+
+@functools.cache
+def voigt_table() -> Array:
+    """For cython_kernels/numerics/voigt.pxd: 32 cubic pieces per unit of x, up to 8."""
+    x = np.arange(257) / 32
+    F = dawsn(x)
+    spline = CubicHermiteSpline(32 * x, 2 * (2 * x * F - 1), 4 * (F + x * (1 - 2 * x * F)) / 32)
+    return np.ascontiguousarray(spline.c[::-1].T)

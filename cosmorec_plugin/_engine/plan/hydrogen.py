@@ -1,0 +1,164 @@
+"""Hydrogen: the levels that the settings call for, and the Lyman-series field."""
+
+import dataclasses
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import constants as c
+from ..._base.types import Array
+from ...atoms import _tables
+from ...settings import Settings
+from .atom import AtomPlan, plan_atom
+from .field import CHANNEL, FieldPlan, Line, Processes, plan_lines, softening
+from .grid import LANES, Focus, Grid, make_grid
+from .steps import WARM, steps_above
+
+_FIELD_OPENS = 7000.0  # K. The field itself starts when there are enough atoms.
+_PUBLISHED_2S_RATE = 8.2206  # 1/s: Labzowsky et al. (2005), as the paper quotes it below eq:dN2sdt_2g
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(48)
+
+
+class Channel(NamedTuple):
+    """The two-photon decay of a level, its Raman scattering, or both: one profile runs through the two."""
+
+    level: int
+    decay: bool
+    raman: bool
+    stimulated: bool = True
+    on_grid: bool = True
+
+
+def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
+    atom = _tables.hydrogen()
+    exact_shells = max(settings.two_photon_shells, min(settings.raman_shells, settings.lyman_shells))
+    if not (settings.hydrogen_transfer and settings.damping_wings):
+        exact_shells = 2
+    levels = [
+        level
+        for level, (name, shell) in enumerate(zip(atom.names, atom.shell, strict=True))
+        if shell <= (settings.lyman_shells if name.endswith("p") else exact_shells)
+    ]
+    plan = plan_atom(atom, T, levels, two_photon_level=0)
+    if settings.published_2s_rate:
+        plan.two_photon_scale[0] = _PUBLISHED_2S_RATE / atom.ground_rate[0]
+    if not settings.hydrogen_transfer:
+        return plan
+    return dataclasses.replace(plan, fields=(_lyman_field(settings, T, plan, levels),))
+
+
+def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]) -> FieldPlan:
+    """It ends halfway from the last line to the next, and no distortion enters there."""
+    shells = _tables.hydrogen().shell[levels]
+    top = (1 - (settings.lyman_shells**-2 + (settings.lyman_shells + 1) ** -2) / 2) / 0.75
+    lines = []
+    for level in np.flatnonzero(plan.line_rate).tolist():
+        is_alpha = shells[level] == 2
+        width = settings.core_width if is_alpha else settings.upper_core_width
+        focus = Focus(plan.frequency[level], width, settings.line_step if is_alpha else settings.upper_line_step)
+        lines.append(Line(level, focus, (0.5, top)))
+    grid = make_grid(settings.lowest_frequency, top, settings.frequency_step, [line.focus for line in lines])
+    processes = Processes(
+        wings=settings.damping_wings,
+        partial_redistribution=True,
+        resonance_scattering=settings.resonance_scattering,
+        thomson_diffusion=settings.electron_scattering,
+        thomson_kernel=False,
+        recoil=settings.recoil,
+    )
+    steps = range(steps_above(T, _FIELD_OPENS), steps_above(T, WARM))
+    field = plan_lines(settings, steps, grid, lines, processes)
+
+    channels = _channels(settings, plan, shells.tolist())
+    spectrum = np.array([_spectrum(grid, lines, plan, levels, channel) for channel in channels])
+    window = slice(steps.start, steps.stop)
+    return dataclasses.replace(
+        field,
+        channels=np.array([_record(*each) for each in zip(channels, spectrum, strict=True)], CHANNEL),
+        spectrum=spectrum,
+        escaping=np.column_stack([_escaping(grid, T[window], plan, levels, channel) for channel in channels]),
+        resonant=_resonant(T[window], levels, lines, channels),
+        corrected=np.column_stack(
+            [_corrected_share(settings, T[window], levels[line.level], plan.exit[window, line.level]) for line in lines]
+        ),
+    )
+
+
+def _channels(settings: Settings, plan: AtomPlan, shells: list[int]) -> list[Channel]:
+    channels = [Channel(0, decay=True, raman=False, stimulated=settings.stimulated_2s, on_grid=settings.feedback_2s)]
+    if settings.damping_wings:
+        for level in np.flatnonzero(plan.line_rate == 0).tolist():
+            decay = 2 < shells[level] <= settings.two_photon_shells
+            raman = shells[level] <= min(settings.raman_shells, settings.lyman_shells)
+            if decay or raman:
+                channels.append(Channel(level, decay, raman))
+    return channels
+
+
+def _spectrum(grid: Grid, lines: list[Line], plan: AtomPlan, levels: list[int], channel: Channel) -> Array:
+    """The channel's vacuum rate into each cell."""
+    edge = plan.frequency[channel.level]
+    share = grid.share_between(edge / 2 if channel.decay else edge, grid.high if channel.raman else edge)
+    share *= np.where(grid.frequency < edge, channel.decay, channel.raman)  # the profile changes sign at the edge
+    if edge / 2 <= grid.low:
+        share[:3] *= 1 + np.array([2, -3, 1]) / 24  # Euler-Maclaurin: the profile goes on past the end of the grid
+    frequency = plan.base_frequency * np.maximum(grid.frequency, edge / 2)
+    spectrum = _tables.two_photon_profile(levels[channel.level], frequency) * plan.base_frequency * grid.measure
+    for line in lines:
+        if line.focus.frequency != edge:
+            spectrum *= softening(grid, line.focus)
+    return spectrum * share * channel.on_grid
+
+
+def _record(channel: Channel, spectrum: Array) -> tuple[int, ...]:
+    blocks = np.flatnonzero(spectrum) // LANES
+    start, stop = (LANES * blocks[0], LANES * (blocks[-1] + 1)) if blocks.size else (0, 0)
+    return channel.level, start, stop, channel.stimulated, channel.decay
+
+
+def _escaping(grid: Grid, T: Array, plan: AtomPlan, levels: list[int], channel: Channel) -> Array:
+    """The rate of the decays whose harder photon misses the grid."""
+    edge = plan.base_frequency * plan.frequency[channel.level]
+    half_range = ((plan.base_frequency * grid.low if channel.on_grid else edge) - edge / 2) / 2
+    if not channel.decay or half_range <= 0:
+        return np.zeros_like(T)
+    frequency = edge / 2 + half_range * (1 + _GAUSS_NODES)
+    rates = half_range * _GAUSS_WEIGHTS * _tables.two_photon_profile(levels[channel.level], frequency)
+    return _stimulation(T, edge - frequency) @ rates if channel.stimulated else np.full_like(T, rates.sum())
+
+
+def _stimulation(T: Array, frequency: Array) -> Array:
+    """1 + n of the blackbody, with shape [T, frequency]."""
+    return -1 / np.expm1(-np.outer(c.KELVIN_PER_HERTZ / T, frequency))
+
+
+def _direct_conductance(T: Array, first: int, second: int) -> Array:
+    """Of the one-photon transition between two levels of the table, in a blackbody."""
+    atom = _tables.hydrogen()
+    upper, lower = max(first, second), min(first, second)
+    if not atom.einstein_a[upper, lower]:
+        return np.zeros_like(T)
+    boltzmann = atom.weight[upper] * np.exp((atom.frequency[0] - atom.frequency[upper]) * c.KELVIN_PER_HERTZ / T)
+    stimulation = _stimulation(T, atom.frequency[upper] - atom.frequency[lower])[:, 0]
+    return boltzmann * atom.einstein_a[upper, lower] * stimulation
+
+
+def _resonant(T: Array, levels: list[int], lines: list[Line], channels: list[Channel]) -> Array:
+    """The conductance between each line's level and each channel's, where the channel's profile holds that line."""
+    resonant = np.zeros((T.size, len(lines), len(channels)))
+    for k, line in enumerate(lines):
+        for j, channel in enumerate(channels):
+            if channel.decay if channel.level > line.level else channel.raman:
+                resonant[:, k, j] = _direct_conductance(T, levels[channel.level], levels[line.level])
+    return resonant
+
+
+def _corrected_share(settings: Settings, T: Array, level: int, exit: Array) -> Array:
+    """The share of a line's rate that comes from the field. The rest stays at its Sobolev value."""
+    shell = _tables.hydrogen().shell
+    if shell[level] > (settings.corrected_lyman_shells or np.inf):
+        return np.zeros_like(T)
+    if settings.corrected_path_shells is None:
+        return np.ones_like(T)
+    partners = np.flatnonzero(shell <= settings.corrected_path_shells).tolist()
+    return np.sum([_direct_conductance(T, level, partner) for partner in partners], axis=0) / exit

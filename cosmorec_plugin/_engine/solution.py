@@ -1,0 +1,58 @@
+"""The numbers behind a History: smooth columns on a grid in ln a, and the photon field."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.interpolate import PPoly
+
+from .._base.types import Array
+from .compiled import spline
+
+COLUMNS = {
+    "ln_xe": "ln X_e",
+    "ln_te_ratio": "ln(T_e/T_gamma)",
+    "ln_hubble": "ln H, with H in 1/s",
+    "hydrogen_logit": "ln(X_p/X_1s)",
+    "helium_logit": "ln((X_HeII + X_HeIII)/X_HeI)",
+    "helium_iii_logit": "ln(X_HeIII/X_HeII)",
+    "ln_2s": "ln X_2s",
+    "ln_2p": "ln X_2p",
+    "ln_2_singlet_p": "ln of the fraction of helium in 2^1P",
+    "ln_2_triplet_p": "ln of the fraction of helium in 2^3P",
+    # How the network answers a change of state, with the transfer held fixed. A host that integrates the rate equations
+    # itself, or perturbs them, needs these. For either species, with x its ionized fraction and 0 for this solution,
+    #   dx/dln a = (dx0/dln a) eta - rate (xi - eta),   eta = (1 - x)/(1 - x0),
+    #   xi = (x_e x)/(x_e0 x0) exp(slope d + curvature d^2/2),   d = ln(T_e/T_e0).
+    "ln_hydrogen_rate": "ln of the recombinations that reach the ground state, per hydrogen nucleus and e-fold of a",
+    "ln_helium_rate": "the same for He II -> He I, per helium nucleus",
+    "rate_slope": "d ln(hydrogen_rate)/d ln T_e",
+    "rate_curvature": "d rate_slope/d ln T_e",
+    "lyman_share": "d ln(hydrogen's net recombination rate)/d ln(Lyman-alpha escape probability)",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The Lyman-series distortion at every step on which the transfer equation was solved."""
+
+    log_a: Array
+    frequency: Array
+    """Hz."""
+    photons: Array
+    """Excess photons per hydrogen nucleus and unit ln(nu), with shape (len(log_a), len(frequency))."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    log_a: Array
+    """Rising, from where the plasma is fully ionized to a = 1 or just beyond. Earlier, X_e and T_e/T_gamma are flat."""
+    columns: dict[str, Array]
+    spectrum: Spectrum | None = None
+    _curves: dict[str, PPoly] = field(default_factory=dict, init=False, repr=False)
+
+    def curve(self, name: str) -> PPoly:
+        """A column as a function of ln a, with two continuous derivatives. Built when first asked for."""
+        if name not in self._curves:
+            knots, values = np.ascontiguousarray(self.log_a), np.ascontiguousarray(self.columns[name])
+            self._curves[name] = PPoly.construct_fast(spline.coefficients(knots, values), knots)
+        return self._curves[name]

@@ -1,0 +1,135 @@
+"""The expansion and the gas: the Friedmann equation, with CAMB's conventions for neutrinos and dark energy."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import PPoly
+from scipy.special import roots_genlaguerre
+
+from .. import constants as c
+from .._base import validation as check
+from .._base.fields import Model, between, function, number
+from .._base.types import Array
+from ..errors import InputError, SolverError
+from .functions import OfRedshift, call_on_redshifts
+
+_DENSITY_LIMITS = 1e-5, 10.0  # of ombh2 (1 - YHe) (2.7255 K/TCMB)^3, in any one zone
+STANDARD_NNU = 3.044
+_MOMENTA, _laguerre_weights = roots_genlaguerre(16, 2)
+_FERMI_WEIGHTS = _laguerre_weights / (1 + np.exp(-_MOMENTA))
+_FERMI_WEIGHTS /= _FERMI_WEIGHTS @ _MOMENTA
+
+
+@dataclass(frozen=True, kw_only=True)
+class Expansion(Model):
+    """What a host knows too, and hands to the solver. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing)."""
+
+    H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc")
+    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons")
+    omch2: float = number(0.12, between(0), "Omega h^2 of cold dark matter")
+    YHe: float = number(0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9))
+    TCMB: float = number(2.7255, check.positive, "the temperature of the CMB today", "K", solvable=(1, 10))
+    nnu: float = number(3.044, between(0), "the effective number of neutrinos")
+    mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV")
+    omk: float = number(0.0, check.real, "Omega of curvature")
+    w: float = number(-1.0, check.real, "dark energy's equation of state today")
+    wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)")
+    hubble: OfRedshift | None = function("H from an array of z, in place of the Friedmann equation", "1/s")
+
+    def H(self, z: ArrayLike) -> Any:
+        """The expansion rate in 1/s, as a float or an array like `z`."""
+        redshift = check.array("z", z, 0)
+        if self.hubble is not None:
+            rate = call_on_redshifts("hubble", self.hubble, redshift)
+            if not (rate > 0).all():
+                where = rate.argmin()
+                raise InputError(
+                    f"hubble gives H = {rate.flat[where]:g} at z = {redshift.flat[where]:g}; H must be > 0"
+                )
+            return rate[()]
+        with np.errstate(all="ignore"):
+            square = squared_hubble_rate(
+                redshift, H0=self.H0, matter=self.ombh2 + self.omch2, TCMB=np.float64(self.TCMB), nnu=self.nnu,
+                mnu=self.mnu, omk=self.omk, w=self.w, wa=self.wa,
+            )  # fmt: skip
+        valid = np.isfinite(square) & (square > 0)
+        if not valid.all():
+            raise SolverError(
+                f"H^2 = {np.extract(~valid, square)[0]:g} /s^2 at z = {np.extract(~valid, redshift)[0]:g} must be "
+                f"positive and finite: this universe (H0 = {self.H0:g}, omk = {self.omk:g}, w = {self.w:g}, "
+                f"wa = {self.wa:g}) does not expand all the way from recombination"
+            )
+        return np.sqrt(square)[()]
+
+
+class Background(NamedTuple):
+    """SI units. The last step is the first at or beyond a = 1, and has today's H."""
+
+    log_a: Array
+    z: Array
+    hubble: Array
+    density: Array  # of hydrogen nuclei
+
+
+def hydrogen_density(model: Expansion) -> float:
+    """Hydrogen nuclei per m^3 today."""
+    return c.CRITICAL_DENSITY_100 * model.ombh2 * (1 - model.YHe) / c.HYDROGEN_MASS
+
+
+def helium_ratio(model: Expansion) -> float:
+    """Helium nuclei per hydrogen nucleus."""
+    return model.YHe / (1 - model.YHe) * c.HYDROGEN_MASS / c.HELIUM_MASS
+
+
+def require_solvable_density(model: Expansion, overdensity: float) -> None:
+    factor = overdensity * (1 - model.YHe) * (2.7255 / model.TCMB) ** 3
+    low, high = (limit / factor for limit in _DENSITY_LIMITS)
+    if not low <= model.ombh2 <= high:
+        zone = f", in a zone of {overdensity:g} times the mean density" if overdensity != 1 else ""
+        raise SolverError(
+            f"ombh2 = {model.ombh2:g} is outside the solver's range, {low:.3g} to {high:.3g} "
+            f"(at YHe = {model.YHe:g} and TCMB = {model.TCMB:g}{zone})"
+        )
+
+
+def photon_density(TCMB: float) -> float:
+    """Omega_gamma h^2."""
+    return c.RADIATION * TCMB**4 / c.SPEED_OF_LIGHT**2 / c.CRITICAL_DENSITY_100
+
+
+def radiation_density(scale_factor: Array, TCMB: float, nnu: float, mnu: float) -> Array:
+    """a^4 Omega h^2 of photons and neutrinos. One neutrino has all the mass, and a third of the standard nnu."""
+    massive = min(nnu, STANDARD_NNU / 3) if mnu > 0 else 0.0
+    species = np.full_like(scale_factor, nnu - massive)
+    if massive > 0:
+        thermal_energy = c.BOLTZMANN * TCMB * (4 / 11) ** (1 / 3) * massive**0.25
+        mass = scale_factor[..., None] * (mnu * c.ELECTRON_VOLT / thermal_energy)
+        species += massive * (np.sqrt(_MOMENTA**2 + mass**2) @ _FERMI_WEIGHTS)
+    return photon_density(TCMB) * (1 + 7 / 8 * (4 / 11) ** (4 / 3) * species)
+
+
+def squared_hubble_rate(
+    z: Array, *, H0: float, matter: float, TCMB: float, nnu: float, mnu: float, omk: float, w: float, wa: float
+) -> Array:
+    """H^2 in 1/s^2, where `matter` is ombh2 + omch2. Dark energy makes up the rest, with w(a) = w + wa (1 - a)."""
+    stretch = 1 + z
+    h2 = (H0 / 100) * (H0 / 100)
+    dark_energy = h2 * (1 - omk) - matter - radiation_density(np.ones(()), TCMB, nnu, mnu)
+    dilution = 1.0 if (w, wa) == (-1, 0) else np.exp(3 * (1 + w + wa) * np.log(stretch) - 3 * wa * z / stretch)
+    radiation = radiation_density(np.asarray(1 / stretch), TCMB, nnu, mnu)
+    total = ((radiation * stretch + matter) * stretch + h2 * omk) * stretch**2 + dark_energy * dilution
+    return c.HUBBLE_100**2 * total
+
+
+def radiation_share(log_hubble: PPoly) -> float:
+    """Radiation's share of the density at the first knot of ln H(ln a), from d ln H/d ln a = -(3 + share)/2."""
+    return float(np.clip(-2 * log_hubble(log_hubble.x[0], 1) - 3, 1e-3, 1 - 1e-12))
+
+
+def continued_log_hubble(log_hubble: PPoly, log_a: Array) -> Array:
+    """Before the first knot, ln H goes on as matter and radiation with the same slope."""
+    first = log_hubble.x[0]
+    early, share = np.maximum(first - log_a, 0), radiation_share(log_hubble)
+    return log_hubble(np.maximum(log_a, first)) + (2 * early + 0.5 * np.log1p((1 - share) * np.expm1(-early)))

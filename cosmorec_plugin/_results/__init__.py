@@ -1,0 +1,1 @@
+"""What is read off a solution, and how a history is stored."""

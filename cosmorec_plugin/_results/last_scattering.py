@@ -1,0 +1,78 @@
+"""Thomson optical depth, visibility and the redshifts of last scattering and baryon drag, as CAMB defines them."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import CubicSpline, PPoly
+from scipy.optimize import brentq
+
+from .. import constants as c
+from .._base.types import Array
+from .._engine.solution import Solution
+from .._models.expansion import continued_log_hubble, hydrogen_density, photon_density, radiation_share
+from .._models.varying_constants import thomson_ratio
+from ..cosmology import Cosmology
+from ..errors import SolverError
+
+_POINTS_PER_STEP = 4
+_HIGHEST_LAST_SCATTERING = 1e9  # electron-positron pairs, which no history holds, are everywhere by then
+
+
+class LastScattering:
+    """Integrals of the scattering rate from today backwards, in u = ln(1 + z). There is no reionization."""
+
+    def __init__(self, cosmology: Cosmology, solution: Solution) -> None:
+        self._cosmology, self._solution = cosmology, solution
+        self._rate_today = c.SPEED_OF_LIGHT * c.THOMSON * thomson_ratio(cosmology) * hydrogen_density(cosmology)
+        knots = np.append(0, -solution.log_a[solution.log_a < -1e-6][::-1])
+        self._u = np.interp(
+            np.linspace(0, len(knots) - 1, _POINTS_PER_STEP * (len(knots) - 1) + 1), np.arange(len(knots)), knots
+        )
+        self._depth = self._integral(np.exp(self._u))
+
+    def _opacity(self, u: Array) -> Array:
+        """d tau/dz = c sigma_T N_e/((1 + z) H)."""
+        log_xe = self._solution.curve("ln_xe")(np.maximum(-u, self._solution.log_a[0]))
+        return self._rate_today * np.exp(log_xe + 2 * u - continued_log_hubble(self._solution.curve("ln_hubble"), -u))
+
+    def _integral(self, weight: Array) -> PPoly:
+        return CubicSpline(self._u, weight * self._opacity(self._u)).antiderivative()
+
+    def _early_depth(self, u: Array) -> Array:
+        """The depth gained before the first knot. There d tau/ds goes as sqrt(s/(matter + radiation s)), s ~ 1 + z."""
+        radiation, first = radiation_share(self._solution.curve("ln_hubble")), self._u[-1]
+        matter = 1 - radiation
+
+        def primitive(s: Array) -> Array:
+            angle = np.arcsinh(np.sqrt(s) * math.sqrt(radiation / matter))
+            return (np.sqrt(s) * np.sqrt(matter + radiation * s) - matter / math.sqrt(radiation) * angle) / radiation
+
+        gain = primitive(np.exp(np.maximum(u - first, 0))) - primitive(np.ones(()))
+        return self._opacity(first) * math.exp(first) * gain
+
+    def optical_depth(self, z: Array) -> Array:
+        u = np.log1p(z)
+        return self._depth(np.minimum(u, self._u[-1])) + self._early_depth(u)
+
+    def visibility(self, z: Array) -> Array:
+        return self._opacity(np.log1p(z)) * np.exp(-self.optical_depth(z))
+
+    def z_star(self) -> float:
+        """Where tau = 1."""
+        return self._unit_depth("z_star", lambda u: self.optical_depth(np.expm1(u)), math.log(_HIGHEST_LAST_SCATTERING))
+
+    def z_drag(self) -> float:
+        """Where the integral of d tau/R reaches 1, with R = 3 rho_b/(4 rho_gamma) = R_0/(1 + z)."""
+        loading_today = 0.75 * self._cosmology.ombh2 / photon_density(self._cosmology.TCMB)
+        if loading_today == 0:
+            raise SolverError("There is no z_drag with ombh2 = 0")
+        return self._unit_depth("z_drag", self._integral(np.exp(2 * self._u) / loading_today), self._u[-1])
+
+    def _unit_depth(self, name: str, depth: Callable[[float], Array], highest: float) -> float:
+        if depth(highest) < 1:
+            raise SolverError(
+                f"There is no {name} with ombh2 = {self._cosmology.ombh2:g}: "
+                f"the depth is only {depth(highest):.3g} at z = {math.expm1(highest):.3g}, and must reach 1"
+            )
+        return math.expm1(brentq(lambda u: depth(u) - 1, 0, highest))

@@ -1,3 +1,0 @@
-from ._types import Array
-
-def coefficients(x: Array, y: Array) -> Array: ...

@@ -1,0 +1,121 @@
+"""A classy whose recombination functions jump through pointers that the adapter can set, on any platform."""
+
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from ...errors import CosmoRecPluginError, InputError
+from ._headers import ENTRY_PREFIX, REPLACED, Headers, UnknownBuild
+
+_DEFINING_FILES = ("source/thermodynamics.c", "external/HyRec2020/wrap_hyrec.c")
+_NEEDED_FILES = ("Makefile", "setup.py", "python/classy.pyx", *_DEFINING_FILES)
+_LEFT_BEHIND = shutil.ignore_patterns(
+    ".git", "build", "output", "__pycache__", "libclass.a", "*.egg-info", "*classy*.so", "classy.c", "classy.cpp"
+)
+
+
+def installed_sources() -> Path:
+    """The source tree that classy installs beside its compiled module."""
+    spec = importlib.util.find_spec("classy")
+    if spec is None or spec.origin is None:
+        raise InputError("classy is not installed. Install it, or give the path of a CLASS tree.")
+    return Path(spec.origin).parent
+
+
+def build(source: Path, output: Path, jobs: int, optimization: str | None = None) -> Path:
+    """Copy `source` to `output`, and build it there. Returns the folder to import classy from.
+
+    `output` appears only once the build has succeeded. `optimization` replaces the flags in CLASS's Makefile.
+    """
+    source, output = source.resolve(), output.resolve()
+    _check_request(source, output)
+    try:
+        patched = _patch(source)
+    except UnknownBuild as error:
+        raise InputError(f"cosmorec_plugin cannot run inside the CLASS tree {source}: {error}") from error
+    output.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=f".{output.name}-", dir=output.parent) as scratch:
+        tree = Path(scratch, "class")
+        shutil.copytree(source, tree, ignore=_LEFT_BEHIND, copy_function=shutil.copyfile)
+        for folder, _, _ in os.walk(tree):  # the original may be read-only
+            os.chmod(folder, os.stat(folder).st_mode | 0o700)
+        for name, text in patched.items():
+            (tree / name).write_text(text, encoding="latin-1")
+        library = _compile(tree, output, jobs, optimization).relative_to(tree)
+        tree.rename(output)
+    return output / library
+
+
+def _check_request(source: Path, output: Path) -> None:
+    if missing := [name for name in _NEEDED_FILES if not (source / name).is_file()]:
+        raise InputError(f"{source} is not the source tree of CLASS 3.3 or later: it has no {missing[0]}")
+    if output.exists():
+        raise InputError(f"{output} exists already. Remove it, or choose another folder.")
+    if output.is_relative_to(source):
+        raise InputError(f"{output} lies inside the CLASS tree, which is to stay untouched. Choose another folder.")
+    if any(character.isspace() for character in str(output)):
+        raise InputError(f"CLASS's Makefile cannot build in '{output}', since that path has a space in it")
+    for module in "Cython", "setuptools":
+        if importlib.util.find_spec(module) is None:
+            raise InputError(f"Building classy needs {module}: pip install cython setuptools")
+    if shutil.which("make") is None:
+        raise InputError("Building classy needs make, and compilers for C and C++")
+
+
+def _patch(source: Path) -> dict[str, str]:
+    """The new text of each file that defines one of the replaced functions."""
+    headers = Headers(source)
+    headers.check_prototypes()
+    texts = {name: (source / name).read_text(encoding="latin-1") for name in _DEFINING_FILES}
+    if any(ENTRY_PREFIX in text for text in texts.values()):
+        raise UnknownBuild("it came from build-class, and is ready to use")
+    for function in REPLACED:
+        definition = re.compile(rf"^int\s+{function}\s*\(", flags=re.MULTILINE)
+        homes = [name for name, text in texts.items() for _ in definition.finditer(text)]
+        if len(homes) != 1:
+            raise UnknownBuild(f"{' and '.join(texts)} have {len(homes)} definitions of {function}, not one")
+        texts[homes[0]] = definition.sub(_forwarder(function, headers.parameters(function)), texts[homes[0]])
+    return texts
+
+
+def _forwarder(function: str, parameters: list[str]) -> str:
+    """C that takes the place of `int function(`. The pointer starts at the original body, which keeps the rest."""
+    declared, passed = ", ".join(parameters), ", ".join(re.split(r"\W", each)[-1] for each in parameters)
+    entry, own = ENTRY_PREFIX + function, f"{ENTRY_PREFIX}own_{function}"
+    return (
+        f"int {own}({declared});\n"
+        f"int (*{entry})({declared}) = {own};\n"
+        f"int {function}({declared}) {{ return {entry}({passed}); }}\n"
+        f"int {own}("
+    )
+
+
+def _compile(tree: Path, home: Path, jobs: int, optimization: str | None) -> Path:
+    """Run the tree's own Makefile and setup.py, which know a fork's extra files and libraries."""
+    environment, flags = dict(os.environ), []
+    if optimization is not None:
+        flags = [f"OPTFLAG={optimization}"]
+        for name in "CFLAGS", "CXXFLAGS":
+            environment[name] = f"{environment.get(name, '')} {optimization}"
+    _run(["make", ".base"], tree, environment)
+    _run(["make", f"-j{jobs}", "libclass.a", f"CLASSDIR={home}", *flags], tree, environment)
+    _run([sys.executable, "setup.py", "build"], tree, environment)
+    built = list(tree.glob("build/lib.*/classy/include/common.h"))
+    if len(built) != 1:
+        raise CosmoRecPluginError("setup.py did not make a classy package with its headers, as CLASS 3.3 and later do")
+    return built[0].parents[2]
+
+
+def _run(command: list[str], tree: Path, environment: dict[str, str]) -> None:
+    done = subprocess.run(
+        command, cwd=tree, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+        errors="replace", check=False,
+    )  # fmt: skip
+    if done.returncode:
+        ending = "\n".join(done.stdout.splitlines()[-30:])
+        raise CosmoRecPluginError(f"`{' '.join(command)}` failed. Its output ended with:\n{ending}")

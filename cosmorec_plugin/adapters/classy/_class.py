@@ -1,0 +1,160 @@
+"""The subclass of `classy.Class`."""
+
+import ctypes
+from collections.abc import Sequence
+from typing import Any
+
+import classy
+from numpy.typing import ArrayLike
+
+from ..._engine.compiled.class_callbacks import active_run
+from ...errors import CosmoRecPluginError, InputError, SolverError
+from ...history import History
+from ...settings import Settings
+from .. import _options
+from ._library import Library
+from ._run import Run
+
+library = Library(classy)
+_OWN_CONSTANTS = ("varying_fundamental_constants", "varying_alpha", "varying_me")
+
+
+class _FailedPoint(classy.CosmoComputationError, SolverError):
+    """A sampler rejects the point."""
+
+
+class _WrongSetUp(classy.CosmoSevereError, InputError):
+    """A sampler stops."""
+
+
+class Class(classy.Class):
+    """`classy.Class`, with the recombination history solved by this package.
+
+    Beside CLASS's inputs, `set` takes `cosmorec_preset`, `cosmorec_settings` and the new physics of `Cosmology`.
+    A point that cannot be solved raises an error that is both a `CosmoComputationError` and a `SolverError`. A wrong
+    set-up raises one that is both a `CosmoSevereError` and an `InputError`.
+    """
+
+    __module__ = __package__
+    _history: History | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        _keep_for_ever(cls)
+
+    def set(self, *pars: Any, **values: Any) -> bool | None:
+        """Set inputs from a dict, keywords, or both. None takes back one of this package's options."""
+        if len(pars) > 1:
+            raise _WrongSetUp("set takes one dict of inputs, keywords, or both")
+        ours, theirs = _options.split(dict(*pars, **values))
+        try:
+            for name in ours:
+                _options.check_name(name)
+        except InputError as error:
+            raise _as_class_error(error) from error
+        if all(_unchanged(self.pars.get(name), value) for name, value in ours.items()):
+            return super().set(theirs)
+        self.struct_cleanup()
+        super().set(theirs)
+        self.pars.update(ours)
+        return True
+
+    def compute(self, level: str | Sequence[str] = ("distortions",)) -> None:
+        """Run CLASS up to the module `level`. As in classy, a result that is still valid is not computed again."""
+        run = Run(library)
+        token = active_run.set(run)
+        try:
+            self._compute(run, level)
+        except CosmoRecPluginError as error:
+            raise _as_class_error(error) from error
+        finally:
+            active_run.reset(token)
+            run.error = None  # its traceback holds the run
+
+    @property
+    def history(self) -> History:
+        """The solver's result for the present inputs. Like classy's getters, this computes if it has to."""
+        self.compute("thermodynamics")
+        assert self._history is not None
+        return self._history
+
+    def Xe(self, z: ArrayLike) -> Any:
+        """Free electrons per hydrogen nucleus as the solver found them, without reionization."""
+        return self.history.Xe(z)
+
+    def Te(self, z: ArrayLike) -> Any:
+        """The gas temperature in K as the solver found it, without reionization."""
+        return self.history.Te(z)
+
+    def __reduce__(self) -> tuple[type, tuple[()], dict[str, Any]]:
+        """A copy or a pickle holds the inputs, and computes when first asked for a result."""
+        return type(self), (), dict(self.pars)
+
+    def __setstate__(self, inputs: dict[str, Any]) -> None:
+        self.set(inputs)
+
+    def _compute(self, run: Run, level: str | Sequence[str]) -> None:
+        try:
+            super().compute(level)
+        except (classy.CosmoComputationError, classy.CosmoSevereError):
+            if run.error is None:
+                raise
+        if run.error is not None:
+            self.struct_cleanup()
+            raise run.error
+        if run.options is None:  # the last result was still valid
+            return
+        self._history = run.history
+        if run.history is None and "thermodynamics" in self._check_task_dependency(level):
+            self.struct_cleanup()
+            raise InputError(f"{library.path} did not call the solver. Run `cosmorec-plugin build-class`.")
+
+    def _fillparfile(self) -> None:
+        """classy calls this to hand `pars` to CLASS, when there is something to compute. CLASS gets only its own."""
+        given = dict(self.pars)
+        ours, theirs = _options.split(given)
+        if "hyrec" not in str(theirs.get("recombination", "hyrec")).lower():  # the solver takes HyRec's place
+            raise InputError(
+                f"recombination = {theirs['recombination']} asks for another model. Leave it out, or use classy.Class."
+            )
+        options = active_run.get().options = _options.parse(ours)
+        inputs = _constants_for_class(theirs, options) | theirs
+        try:
+            self.pars.clear()
+            self.pars.update(inputs)
+            super()._fillparfile()
+        finally:
+            self.pars.clear()
+            self.pars.update(given)
+
+
+def _keep_for_ever(kind: type) -> None:
+    """classy's destructor looks up methods, which fails if the garbage collector has emptied the type first."""
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(kind))
+
+
+_keep_for_ever(Class)
+
+
+def _unchanged(old: object, new: object) -> bool:
+    """A list or a dict always counts as changed, since it may have been edited in place."""
+    return isinstance(new, float | int | str | Settings | None) and type(old) is type(new) and old == new
+
+
+def _as_class_error(error: CosmoRecPluginError) -> Exception:
+    return (_FailedPoint if isinstance(error, SolverError) else _WrongSetUp)(f"cosmorec_plugin: {error}")
+
+
+def _constants_for_class(pars: dict[str, Any], options: _options.Options) -> dict[str, Any]:
+    """Our alpha and m_e as CLASS's inputs, so that its opacity and Compton coupling scale with them."""
+    ours = [name for name in ("alpha_ratio", "me_ratio") if name in options.physics]
+    if not ours:
+        return {}
+    if theirs := [name for name in _OWN_CONSTANTS if name in pars]:
+        raise InputError(f"Give {ours[0]} or CLASS's {theirs[0]}, not both")
+    return {
+        "varying_fundamental_constants": "instantaneous",
+        "varying_alpha": options.physics.get("alpha_ratio", 1.0),
+        "varying_me": options.physics.get("me_ratio", 1.0),
+        "bbn_alpha_sensitivity": 0,  # alpha_ratio is the value at recombination, and leaves nucleosynthesis alone
+    }

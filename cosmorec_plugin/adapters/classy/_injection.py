@@ -1,0 +1,51 @@
+"""CLASS's own energy injection (annihilation, decay, primordial black holes), as a function for the solver."""
+
+import contextlib
+import ctypes
+from collections.abc import Callable, Iterator
+
+from ...errors import InputError, SolverError
+from ._library import Library
+
+Power = Callable[[float, float, float], tuple[float, float, float]]
+
+_IONIZATION_ENERGY_RATIO = 13.5984 / 24.5874  # of H I and He I, in eV; NIST Atomic Spectra Database
+
+
+@contextlib.contextmanager
+def host_injection(library: Library, precision: int, background: int, thermodynamics: int) -> Iterator[Power]:
+    """The power that CLASS deposits as (heat, ionization, excitation), in W/m^3, from (z, x_e, T_e).
+
+    CLASS sets up its injection module only after its recombination module. So this sets it up early, on a table of two
+    redshifts in which nothing is stored, and takes it down again.
+    """
+    host = library.view("thermodynamics", thermodynamics)
+    module = getattr(host, "in")
+    z_table = (ctypes.c_double * 2)(0, 1e30)
+    host.z_table, host.tt_size = ctypes.addressof(z_table), len(z_table)
+    failed = library.function("injection_init")(precision, background, thermodynamics)
+    host.z_table, host.tt_size = None, 0
+    if failed:
+        raise InputError(f"CLASS cannot set up its energy injection: {module.error_message.decode('latin-1')}")
+
+    interpolate, calculate = library.function("background_at_z"), library.function("injection_calculate_at_z")
+    long_info = library.headers.enumerator("vecback_format", "long_info")
+    row, last_index = (ctypes.c_double * library.view("background", background).bg_size)(), (ctypes.c_int * 1)()
+    deposited = (ctypes.c_double * module.dep_size).from_address(module.pvecdeposition)
+
+    def power(z: float, xe: float, Te: float) -> tuple[float, float, float]:
+        z = max(z, 0.0)
+        if interpolate(background, z, long_info, 0, last_index, row) or calculate(
+            background, thermodynamics, xe, z, Te, row
+        ):
+            cause = module.error_message.decode("latin-1")
+            raise SolverError(f"CLASS's energy injection fails at z = {z:g}, x_e = {xe:g}, T_e = {Te:g} K: {cause}")
+        # He II recombines at once, and its photon ionizes one hydrogen atom.
+        ionization = deposited[module.index_dep_ionH] + _IONIZATION_ENERGY_RATIO * deposited[module.index_dep_ionHe]
+        # CLASS's splines through its deposition tables can dip below zero.
+        return max(deposited[module.index_dep_heat], 0), max(ionization, 0), max(deposited[module.index_dep_lya], 0)
+
+    try:
+        yield power
+    finally:
+        library.function("injection_free")(thermodynamics)

@@ -1,0 +1,100 @@
+"""Building the tables: the temperature axis, checkpoints and files."""
+
+import hashlib
+import os
+import shutil
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from .. import _tables
+from ... import constants
+from ..._base.files import atomic_write
+from .._tables.atom import Atom
+from .._tables.files import read_table
+from .._tables.layout import ATOM_LAYOUT, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT, Layout
+from ..._base.types import Array
+from ...errors import InputError
+from .helium import Helium
+from .hydrogen import RESOLVED_SHELLS, Hydrogen, resolved_states
+from .network import Model, table_row
+from .two_photon import two_photon_table
+
+DEFAULT_SHELLS = 500
+_MOST_SHELLS = 1000  # memory grows as the cube: 3.5 GB here
+_ROW_LAYOUT: Layout = {
+    name: (axes[1:], unit)
+    for name, (axes, unit) in ATOM_LAYOUT.items()
+    if axes[:1] == ("temperature",) and name != "temperature"
+}
+
+
+def temperature_axis(model: Model) -> Array:
+    """Radiation temperatures from 0.3 K to 6e4 K, closest in ln T around recombination."""
+    ends, centre, width = np.array([0.3, 6e4]), 2500.0, 2.2
+    first, last = np.arcsinh(np.log(ends / centre) / width)
+    temperature = centre * np.exp(width * np.sinh(np.linspace(first, last, model.temperatures)))
+    temperature[[0, -1]] = ends
+    return temperature
+
+
+def build_tables(output: str | os.PathLike[str], shells: int = DEFAULT_SHELLS) -> None:
+    """Write hydrogen.npz, helium.npz and two_photon.npz into the folder `output`, showing progress.
+
+    `shells` is the size of the hydrogen atom. An interrupted build resumes from checkpoints in `output`.
+    """
+    if not isinstance(shells, Integral) or not RESOLVED_SHELLS <= shells <= _MOST_SHELLS:
+        raise InputError(f"shells is {shells!r}; it must be an integer from {RESOLVED_SHELLS} to {_MOST_SHELLS}")
+    folder = Path(output)
+    checkpoints = folder / f".checkpoints-{_fingerprint(shells)}"
+    try:
+        checkpoints.mkdir(parents=True, exist_ok=True)
+        models: dict[str, Model] = {"helium": Helium(), "hydrogen": Hydrogen(shells)}
+        tables = {name: _resumable_table(name, model, checkpoints) for name, model in models.items()}
+        for name, table in tables.items():
+            write_table(folder / f"{name}.npz", table, ATOM_LAYOUT)
+        write_table(folder / "two_photon.npz", two_photon_table(resolved_states()), TWO_PHOTON_LAYOUT)
+        shutil.rmtree(checkpoints)
+    except OSError as error:
+        raise InputError(f"cannot write the atomic tables into {folder}: {error}") from error
+
+
+def effective_atom(model: Model) -> Atom:
+    """The effective atom of a model, in memory: `effective_atom(Hydrogen(20))`."""
+    return Atom.from_table(_assemble(model, [table_row(model, T) for T in temperature_axis(model)]))
+
+
+def write_table(path: Path, table: Mapping[str, NDArray], layout: Layout) -> None:
+    """Write the arrays with their axes, units and format version. The file appears whole or not at all."""
+    contents = [f"{name}[{', '.join(axes)}]: {unit}" for name, (axes, unit) in layout.items()]
+    arrays = {"format_version": np.array(FORMAT_VERSION), "contents": np.array(contents), **table}
+    with atomic_write(path) as file:
+        np.savez(file, **arrays)  # type: ignore[arg-type]
+
+
+def _resumable_table(name: str, model: Model, checkpoints: Path) -> dict[str, NDArray]:
+    rows = []
+    for index, T in enumerate(tqdm(temperature_axis(model), desc=name, unit="temperature")):
+        path = checkpoints / f"{name}-{index}.npz"
+        try:
+            row = read_table(path, _ROW_LAYOUT)
+        except InputError:  # not computed yet, or damaged
+            row = table_row(model, T)
+            write_table(path, row, _ROW_LAYOUT)
+        rows.append(row)
+    return _assemble(model, rows)
+
+
+def _assemble(model: Model, rows: Sequence[Mapping[str, NDArray]]) -> dict[str, NDArray]:
+    stacked = {name: np.array([row[name] for row in rows]) for name in _ROW_LAYOUT}
+    return {**model.description, "temperature": temperature_axis(model), "log_ratio": LOG_RATIO, **stacked}
+
+
+def _fingerprint(shells: int) -> str:
+    """A digest of all that a checkpoint depends on: the size of the atom, the code, its data and the constants."""
+    sources = [*sorted(Path(__file__).parents[1].glob("*/*.py")), Path(constants.__file__)]
+    return hashlib.sha256(b"".join([str(shells).encode(), *map(Path.read_bytes, sources)])).hexdigest()[:16]

@@ -1,0 +1,55 @@
+"""The atomic tables that ship with the package."""
+
+import functools
+from pathlib import Path
+
+from numpy.typing import ArrayLike, NDArray
+
+from ..._base.installation import built_package
+from ..._base.types import Array
+from .atom import Atom
+from .files import read_atom, read_table
+from .layout import EQUAL_TEMPERATURES, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT
+from .profiles import evaluate_two_photon, hydrogen_cross_section
+
+__all__ = [
+    "EQUAL_TEMPERATURES",
+    "FORMAT_VERSION",
+    "LOG_RATIO",
+    "Atom",
+    "helium",
+    "hydrogen",
+    "hydrogen_cross_section",
+    "two_photon_profile",
+]
+
+
+@functools.cache
+def hydrogen() -> Atom:
+    """H I: 2s, 2p, 3s, 3p, 3d, 4s, ..., 10d."""
+    return read_atom(_directory() / "hydrogen.npz")
+
+
+@functools.cache
+def helium() -> Atom:
+    """He I: 2^1P, 2^3P, 2^1S, n^1P to n = 10, n^3P and n^1D to n = 5."""
+    return read_atom(_directory() / "helium.npz")
+
+
+def two_photon_profile(level: int, frequency: ArrayLike) -> Array:
+    """The vacuum two-photon spectrum of hydrogen level ns or nd, in 1/s per Hz of the harder photon.
+
+    The decay rate is the integral over nu_j/2 < nu < nu_j. Above nu_j it goes on as Raman scattering with a negative
+    sign, so that profile / (1 - exp(-h (nu_j - nu)/kT)) is the rate in a blackbody on both sides. The poles at the
+    Lyman lines are not displaced.
+    """
+    return evaluate_two_photon(_two_photon_table(), level, frequency)
+
+
+@functools.cache
+def _two_photon_table() -> dict[str, NDArray]:
+    return read_table(_directory() / "two_photon.npz", TWO_PHOTON_LAYOUT)
+
+
+def _directory() -> Path:
+    return built_package() / "tables"

@@ -1,0 +1,108 @@
+"""The effective atoms in the kernels, against equilibrium and against a direct multi-level solve."""
+
+import numpy as np
+import pytest
+from scipy import constants as si
+from support.core import PLANCK, changed, problem_at
+
+from cosmorec_plugin import solve
+from cosmorec_plugin._engine import plan as planning
+from cosmorec_plugin._engine.compiled import probes
+from cosmorec_plugin._models import expansion
+from cosmorec_plugin.atoms import _tables
+from cosmorec_plugin.atoms._build import effective_atom
+from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
+
+SOBOLEV = changed(hydrogen_transfer=False, helium_transfer=False, lyman_shells=8)
+RYDBERG = si.Rydberg * si.h * si.c / (1 + si.m_e / si.m_p)
+
+
+def saha(T, energy, weight, ion_mass):
+    """n_e X_ion/X_atom."""
+    mass = si.m_e / (1 + si.m_e / ion_mass)
+    return weight * (2 * np.pi * mass * si.k * T / si.h**2) ** 1.5 * np.exp(-energy / (si.k * T))
+
+
+EQUILIBRIA = {
+    "hydrogen": (1400, lambda T: saha(T, RYDBERG, 1, si.m_p)),
+    "helium": (2500, lambda T: saha(T, 198310.6679e2 * si.h * si.c, 4, 6.6456e-27)),
+}
+
+
+@pytest.mark.parametrize("species", EQUILIBRIA)
+def test_no_net_rate_in_equilibrium(species):
+    z, constant = EQUILIBRIA[species]
+    problem, step = problem_at(z, SOBOLEV)
+    x_e = constant(problem.temperature[step]) / problem.density[step]  # at which half is ionized
+    balanced, _ = probes.Cell(problem, getattr(problem, species), step, 0.5, x_e).network()
+    doubled, _ = probes.Cell(problem, getattr(problem, species), step, 0.5, 2 * x_e).network()
+    assert doubled > 0
+    assert abs(balanced) < 1e-7 * doubled  # SciPy's constants are a later CODATA's
+
+
+@pytest.fixture
+def small_atom(monkeypatch):
+    atom = Hydrogen(16)
+    table = effective_atom(atom)
+    monkeypatch.setattr(_tables, "hydrogen", lambda: table)
+    planning.plan_for.cache_clear()
+    yield atom, table
+    planning.plan_for.cache_clear()
+
+
+@pytest.mark.parametrize(("z", "x_e", "te_ratio"), [(1400, 0.8, 1), (1100, 0.15, 0.9999), (700, 2e-3, 0.99)])
+def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio):
+    atom, table = small_atom
+    problem, step = problem_at(z, SOBOLEV)
+    T, density, hubble, x_1s = problem.temperature[step], problem.density[step], problem.hubble[step], 1 - x_e
+    network = atom.full_network(T, np.array([te_ratio * T]))
+    to_ground, thermal = np.zeros((2, len(atom.states())))
+    for level, (n, ell) in enumerate(atom.states()[: len(table.names)]):
+        thermal[level] = (2 * ell + 1) * x_1s * np.exp(-RYDBERG * (1 - 1 / n**2) / (si.k * T))
+        if ell == 1 and n <= 8:
+            depth = 3 * table.ground_rate[level] * (si.c / table.frequency[level]) ** 3 * density * x_1s
+            to_ground[level] = table.ground_rate[level] * 8 * np.pi * hubble / depth
+    to_ground[0] = 8.2206
+    losses = np.diag(network.rates.sum(axis=1) + network.ionization + to_ground) - network.rates.T
+    populations = np.linalg.solve(losses, density * x_e**2 * network.recombination[:, 0] + to_ground * thermal)
+
+    net_rate, departures = probes.Cell(problem, problem.hydrogen, step, x_1s, x_e, te_ratio).network()
+    assert net_rate == pytest.approx(to_ground @ (populations - thermal), rel=1e-5, abs=0)
+    np.testing.assert_allclose(departures, (populations - thermal)[:2] / [1, 3], rtol=1e-5)
+
+
+def test_early_plasma_follows_saha():
+    history, z = solve(PLANCK), np.array([4e3, 5.5e3, 6e3, 7e3, 1e4, 1e5, 1e9])
+    T = PLANCK.TCMB * (1 + z)
+    electrons = history.Xe(z) * expansion.hydrogen_density(PLANCK) * (1 + z) ** 3
+    for atom, ion, constant in (
+        ("HI", "HII", EQUILIBRIA["hydrogen"][1](T)),
+        ("HeI", "HeII", EQUILIBRIA["helium"][1](T)),
+        ("HeII", "HeIII", saha(T, 54.417765 * si.eV, 1, 6.6447e-27)),
+    ):
+        np.testing.assert_allclose(electrons * history.ion(ion, z) / history.ion(atom, z), constant, rtol=3e-4)
+    charge = history.ion("HII", z) + history.ion("HeII", z) + 2 * history.ion("HeIII", z)
+    np.testing.assert_allclose(history.Xe(z), charge, rtol=2e-5)
+
+
+def test_electrons_lag_the_photons_by_the_compton_time_and_end_adiabatic():
+    history, z = solve(PLANCK), np.array([1200.0, 1500, 2500])
+    T, x_e = PLANCK.TCMB * (1 + z), history.Xe(z)
+    thomson = si.physical_constants["Thomson cross section"][0]
+    coupling = (
+        32 * thomson * si.sigma * T**4 / (3 * si.m_e * si.c**2) * x_e / (1 + x_e + expansion.helium_ratio(PLANCK))
+    )
+    np.testing.assert_allclose(1 - history.Te(z) / T, PLANCK.H(z) / coupling, rtol=1e-3)
+    assert history.Te(1) / history.Te(0) == pytest.approx(4, rel=2e-3)
+
+
+def test_excited_levels_are_thermal_early_and_statistical_at_recombination():
+    history = solve(PLANCK)
+    for z in 5e3, 1e5:
+        for level, weight, n in ("2s", 1, 2), ("2p", 3, 2), ("7d", 5, 7):
+            boltzmann = weight * np.exp(-RYDBERG * (1 - 1 / n**2) / (si.k * PLANCK.TCMB * (1 + z)))
+            assert history.population(level, z) / history.population("1s", z) == pytest.approx(boltzmann, rel=1e-4)
+    assert history.population("2p", 1300) / history.population("2s", 1300) == pytest.approx(3, rel=1e-3)
+    gap = (171134.896946 - 166277.440141) * 100 * si.h * si.c / (si.k * PLANCK.TCMB * 2201)
+    ratio = history.population("2^1P", 2200) / history.population("2^1S", 2200)
+    assert ratio == pytest.approx(3 * np.exp(-gap), rel=1e-3)

@@ -1,0 +1,103 @@
+"""What users stored with a release opens, whole. The files are that release's own; see write_released.py."""
+
+import gzip
+import json
+import pickle
+import pickletools
+import shutil
+import warnings
+from pathlib import Path
+
+import cobaya
+import numpy as np
+import pytest
+from support.promises import chain_information, numbers_of
+
+from cosmorec_plugin import History, InputError, solve
+from cosmorec_plugin.cli import main
+
+RELEASES = sorted((Path(__file__).parent / "released").iterdir())
+PICKLES = [path for release in RELEASES for path in sorted(release.glob("*.pickle.gz"))]
+SOLVED_AGAIN = 5e-5  # a later release may solve better
+
+
+def label(path):
+    return "/".join(path.parts[path.parts.index("released") + 1 :])
+
+
+def recorded(release, name):
+    return json.loads((release / "numbers.json").read_text())[name]
+
+
+def assert_holds(found, expected, path="", rtol=1e-9):
+    """`found` may have more, such as fields that were added since."""
+    if isinstance(expected, dict):
+        for name, value in expected.items():
+            assert_holds(found[name], value, f"{path}.{name}", SOLVED_AGAIN if name == "solved" else rtol)
+    elif expected is None or isinstance(expected, str):
+        assert found == expected, path
+    else:
+        np.testing.assert_allclose(found, expected, rtol=rtol, err_msg=path)
+
+
+def unpickle(path):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        return pickle.loads(gzip.decompress(path.read_bytes()))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=label)
+def test_a_saved_history_opens(release):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        history = History.load(release / "history.npz")
+    assert_holds(numbers_of(history), recorded(release, "history"))
+
+
+@pytest.mark.parametrize("path", PICKLES, ids=label)
+def test_a_pickle_opens_and_is_pickled_again_with_no_private_name(path):
+    expected = recorded(path.parent, path.name.removesuffix(".pickle.gz"))
+    value = unpickle(path)
+    assert_holds(numbers_of(value), expected)
+
+    again = pickle.dumps(value, protocol=2)  # which spells out each global
+    names = [argument for operation, argument, _ in pickletools.genops(again) if operation.name == "GLOBAL"]
+    ours = [name for name in names if name.startswith("cosmorec_plugin")]
+    assert ours and not [name for name in ours if "._" in name or " _" in name]
+    assert not [name for name in names if name.startswith("scipy")]
+    assert_holds(numbers_of(pickle.loads(again)), expected)
+
+
+@pytest.mark.parametrize("name", ["loaded_history", "class_history"])
+def test_a_function_that_a_pickle_could_not_keep_is_refused(name):
+    history = unpickle(RELEASES[0] / f"{name}.pickle.gz")
+    with pytest.raises(InputError, match="injection"):
+        solve(history.cosmology)
+
+
+def test_a_pickle_in_a_later_format_is_refused():
+    state = History.load(RELEASES[0] / "history.npz").__getstate__()
+    with pytest.raises(InputError, match=r"later format.*Upgrade to version 9\.1"):
+        History.__new__(History).__setstate__(state | {"format_version": 99, "versions": {"package": "9.1"}})
+
+
+@pytest.mark.parametrize("host", ["camb", "classy"])
+@pytest.mark.parametrize("release", RELEASES, ids=label)
+def test_a_chain_resumes(release, host, tmp_path, monkeypatch):
+    for path in release.glob(f"{host}_chain.*"):
+        shutil.copy(path, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    before = np.loadtxt(f"{host}_chain.1.txt")
+    cobaya.run(chain_information(host, samples=len(before) + 3), resume=True)
+    after = np.loadtxt(f"{host}_chain.1.txt")
+    assert len(after) > len(before)
+    np.testing.assert_array_equal(after[: len(before)], before)
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=label)
+def test_a_reader_of_the_table_reads_todays(release, tmp_path):
+    assert main(["run", "-q", "--nzpts", "31", "-o", str(tmp_path / "table.dat")]) == 0
+    old, new = ((folder / "table.dat").read_text().splitlines() for folder in (release, tmp_path))
+    assert new[0] == old[0]
+    assert {line.split(" = ")[0] for line in old if " = " in line} <= {line.split(" = ")[0] for line in new}
+    np.testing.assert_allclose(np.loadtxt(new), np.loadtxt(old), rtol=1e-3)
