@@ -11,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -19,10 +20,10 @@ from scipy.linalg.lapack import dgbsv
 
 from cosmorec_plugin import Cosmology, Settings, solve, solve_many
 from cosmorec_plugin._engine import kernels
-from cosmorec_plugin._engine.background import sample_background
 from cosmorec_plugin._engine.compiled import probes
 from cosmorec_plugin._engine.plan import plan_for
 from cosmorec_plugin._engine.problem import Problem, set_up
+from cosmorec_plugin._engine.timeline import timeline_for
 
 PRESETS = "fast", "default", "cosmorec", "reference"
 RANDOM = np.random.default_rng(0)
@@ -78,10 +79,10 @@ def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -
     figure.savefig(path, dpi=110)
 
 
-def march(problem: Problem) -> tuple:
-    marcher = kernels.kernels().Marcher(problem)
+def march(problem: Problem) -> Any:
+    marcher = kernels.kernels().Marcher(problem, len(problem.timeline.log_a))
     kernels.kernels().run([marcher])
-    return marcher.result()
+    return marcher
 
 
 def by_stage() -> None:
@@ -95,10 +96,11 @@ def by_stage() -> None:
         ]
         marches = []
         for plan in map(plan_for, variants):
-            problem = set_up(Cosmology(), plan, sample_background(Cosmology(), plan.temperature), None, full.tolerance)
+            problem = set_up(Cosmology(), full, plan, timeline_for(Cosmology(), full, plan))
             marches.append(lambda problem=problem: march(problem))
         network, hydrogen, helium, both, whole = 1e3 * median_seconds(*marches, solving(full))
-        cells = [photons.size for _, photons in marches[-1]()[1]]
+        marcher = marches[-1]()
+        cells = [marcher.field(index)[1].size for index in range(1 + len(plan.helium.fields))]
         print(
             f"{name:12}{whole - both:9.2f}{network:9.2f}{hydrogen - network:16.2f}{helium - network:14.2f}",
             f"{1e6 * (hydrogen - network) / cells[0]:32.0f},{1e6 * (helium - network) / sum(cells[1:]):4.0f}",

@@ -6,7 +6,7 @@ from .adapters.montepython import install
 from .batch import solve_many
 from .cosmology import Cosmology
 from .deposition import Deposition
-from .errors import CosmoRecPluginError, InputError, SolverError
+from .errors import CosmoRecPluginError, InputError, SolverError, ValidityWarning
 from .history import History
 from .settings import Settings
 from .solver import solve
@@ -19,6 +19,7 @@ __all__ = [
     "InputError",
     "Settings",
     "SolverError",
+    "ValidityWarning",
     "__version__",
     "install",
     "solve",

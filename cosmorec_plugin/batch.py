@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
+from ._base import cautions
 from ._base import validation as check
 from ._engine.march import run
 from .cosmology import Cosmology
@@ -100,4 +101,7 @@ def _submit_all(
         for future in reversed(futures):
             future.cancel()
         raise
+    for result in results:
+        if isinstance(result, History):
+            cautions.issue(result.warnings, stacklevel=3)
     return results

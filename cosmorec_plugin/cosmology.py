@@ -10,6 +10,7 @@ from ._models.atomic_rates import AtomicRates
 from ._models.clumping import Clumping
 from ._models.expansion import Expansion
 from ._models.injection import EnergyInjection
+from ._models.magnetic import MagneticField
 from ._models.varying_constants import VaryingConstants
 from ._models.xe_change import XeChange
 
@@ -18,7 +19,7 @@ __all__ = ["Cosmology"]
 
 @check.strict_keywords
 @dataclass(frozen=True, kw_only=True)
-class Cosmology(XeChange, Clumping, EnergyInjection, AtomicRates, VaryingConstants, Expansion):
+class Cosmology(XeChange, Clumping, MagneticField, EnergyInjection, AtomicRates, VaryingConstants, Expansion):
     """A cosmological model, under CAMB's names. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing).
 
     It is the sum of its parts, each of which declares its own fields:

@@ -10,7 +10,7 @@ from .errors import InputError
 
 __all__ = ["Deposition"]
 
-_CHANNELS = ("heat", "ionization", "excitation")
+CHANNELS = ("heat", "ionization", "excitation", "helium_ionization")
 _MOST_VALUES = 1_000_000
 
 
@@ -30,6 +30,8 @@ class Deposition:
     """Of hydrogen, from the ground state."""
     excitation: ArrayLike
     """Of hydrogen, to n = 2."""
+    helium_ionization: ArrayLike | None = None
+    """Of He I and He II, each particle of which takes the same power. With neither left, it is heat."""
     x_e: ArrayLike | None = None
 
     def __post_init__(self) -> None:
@@ -39,7 +41,7 @@ class Deposition:
         shape = tuple(len(axis) for axis in values.values())
         if np.prod(shape) > _MOST_VALUES:
             raise InputError(f"A Deposition of shape {shape} is over the limit of {_MOST_VALUES:,} values a channel")
-        for name in _CHANNELS:
+        for name in CHANNELS[:-1] if self.helium_ionization is None else CHANNELS:
             values[name] = check.array(f"Deposition.{name}", getattr(self, name), 0)
             if values[name].shape != shape:
                 raise InputError(f"Deposition.{name} has shape {values[name].shape}, but the axes need {shape}")

@@ -1,6 +1,6 @@
-"""The errors that the package raises."""
+"""The errors that the package raises, and its warning."""
 
-__all__ = ["CosmoRecPluginError", "InputError", "SolverError"]
+__all__ = ["CosmoRecPluginError", "InputError", "SolverError", "ValidityWarning"]
 
 
 class CosmoRecPluginError(Exception):
@@ -13,3 +13,7 @@ class InputError(CosmoRecPluginError, ValueError):
 
 class SolverError(CosmoRecPluginError):
     """This point cannot be solved, so a chain rejects it and goes on."""
+
+
+class ValidityWarning(UserWarning):
+    """A result has left the range in which it can be trusted. It is issued once for each cause."""

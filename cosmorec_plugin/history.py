@@ -13,7 +13,6 @@ from ._engine.solution import Solution
 from ._results import abundances, archive, distortion, old_pickles, stored_form
 from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
-from .errors import InputError
 from .settings import Settings, _describe
 
 __all__ = ["History"]
@@ -29,9 +28,17 @@ class History:
     Methods of z take a number or an array of any z >= 0, and return the same. Abundances are per hydrogen nucleus.
     """
 
-    def __init__(self, cosmology: Cosmology, settings: Settings, solution: Solution, versions: dict[str, str]) -> None:
+    def __init__(
+        self,
+        cosmology: Cosmology,
+        settings: Settings,
+        solution: Solution,
+        versions: dict[str, str],
+        warnings: dict[str, str] | None = None,
+    ) -> None:
         """Private: get a History from `solve` or `History.load`."""
         self._cosmology, self._settings, self._solution, self._versions = cosmology, settings, solution, versions
+        self._warnings = warnings or {}
 
     @property
     def cosmology(self) -> Cosmology:
@@ -46,12 +53,22 @@ class History:
         """The versions of the `package` and of the atomic `tables` that made this history."""
         return dict(self._versions)
 
+    @property
+    def warnings(self) -> dict[str, str]:
+        """Each reason to doubt this history, under a short name."""
+        return dict(self._warnings)
+
     def __repr__(self) -> str:
         return f"<History: ombh2={self.cosmology.ombh2:g}, YHe={self.cosmology.YHe:g}, {_describe(self.settings)}>"
 
     def __getstate__(self) -> dict[str, Any]:
         """Public classes, plain values and arrays, so that a pickle outlives any change to the private modules."""
-        state = {"cosmology": self._cosmology, "settings": self._settings, "versions": self._versions}
+        state = {
+            "cosmology": self._cosmology,
+            "settings": self._settings,
+            "versions": self._versions,
+            "warnings": self._warnings,
+        }
         return state | {"format_version": archive.FORMAT_VERSION, "arrays": stored_form.solution_arrays(self._solution)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -59,7 +76,7 @@ class History:
         if state["format_version"] > archive.FORMAT_VERSION:
             raise archive.too_new({"written_by": state["versions"]["package"]}, "is a pickle in a later format")
         self._cosmology, self._settings, self._versions = state["cosmology"], state["settings"], state["versions"]
-        self._solution = stored_form.solution_from(state["arrays"])
+        self._solution, self._warnings = stored_form.solution_from(state["arrays"]), state.get("warnings", {})
 
     def _column(self, name: str, z: ArrayLike) -> Array:
         return self._solution.curve(name)(np.maximum(_log_a(z), self._solution.log_a[0]))
@@ -85,9 +102,7 @@ class History:
 
         It is zero before hydrogen starts to recombine. Once the gas is too cold for it to matter, it only redshifts.
         """
-        if self._solution.spectrum is None:
-            raise InputError("This history has no distortion: it was solved with hydrogen_transfer = False")
-        return distortion.distortion(self.cosmology, self._solution.spectrum, check.real("z", z, 0))
+        return distortion.distortion(self.cosmology, self._solution, check.real("z", z, 0))
 
     @cached_property
     def _last_scattering(self) -> LastScattering:
@@ -113,7 +128,7 @@ class History:
 
     def save(self, path: FilePath) -> None:
         """Write the whole history to one file, for `History.load`. The file is replaced at once, or not at all."""
-        stored_form.save_history(path, self.cosmology, self.settings, self._solution, self._versions)
+        stored_form.save_history(path, self.cosmology, self.settings, self._solution, self._versions, self._warnings)
 
     @classmethod
     def load(cls, path: FilePath) -> "History":

@@ -82,9 +82,16 @@ class Settings:
     helium_feedback: bool = True
     """Photons from one line reach the others. If off, each line has a photon field of its own, and none overlap."""
 
+    # Magnetic heating, if B0 is given
+    ambipolar_diffusion: bool = True
+    """The field drags the ions through the atoms."""
+    turbulent_decay: bool = True
+    """The field drives turbulence once the photons' drag has ended."""
+
     # Resolution in time
     step: float = _real(0.01, 2e-4, 0.02)
-    """The step in ln a while helium and hydrogen recombine. It merges into `late_step`, so scale the two together."""
+    """The step in ln a while helium and hydrogen recombine. It merges into `late_step`, so scale the two together.
+    It also sets how closely sources are followed."""
     late_step: float = _real(0.14, 2e-3, 0.2)
     """The step in ln a after freeze-out."""
     transfer_order: int = _whole(3, 1, 3)

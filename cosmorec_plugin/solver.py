@@ -1,18 +1,18 @@
 """From a cosmology to its recombination history."""
 
-import functools
-
-from ._base.fields import require_solvable
+from ._base import cautions
+from ._base.fields import check_ranges
 from ._base.version import __version__
-from ._engine.background import sample_background
 from ._engine.march import March, run
 from ._engine.plan import plan_for
-from ._engine.rescaling import rescale_xe
+from ._engine.problem import set_up
+from ._engine.rescaling import change_xe
+from ._engine.timeline import timeline_for
+from ._engine.validity import heating_cautions
 from ._engine.zones import mass_weighted_mean
 from ._models.clumping import density_zones
 from ._models.expansion import require_solvable_density
-from ._models.injection import has_injection
-from ._models.xe_change import changes_xe, log_xe_factor
+from ._models.xe_change import changes_xe
 from .atoms import _tables
 from .cosmology import Cosmology
 from .errors import InputError
@@ -25,13 +25,16 @@ __all__ = ["solve"]
 def solve(cosmology: Cosmology, settings: Settings | str = "default") -> History:
     """Solve for the recombination history. `settings` is a Settings or the name of a preset.
 
-    Raises InputError if the set-up is wrong, and SolverError if this cosmology cannot be solved.
+    Raises InputError if the set-up is wrong, and SolverError if this cosmology cannot be solved. A result that
+    cannot be trusted comes with a ValidityWarning.
     """
     if not isinstance(cosmology, Cosmology):
         raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
     job = _Job(cosmology, _as_settings(settings))
     run(job.zones)
-    return job.history()
+    history = job.history()
+    cautions.issue(history.warnings, stacklevel=2)
+    return history
 
 
 class _Job:
@@ -40,17 +43,22 @@ class _Job:
     def __init__(self, cosmology: Cosmology, settings: Settings) -> None:
         self._cosmology, self._settings = cosmology, settings
         densities, self._masses = zip(*density_zones(cosmology), strict=True)
-        require_solvable(cosmology)
+        self._cautions = check_ranges(cosmology)
         for density in densities:
             require_solvable_density(cosmology, density)
-        plan = plan_for(settings, has_injection(cosmology))
-        background = sample_background(cosmology, plan.temperature)
-        self.zones = [March(cosmology, plan, background, settings.tolerance, density) for density in densities]
+        plan = plan_for(settings)
+        self._timeline = timeline_for(cosmology, settings, plan)
+        self.zones = [March(cosmology, set_up(cosmology, settings, plan, self._timeline, each)) for each in densities]
 
     def history(self) -> History:
         mean = mass_weighted_mean([zone.solution() for zone in self.zones], self._masses)
+        for zone in self.zones:
+            self._cautions |= zone.cautions
+        if self._timeline.limit is not None:
+            self._cautions |= heating_cautions(self._cosmology, mean)
         if changes_xe(self._cosmology):
-            mean = rescale_xe(mean, functools.partial(log_xe_factor, self._cosmology))
+            mean, more = change_xe(self._cosmology, mean)
+            self._cautions |= more
         tables = f"format {_tables.FORMAT_VERSION}, {_tables.hydrogen().shells} shells"
         versions = {"package": __version__, "tables": tables}
-        return History(self._cosmology, self._settings, mean, versions)
+        return History(self._cosmology, self._settings, mean, versions, self._cautions)

@@ -6,7 +6,7 @@ option(COSMOREC_CHECKED "Check every array access: Cython's bounds checks and th
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 include(CheckCCompilerFlag)
 
-set(DIRECTIVES "language_level=3,cdivision=True,wraparound=False")
+set(DIRECTIVES "language_level=3,cdivision=True,cpow=True,wraparound=False")
 if(COSMOREC_CHECKED)
   string(APPEND DIRECTIVES ",boundscheck=True,initializedcheck=True")
   add_compile_options(-g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all)

@@ -4,18 +4,22 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from bindings cimport bind_atom, bind_couplings, bind_field, new_band
+from bindings cimport bind_field, bind_gas, bind_timeline, new_band
 from buffers cimport ghosted_zeros, values, zeros
 from numerics.banded cimport ROW, Band, diagonal, solve_narrow, solve_wide
 from numerics.stencils cimport add_diffusion, link_neighbours, set_advection
 from numerics.stiff cimport Formula, backward_formula
 from numerics.vectors cimport branchless_exp
 from numerics.voigt cimport voigt_wing
-from physics.atom cimport Atom, capture_coefficient, find_departures, reduce_network, upward_rate
-from physics.conditions cimport Conditions, Couplings
+from physics.atom cimport Atom, Drive, find_departures, reduce_network, select_rates, set_recombination
 from physics.corrections cimport set_transfer_rates
 from physics.escape cimport set_escape_rates
-from physics.field cimport Field
+from physics.field cimport Field, select_field_rates
+from physics.gas cimport Gas
+from physics.plasma cimport ionization_rate
+from physics.record cimport ROW_SIZE
+from physics.stepping cimport March, enter_moment
+from physics.timeline cimport Moment, Timeline, moment_on
 from physics.transfer cimport settle_field, solve_field
 
 
@@ -79,57 +83,69 @@ def transport_band(carried, conductivity, tilt):
 cdef class Cell:
     """One species in conditions that are held at those of one step, with its first photon field if it has any."""
 
-    cdef Atom atom
+    cdef March march
+    cdef Atom* atom
     cdef Field field
-    cdef Couplings couplings
-    cdef Conditions now
     cdef list memory
     cdef object photons
+    cdef double log_a[2]
+    cdef double row[<int>ROW_SIZE]
 
-    def __cinit__(self, problem, species, Py_ssize_t step, double neutral, double x_e, double te_ratio=1):
-        self.memory = [problem, species]
-        memset(&self.field, 0, sizeof(Field))
-        bind_couplings(&self.couplings, problem.couplings)
-        bind_atom(&self.atom, species, len(problem.log_a), self.memory)
+    def __cinit__(self, problem, str species, Py_ssize_t step, double neutral, double x_e, double te_ratio=1):
+        cdef Gas* gas = &self.march.plasma.gas
+        cdef Timeline timeline
+        memset(&timeline, 0, sizeof(Timeline))
+        self.memory = [problem]
+        self.march.log_a, self.march.output = self.log_a, self.row
+        self.march.place.node, self.march.place.on_node = step, True
+        bind_gas(&self.march, problem, self.memory)
+        bind_timeline(&timeline, problem.timeline)
+        cdef Moment moment = moment_on(&timeline, step)
+        enter_moment(&self.march, &moment)
+        self.atom = &gas.hydrogen if species == "hydrogen" else &gas.helium
         self.atom.neutral, self.atom.ionized = neutral, 1 - neutral
-        self.now = Conditions(
-            step, problem.temperature[step], problem.hubble[step], problem.density[step], x_e,
-            neutral if species is problem.hydrogen else 0, np.log(te_ratio), te_ratio,
-        )
-        set_escape_rates(&self.atom, &self.couplings, &self.now)
-        for plan in species.plan.fields[:1]:
+        gas.now.x_e, gas.now.x_1s = x_e, neutral if species == "hydrogen" else 0
+        gas.now.ln_te_ratio, gas.now.te_ratio = np.log(te_ratio), te_ratio
+        select_rates(self.atom, &self.march.place, gas.now.temperature)
+        set_escape_rates(self.atom, &gas.couplings, &gas.now)
+        for plan in getattr(problem, species).plan.fields[:1]:
             self.photons = np.zeros((plan.last_step - plan.first_step, len(plan.frequency)))
-            bind_field(&self.field, plan, &self.atom, self.photons, self.memory)
+            bind_field(&self.field, plan, self.atom, self.photons, self.memory)
+            select_field_rates(&self.field, &self.march.place)
+
+    @property
+    def conditions(self):
+        """In the kernels' units."""
+        return self.march.plasma.gas.now
 
     def network(self):
         """The net rate to the ground state, and the two core departures."""
-        cdef double excitation[2]
-        excitation[:] = [0, 0]
-        cdef double flux = self.now.density * self.now.x_e * self.atom.ionized
-        reduce_network(&self.atom, &self.now)
-        find_departures(&self.atom, &self.now, flux, excitation)
-        cdef double downward = flux * capture_coefficient(&self.atom, self.now.step, self.now.ln_te_ratio)
-        return downward - upward_rate(&self.atom, excitation), self.atom.core
+        cdef const Gas* gas = &self.march.plasma.gas
+        cdef Drive none = Drive(0, [0, 0])
+        reduce_network(self.atom, &gas.now)
+        set_recombination(self.atom, gas.now.ln_te_ratio)
+        find_departures(self.atom, gas.now.density * gas.now.x_e * self.atom.ionized, none.excitation)
+        return -ionization_rate(gas, self.atom, &none, self.atom.ionized), self.atom.core
 
     def escape_conductances(self):
         return to_array(self.atom.conductance, self.atom.levels)
 
     def transfer(self, emitters, photons, double interval):
         """A backward Euler step of `interval` e-folds. Returns the new photons, and the levels' rates to the ground."""
-        cdef double log_a[2]
-        log_a[:] = [0, interval]
+        cdef const Gas* gas = &self.march.plasma.gas
         cdef Py_ssize_t level, levels = self.atom.levels
+        self.log_a[:] = [0, interval]
         self.photons[0] = photons
         self.field.steps_done, self.field.order, self.field.theta = 1, 1, 0
         for level in range(levels):
-            self.field.emitters[level] = emitters[level]
-        cdef double weight = solve_field(&self.field, &self.atom, &self.couplings, &self.now, log_a + 1)
-        set_escape_rates(&self.atom, &self.couplings, &self.now)
-        set_transfer_rates(&self.atom, &self.field, &self.couplings, &self.now)
+            self.atom.predicted[level] = emitters[level]
+        cdef double weight = solve_field(&self.field, self.atom, &gas.couplings, &gas.now, &self.log_a[1])
+        set_escape_rates(self.atom, &gas.couplings, &gas.now)
+        set_transfer_rates(self.atom, &self.field, &gas.couplings)
         settle_field(&self.field, 0, weight)
         conductance = to_array(self.atom.conductance, levels)
         rates = conductance * emitters + to_array(self.atom.offset, levels)
         for level in range(levels):
             if self.atom.line_rate[level] > 0:  # from the level's departure to the emitter's
-                rates[level] /= 1 + conductance[level] / self.atom.exit[self.now.step * levels + level]
+                rates[level] /= 1 + conductance[level] / self.atom.exit[level]
         return self.photons[1].copy(), rates

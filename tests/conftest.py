@@ -1,4 +1,6 @@
+import gc
 import os
+import signal
 
 import pytest
 
@@ -26,3 +28,13 @@ def pytest_runtest_makereport():
 
 
 pytest_make_collect_report = pytest_runtest_makereport
+
+
+@pytest.fixture
+def interruptible():
+    """Ctrl-C gets through. A background job inherits it ignored, and Python drops one that lands in the collector."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.disable()
+    yield
+    gc.enable()
+    signal.signal(signal.SIGINT, handler)

@@ -27,7 +27,7 @@ def test_a_parameter_must_be_a_finite_number(name, value):
         Cosmology(**{name: value})
 
 
-@pytest.mark.parametrize("name", sorted(set(NUMBERS) - {"omk", "w", "wa"}))
+@pytest.mark.parametrize("name", sorted(set(NUMBERS) - {"omk", "w", "wa", "alpha_power", "me_power", "n_B"}))
 def test_negative_values_are_refused(name):
     with pytest.raises(InputError, match=f"{name} = -0.1 must"):
         Cosmology(**{name: -0.1})
@@ -35,7 +35,7 @@ def test_negative_values_are_refused(name):
 
 @pytest.mark.parametrize("value", [1e-300, 1e-10, 1e10, 1e300, -1e300])
 @pytest.mark.parametrize("name", NUMBERS)
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::cosmorec_plugin.ValidityWarning")
 def test_an_extreme_value_solves_or_is_refused_with_our_error(name, value):
     try:
         history = solve(Cosmology(**{"decay_rate": 1e-14, name: value}), "fast")

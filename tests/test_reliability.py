@@ -8,6 +8,7 @@ import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import new_physics_sweep
 import numpy as np
 import prior_sweep
 import pytest
@@ -25,6 +26,15 @@ def test_histories_across_the_supported_range_are_finite_positive_and_falling():
 
 def test_default_stays_near_reference_across_the_supported_range():
     assert max(map(prior_sweep.distance_from_reference, prior_sweep.draw(25, seed=1))) < 3e-4
+
+
+@pytest.mark.parametrize("seeds", [range(60), pytest.param([230, 279, 285, 337, 413, 889], marks=pytest.mark.slow)])
+def test_new_physics_across_the_supported_range_is_solved_and_physical(seeds):
+    """The second seeds have thin or hot lines that sources rule, where the step rings unless it is repeated."""
+    for seed in seeds:
+        fault, cautions, distance = new_physics_sweep.examine(seed, compare=seed < 12)
+        assert not fault, seed
+        assert distance < 1e-3 or new_physics_sweep.UNRESOLVED & set(cautions), seed
 
 
 def test_a_solve_leaves_nothing_behind_for_the_next():
@@ -81,21 +91,17 @@ def test_a_wrong_batch_is_refused_at_once(arguments, message):
         solve_many(**{"cosmologies": [PLANCK], **arguments})
 
 
-def test_ctrl_c_stops_a_batch():
+def test_ctrl_c_stops_a_batch(interruptible):
     started = []
 
     def hubble(z):
         started.append(1)
-        if len(started) % 300 == 20:  # again, since Python drops one that lands in a callback of the collector
+        if len(started) == 20:
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         return PLANCK.H(z)
 
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            solve_many(5000 * [Cosmology(hubble=hubble)], workers=2)
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    with pytest.raises(KeyboardInterrupt):
+        solve_many(5000 * [Cosmology(hubble=hubble)], workers=2)
     assert len(started) < 1000
 
 

@@ -12,19 +12,26 @@ from typing import Any, Literal
 
 from ..errors import InputError, SolverError
 from . import validation as check
+from .cautions import Cautions
 
 Check = Callable[[str, Any], Any]
+Range = tuple[float, float]
+
+_ANY = -math.inf, math.inf
 
 
 @dataclass(frozen=True)
 class Input:
     kind: Literal["number", "function", "table"]
     """A number has a flag, and a chain can sample it. A chain's file gives a function as text."""
+    default: Any
     check: Check
     meaning: str
     unit: str = ""
-    solvable: tuple[float, float] = (-math.inf, math.inf)
+    solvable: Range = _ANY
     """Beyond this a number still has a meaning, so a chain rejects the point and goes on."""
+    trusted: Range = _ANY
+    """Beyond this the result comes with a warning."""
 
     @property
     def description(self) -> str:
@@ -36,21 +43,21 @@ def between(low: float, high: float = math.inf) -> Check:
 
 
 def number(
-    default: float, allowed: Check, meaning: str, unit: str = "", solvable: tuple[float, float] = Input.solvable
+    default: float, allowed: Check, meaning: str, unit: str = "", solvable: Range = _ANY, trusted: Range = _ANY
 ) -> Any:
-    return _field(default, Input("number", allowed, meaning, unit, solvable))
+    return _field(Input("number", default, allowed, meaning, unit, solvable, trusted))
 
 
 def function(meaning: str, unit: str = "") -> Any:
-    return _field(None, Input("function", _function, meaning, unit))
+    return _field(Input("function", None, _function, meaning, unit))
 
 
 def table(default: object, allowed: Check, meaning: str) -> Any:
-    return _field(default, Input("table", allowed, meaning))
+    return _field(Input("table", default, allowed, meaning))
 
 
-def _field(default: object, declared: Input) -> Any:
-    return dataclasses.field(default=default, metadata={"input": declared})
+def _field(declared: Input) -> Any:
+    return dataclasses.field(default=declared.default, metadata={"input": declared})
 
 
 def _function(name: str, value: object) -> object:
@@ -69,18 +76,37 @@ class Model:
     """A set of declared inputs. A subclass extends `__post_init__` with the checks that join several of them."""
 
     def __post_init__(self) -> None:
-        kind: type = type(self)
-        for name, declared in inputs_of(kind).items():
-            if (value := getattr(self, name)) is not getattr(kind, name):
-                object.__setattr__(self, name, declared.check(name, value))
+        for name, value, declared in _given(self):
+            object.__setattr__(self, name, declared.check(name, value))
 
 
-def require_solvable(model: Model) -> None:
+def _given(model: Model) -> list[tuple[str, Any, Input]]:
+    """The inputs that are not at their defaults, which need no check."""
     kind: type = type(model)
-    for name, declared in inputs_of(kind).items():
-        low, high = declared.solvable
-        if declared.kind == "number" and not low <= (value := getattr(model, name)) <= high:
-            raise SolverError(f"{name} = {value:g} is outside the solver's range, {low:g} to {high:g}")
+    values = vars(model)
+    return [
+        (name, values[name], each)
+        for name, each in inputs_of(kind).items()
+        if values.get(name, each.default) is not each.default
+    ]
+
+
+def check_ranges(model: Model) -> Cautions:
+    """Raises a SolverError for a number that cannot be solved."""
+    cautions = {}
+    for name, value, declared in _given(model):
+        if declared.kind != "number":
+            continue
+        if not declared.solvable[0] <= value <= declared.solvable[1]:
+            raise SolverError(
+                "{} = {:g} is outside the solver's range, {:g} to {:g}".format(name, value, *declared.solvable)
+            )
+        low, high = declared.trusted
+        if not low - 1e-3 * abs(low) <= value <= high + 1e-3 * abs(high):  # a host's value differs by its constants
+            cautions[name] = (
+                f"{name} = {value:g} is outside the range in which the solver is tested, {low:g} to {high:g}"
+            )
+    return cautions
 
 
 def describe_inputs(model: type) -> str:

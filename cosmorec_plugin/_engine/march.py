@@ -1,80 +1,124 @@
 """One march through time, for gas of one density."""
 
+import functools
 import math
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.special import expit
 
+from .._base.cautions import Cautions
 from .._base.types import Array
-from .._models.expansion import Background
-from .._models.injection import sample_injection
-from .._models.varying_constants import energy_ratio, rate_ratio
-from ..atoms._tables import LOG_RATIO
+from .._models import injection, varying_constants
 from ..cosmology import Cosmology
 from ..errors import SolverError
+from . import features
 from .kernels import kernels
-from .plan import Plan
-from .problem import Problem, set_up
+from .problem import COLDEST_RATIO, HOTTEST_GAS, Pace, Problem
 from .solution import Solution, Spectrum
+from .timeline import power_scale, redshift
+
+_MOST_STEPS = 60_000
 
 
 class March:
     """Set it up, pass it to `run`, and then ask for the `solution`."""
 
-    def __init__(
-        self, cosmology: Cosmology, plan: Plan, background: Background, tolerance: float, overdensity: float
-    ) -> None:
-        self._cosmology, self._plan = cosmology, plan
-        self._background = background._replace(density=overdensity * background.density)
-        injection = sample_injection(
-            cosmology, self._background, overdensity, energy_ratio(cosmology) * rate_ratio(cosmology)
-        )
-        self._problem = set_up(cosmology, plan, self._background, injection, tolerance)
-        self._marcher = kernels().Marcher(self._problem)
+    def __init__(self, cosmology: Cosmology, problem: Problem) -> None:
+        self._cosmology = cosmology
+        self.cautions: Cautions = dict(problem.timeline.cautions)
+        self._prepare(problem)
+
+    def _prepare(self, problem: Problem, room: int = 0) -> None:
+        self._problem = problem
+        self._room = room or (len(problem.plan.nodes) + 1500 if problem.pace else len(problem.timeline.log_a))
+        self._marcher = kernels().Marcher(problem, self._room)
 
     def solution(self) -> Solution:
-        (rows, fields), background = self._marcher.result(), self._background
-        columns = {name: rows[:, index] for name, index in kernels().COLUMNS.items()}
-        _check(rows, columns, self._problem, background)
-        columns["ln_hubble"] = np.log(background.hubble)
-        ln_electrons = np.log(self._problem.density) + columns["ln_xe"]
-        columns["helium_iii_logit"] = self._plan.helium_iii_log_saha[: len(rows)] - ln_electrons
-        return Solution(background.log_a, columns, self._spectrum(fields))
+        solution, pace = self._finish(), self._problem.pace
+        if pace is None:
+            return solution
+        if injection.depends_on_the_gas(self._cosmology):
+            limit = self._limit_along(solution, pace)
+            if (np.diff(solution.log_a) > limit.at(solution.log_a[:-1])).any():
+                self._prepare(self._problem._replace(pace=pace._replace(limit=pace.limit.tightened(limit))), self._room)
+                run([self])
+                solution = self._finish()
+        self.cautions |= injection.unabsorbed_caution(self._marcher.unabsorbed)
+        return solution
 
-    def _spectrum(self, fields: list[tuple[int, Array]]) -> Spectrum | None:
-        hydrogen = self._plan.hydrogen
+    def _finish(self) -> Solution:
+        while self._marcher.outcome == "no room" and 3 * self._room < _MOST_STEPS + 3 * len(self._problem.plan.nodes):
+            self._prepare(self._problem, 3 * self._room)
+            run([self])
+        log_a, rows = self._marcher.steps()
+        if self._problem.pace:  # most of the room is spare
+            log_a, rows = log_a.copy(), rows.copy()
+        columns = {name: rows[:, index] for name, index in kernels().COLUMNS.items()}
+        if self._marcher.outcome != "solved" or not math.isfinite(rows.sum()):
+            raise self._failure(log_a, columns)
+        if not self._problem.pace and columns["ln_te_ratio"].min() < math.log(COLDEST_RATIO):
+            raise self._failure(log_a, columns, "too cold")
+        spectrum = self._spectrum(log_a, columns)
+        if not varying_constants.drifts(self._cosmology):
+            del columns["ln_alpha"], columns["ln_me"]
+        return Solution(log_a, columns, spectrum)
+
+    def _limit_along(self, solution: Solution, pace: Pace) -> features.StepLimit:
+        """A source that depends on the gas can be scanned only along a history. A first march will do for that."""
+
+        def energies(log_a: Array, gas_at: float | None = None) -> Array:
+            states = log_a if gas_at is None else np.full_like(log_a, gas_at)
+            names = "ln_xe", "hydrogen_logit", "ln_te_ratio", "ln_hubble"
+            ln_xe, logit, ln_ratio, ln_hubble = (solution.curve(name)(states) for name in names)
+            power = self._marcher.deposited_power(log_a, np.exp(ln_xe), expit(-logit), np.exp(ln_ratio))
+            return power / np.exp(ln_hubble)
+
+        def scale(log_a: Array, values: Array) -> Array:
+            return power_scale(self._cosmology, log_a, values)
+
+        grid = features.even_grid(pace.start, features.SCAN, injection.knots(self._cosmology))[1:]
+        log_a, values, narrow = features.survey(energies, grid, scale, parts=True)
+        if narrow is not None:  # only a feature in z itself can be missed: the march sees those of the gas
+            nearby = log_a[np.abs(log_a - narrow) < 5 * features.SCAN]
+            narrow = features.survey(functools.partial(energies, gas_at=narrow), nearby, scale, parts=True).too_narrow
+        self.cautions |= features.too_narrow("The injected power", narrow)
+        return features.step_limit(log_a, values, scale, pace.roughness)
+
+    def _spectrum(self, log_a: Array, columns: dict[str, Array]) -> Spectrum | None:
+        hydrogen = self._problem.plan.hydrogen
         if not hydrogen.fields:
             return None
-        start, photons = fields[0]
-        frequency = hydrogen.fields[0].frequency * (hydrogen.base_frequency * energy_ratio(self._cosmology))
-        return Spectrum(self._background.log_a[start : start + len(photons)], frequency, photons)
+        start, photons = self._marcher.field(0)
+        last = max(start + len(photons) - 1, 0)
+        energy_ratio = math.exp(2 * columns["ln_alpha"][last] + columns["ln_me"][last])
+        frequency = hydrogen.fields[0].frequency * (hydrogen.base_frequency * energy_ratio)
+        return Spectrum(
+            log_a[start : start + len(photons)], frequency, photons.copy() if self._problem.pace else photons
+        )
+
+    def _failure(self, log_a: Array, columns: dict[str, Array], outcome: str = "") -> SolverError:
+        outcome = outcome or self._marcher.outcome
+        sound = np.isfinite(sum(columns.values())) & (columns["ln_te_ratio"] >= math.log(COLDEST_RATIO))
+        last = (len(log_a) if sound.all() else int(sound.argmin())) - 1
+        where = f"at the start, z = {redshift(np.array(self._problem.timeline.start)):.5g}"
+        if last >= 0:
+            x_e, ratio, hubble = (math.exp(columns[name][last]) for name in ("ln_xe", "ln_te_ratio", "ln_hubble"))
+            where = (
+                f"after z = {redshift(log_a[last]):.5g}, where X_e = {x_e:.4g}, T_e/T_gamma = {ratio:.4g} "
+                f"and H = {hubble:.3g}/s"
+            )
+        heated = injection.has_injection(self._cosmology) or self._cosmology.B0
+        cause = "the injected power may be more than the gas can take" if heated else "check H(z), which must be in 1/s"
+        return SolverError(
+            {
+                "too cold": f"T_e/T_gamma falls below {COLDEST_RATIO:.3g}, outside the atomic tables, {where}",
+                "too hot": f"The injected power heats the gas past {HOTTEST_GAS:g} K {where}",
+                "no room": f"The march has taken {len(log_a):,} steps {where}: an input is noisy or too abrupt",
+            }.get(outcome, f"The rate equations have no solution {where}: {cause}")
+        )
 
 
 def run(marches: Iterable[March]) -> None:
     """The only stage of a solve that releases the GIL."""
     kernels().run([march._marcher for march in marches])
-
-
-def _check(rows: Array, columns: dict[str, Array], problem: Problem, background: Background) -> None:
-    ratio = columns["ln_te_ratio"]
-    complete = len(rows) == background.z.size
-    if complete and math.isfinite(rows.sum()) and LOG_RATIO[0] <= ratio.min() <= ratio.max() <= LOG_RATIO[-1]:
-        return
-    valid = np.isfinite(rows).all(axis=1) & (ratio >= LOG_RATIO[0]) & (ratio <= LOG_RATIO[-1])
-    step = len(rows) if valid.all() else int(valid.argmin())
-    where = f"z = {background.z[step]:.5g}"
-    if step < len(rows) and np.isfinite(rows[step]).all():
-        raise SolverError(
-            f"T_e/T_gamma = {np.exp(ratio[step]):.3g} at {where} is outside the atomic tables, "
-            f"{np.exp(LOG_RATIO[0]):.3g} to {np.exp(LOG_RATIO[-1]):.3g}"
-        )
-    x_e, te_ratio = np.exp([columns["ln_xe"][step - 1], ratio[step - 1]]) if step else (0, 0)
-    state = f", after X_e = {x_e:.4g} and T_e/T_gamma = {te_ratio:.4g}" if step else ""
-    cause = (
-        "the injected power may be more than the gas can take"
-        if problem.injection
-        else "check H(z), which must be in 1/s"
-    )
-    raise SolverError(
-        f"The rate equations have no solution at {where} (H = {background.hubble[step]:.3g}/s){state}: {cause}"
-    )

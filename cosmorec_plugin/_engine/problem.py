@@ -1,95 +1,86 @@
-"""A cosmology in the units of the kernels (see cython_kernels/physics/conditions.pxd), on the steps of a plan."""
+"""All that the kernels are given for one march. cython_kernels/bindings.pxd reads it."""
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from .. import constants as c
 from .._base.types import Array
-from .._models.atomic_rates import scale_two_photon_decays
-from .._models.expansion import Background, helium_ratio
-from .._models.injection import Injection
-from .._models.varying_constants import energy_ratio, rate_ratio
+from .._models.atomic_rates import two_photon_scale
+from .._models.expansion import helium_ratio, hydrogen_density
+from .._models.injection import Injection, injection_for_kernels
+from ..atoms._tables import LOG_RATIO
 from ..cosmology import Cosmology
+from ..settings import Settings
+from .features import StepLimit
 from .plan import AtomPlan, Plan
+from .timeline import Timeline, roughness
+
+COLDEST_RATIO = math.exp(LOG_RATIO[0])  # T_e/T_gamma
+HOTTEST_GAS = 1e12  # K
 
 _TRACE = 1e-12  # with less helium than this, its lines are thin and its amount is of no account
-
-
-class Couplings(NamedTuple):
-    compton: float
-    thomson: float
-    electron_doppler: float
-    radiative: float
+_COUPLINGS = (  # the first members of Couplings, in cython_kernels/physics/conditions.pxd
+    c.COMPTON_RATE,
+    c.THOMSON * c.SPEED_OF_LIGHT,
+    c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT**2),
+)
 
 
 class Species(NamedTuple):
+    """With today's constants."""
+
     plan: AtomPlan
     abundance: float
     modes: float
     doppler: float
     line_rate: Array
-    continuum: Array
     two_photon_scale: Array
 
 
+class Pace(NamedTuple):
+    """See cython_kernels/physics/driven_march.pxd."""
+
+    start: float
+    roughness: float
+    limit: StepLimit
+    coldest: float = math.log(COLDEST_RATIO)
+    hottest: float = HOTTEST_GAS
+
+
 class Problem(NamedTuple):
-    log_a: Array
-    temperature: Array
-    hubble: Array
-    density: Array
-    helium_iii_saha: Array
+    plan: Plan
+    timeline: Timeline
+    temperature_today: float
+    density_today: float
+    overdensity: float
     helium_ratio: float
-    couplings: Couplings
     hydrogen: Species
     helium: Species
-    injection: Injection | None
-    start: tuple[float, float, float]
     tolerance: float
+    pace: Pace | None
+    injection: Injection | None
+    couplings: tuple[float, float, float] = _COUPLINGS
+    helium_ii: tuple[float, float] = c.THERMAL_DENSITY, c.HELIUM_II_IONIZATION * c.KELVIN_PER_HERTZ
 
 
-def set_up(
-    cosmology: Cosmology, plan: Plan, background: Background, injection: Injection | None, tolerance: float
-) -> Problem:
-    alpha, steps = cosmology.alpha_ratio, background.z.size
-    density = background.density / (alpha * cosmology.me_ratio) ** 3
-    electrons = density[0] * (1 + 2 * helium_ratio(cosmology))
-    helium_iii_saha = np.exp(np.maximum(plan.helium_iii_log_saha[:steps], -200)) / density
-    hydrogen_logit, helium_logit = (
-        math.log(atom.saha[0] * atom.ground_boltzmann[0] / electrons) for atom in (plan.hydrogen, plan.helium)
-    )
-    hydrogen = _species(cosmology, plan.hydrogen, 1.0, c.HYDROGEN_MASS)
-    scale_two_photon_decays(cosmology, hydrogen.two_photon_scale)
+def set_up(cosmology: Cosmology, settings: Settings, plan: Plan, timeline: Timeline, overdensity: float = 1) -> Problem:
+    helium, limit = helium_ratio(cosmology), timeline.limit
+    hydrogen_scale = two_photon_scale(cosmology, plan.hydrogen.two_photon_scale)
     return Problem(
-        log_a=background.log_a,
-        temperature=plan.temperature,
-        hubble=background.hubble / rate_ratio(cosmology),
-        density=density,
-        helium_iii_saha=helium_iii_saha,
-        helium_ratio=helium_ratio(cosmology),
-        couplings=Couplings(
-            compton=alpha**5 * 8 * c.THOMSON * c.RADIATION / (3 * c.ELECTRON_MASS * c.SPEED_OF_LIGHT),
-            thomson=c.THOMSON * c.SPEED_OF_LIGHT,
-            electron_doppler=alpha**2 * c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT**2),
-            radiative=alpha**3,
-        ),
-        hydrogen=hydrogen,
-        helium=_species(cosmology, plan.helium, max(helium_ratio(cosmology), _TRACE), c.HELIUM_MASS),
-        injection=injection,
-        start=(hydrogen_logit, 0.0, helium_logit + math.log1p(helium_iii_saha[0] * density[0] / electrons)),
-        tolerance=tolerance,
-    )
-
-
-def _species(cosmology: Cosmology, plan: AtomPlan, abundance: float, mass: float) -> Species:
-    alpha = cosmology.alpha_ratio
-    return Species(
         plan=plan,
-        abundance=abundance,
-        modes=8 * math.pi * (alpha * plan.base_frequency / c.SPEED_OF_LIGHT) ** 3,
-        doppler=energy_ratio(cosmology) * c.BOLTZMANN / (mass * c.SPEED_OF_LIGHT**2),
-        line_rate=plan.line_rate * alpha ** (2 * plan.forbidden),
-        continuum=plan.continuum,
-        two_photon_scale=plan.two_photon_scale * alpha**3,
+        timeline=timeline,
+        temperature_today=cosmology.TCMB,
+        density_today=overdensity * hydrogen_density(cosmology),
+        overdensity=overdensity,
+        helium_ratio=helium,
+        hydrogen=_species(plan.hydrogen, 1.0, c.HYDROGEN_MASS, hydrogen_scale),
+        helium=_species(plan.helium, max(helium, _TRACE), c.HELIUM_MASS, plan.helium.two_photon_scale),
+        tolerance=settings.tolerance,
+        pace=limit and Pace(timeline.start, roughness(settings), limit),
+        injection=limit and injection_for_kernels(cosmology),
     )
+
+
+def _species(plan: AtomPlan, abundance: float, mass: float, two_photon: Array) -> Species:
+    modes = 8 * math.pi * (plan.base_frequency / c.SPEED_OF_LIGHT) ** 3
+    return Species(plan, abundance, modes, c.BOLTZMANN / (mass * c.SPEED_OF_LIGHT**2), plan.line_rate, two_photon)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.interpolate import PPoly
+from scipy.interpolate import CubicSpline, PPoly
 
 from .._base.types import Array
 from .compiled import spline
@@ -22,13 +22,14 @@ COLUMNS = {
     # How the network answers a change of state, with the transfer held fixed. A host that integrates the rate equations
     # itself, or perturbs them, needs these. For either species, with x its ionized fraction and 0 for this solution,
     #   dx/dln a = (dx0/dln a) eta - rate (xi - eta),   eta = (1 - x)/(1 - x0),
-    #   xi = (x_e x)/(x_e0 x0) exp(slope d + curvature d^2/2),   d = ln(T_e/T_e0).
+    #   xi = (x_e x)/(x_e0 x0) (the recombination coefficient at T_e, over that at T_e0).
     "ln_hydrogen_rate": "ln of the recombinations that reach the ground state, per hydrogen nucleus and e-fold of a",
     "ln_helium_rate": "the same for He II -> He I, per helium nucleus",
     "rate_slope": "d ln(hydrogen_rate)/d ln T_e",
-    "rate_curvature": "d rate_slope/d ln T_e",
     "lyman_share": "d ln(hydrogen's net recombination rate)/d ln(Lyman-alpha escape probability)",
 }
+DRIFT_COLUMNS = {"ln_alpha": "ln alpha, over today's", "ln_me": "ln m_e, over today's"}
+"""Only if the constants drift."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class Spectrum:
 
     log_a: Array
     frequency: Array
-    """Hz."""
+    """Hz, on the last step. With constants that drift, the grid moves with the lines."""
     photons: Array
     """Excess photons per hydrogen nucleus and unit ln(nu), with shape (len(log_a), len(frequency))."""
 
@@ -56,3 +57,7 @@ class Solution:
             knots, values = np.ascontiguousarray(self.log_a), np.ascontiguousarray(self.columns[name])
             self._curves[name] = PPoly.construct_fast(spline.coefficients(knots, values), knots)
         return self._curves[name]
+
+    def on_knots(self, log_a: Array) -> "Solution":
+        values = CubicSpline(self.log_a, np.array(list(self.columns.values())), axis=1)(log_a)
+        return Solution(log_a, dict(zip(self.columns, values, strict=True)), self.spectrum)

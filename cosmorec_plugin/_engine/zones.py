@@ -1,17 +1,24 @@
 """The mean by mass of zones that were solved on their own."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.special import log_expit, logsumexp
 
 from .._base.types import Array
+from . import features
 from .solution import Solution, Spectrum
 
 
 def mass_weighted_mean(zones: Sequence[Solution], masses: Sequence[float]) -> Solution:
     if len(zones) == 1:
         return zones[0]
+    if not all(np.array_equal(zone.log_a, zones[0].log_a) for zone in zones):
+        finest = functools.reduce(features.StepLimit.tightened, (features.spacing_of(zone.log_a, 2) for zone in zones))
+        knots = features.knots_within(finest, zones[0].log_a[0], zones[0].log_a[-1])
+        zones = [zone.on_knots(knots) for zone in zones]
     stacked = {name: np.array([zone.columns[name] for zone in zones]) for name in zones[0].columns}
     log_mass = np.log(masses)[:, None]
 
@@ -29,12 +36,16 @@ def mass_weighted_mean(zones: Sequence[Solution], masses: Sequence[float]) -> So
 
 
 def _mean_spectrum(zones: Sequence[Solution], masses: Sequence[float]) -> Spectrum | None:
-    """The zones' fields start on different steps, and end on the same one."""
+    """On the steps of the field that starts first. Each is zero before its start."""
     spectra = [zone.spectrum for zone in zones if zone.spectrum is not None]
     if not spectra:
         return None
-    longest = max(spectra, key=lambda spectrum: spectrum.log_a.size)
-    photons = np.zeros_like(longest.photons)
+    first = min(spectra, key=lambda spectrum: spectrum.log_a.min(initial=0))
+    photons = np.zeros_like(first.photons)
     for spectrum, mass in zip(spectra, masses, strict=True):
-        photons[len(photons) - len(spectrum.photons) :] += mass * spectrum.photons
-    return Spectrum(longest.log_a, longest.frequency, photons)
+        started = slice(np.searchsorted(first.log_a, spectrum.log_a.min(initial=0)), None)
+        if np.array_equal(first.log_a[started], spectrum.log_a):
+            photons[started] += mass * spectrum.photons
+        elif spectrum.log_a.size > 1:
+            photons[started] += mass * CubicSpline(spectrum.log_a, spectrum.photons)(first.log_a[started])
+    return Spectrum(first.log_a, first.frequency, photons)

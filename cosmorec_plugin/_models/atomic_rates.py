@@ -11,6 +11,8 @@ class AtomicRates(Model):
     A2s1s_ratio: float = number(1.0, between(0), "a factor on hydrogen's 2s-1s two-photon decay rate")
 
 
-def scale_two_photon_decays(model: AtomicRates, scale: Array) -> None:
-    """`scale` has a factor for each level of hydrogen, from 2s."""
+def two_photon_scale(model: AtomicRates, standard: Array) -> Array:
+    """A factor for each level of hydrogen, from 2s."""
+    scale = standard.copy()
     scale[0] *= model.A2s1s_ratio
+    return scale

@@ -1,7 +1,7 @@
 """The expansion and the gas: the Friedmann equation, with CAMB's conventions for neutrinos and dark energy."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,10 +27,12 @@ class Expansion(Model):
     """What a host knows too, and hands to the solver. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing)."""
 
     H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc")
-    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons")
+    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15))
     omch2: float = number(0.12, between(0), "Omega h^2 of cold dark matter")
-    YHe: float = number(0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9))
-    TCMB: float = number(2.7255, check.positive, "the temperature of the CMB today", "K", solvable=(1, 10))
+    YHe: float = number(0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6))
+    TCMB: float = number(
+        2.7255, check.positive, "the temperature of the CMB today", "K", solvable=(1, 10), trusted=(1.5, 4.5)
+    )
     nnu: float = number(3.044, between(0), "the effective number of neutrinos")
     mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV")
     omk: float = number(0.0, check.real, "Omega of curvature")
@@ -62,15 +64,6 @@ class Expansion(Model):
                 f"wa = {self.wa:g}) does not expand all the way from recombination"
             )
         return np.sqrt(square)[()]
-
-
-class Background(NamedTuple):
-    """SI units. The last step is the first at or beyond a = 1, and has today's H."""
-
-    log_a: Array
-    z: Array
-    hubble: Array
-    density: Array  # of hydrogen nuclei
 
 
 def hydrogen_density(model: Expansion) -> float:
@@ -105,8 +98,8 @@ def radiation_density(scale_factor: Array, TCMB: float, nnu: float, mnu: float) 
     species = np.full_like(scale_factor, nnu - massive)
     if massive > 0:
         thermal_energy = c.BOLTZMANN * TCMB * (4 / 11) ** (1 / 3) * massive**0.25
-        mass = scale_factor[..., None] * (mnu * c.ELECTRON_VOLT / thermal_energy)
-        species += massive * (np.sqrt(_MOMENTA**2 + mass**2) @ _FERMI_WEIGHTS)
+        energies = np.add.outer(_MOMENTA**2, (scale_factor * (mnu * c.ELECTRON_VOLT / thermal_energy)) ** 2)
+        species += massive * (_FERMI_WEIGHTS @ np.sqrt(energies, out=energies))
     return photon_density(TCMB) * (1 + 7 / 8 * (4 / 11) ** (4 / 3) * species)
 
 
@@ -116,9 +109,9 @@ def squared_hubble_rate(
     """H^2 in 1/s^2, where `matter` is ombh2 + omch2. Dark energy makes up the rest, with w(a) = w + wa (1 - a)."""
     stretch = 1 + z
     h2 = (H0 / 100) * (H0 / 100)
-    dark_energy = h2 * (1 - omk) - matter - radiation_density(np.ones(()), TCMB, nnu, mnu)
+    radiation = radiation_density(np.append(1 / stretch, 1), TCMB, nnu, mnu)
+    dark_energy, radiation = h2 * (1 - omk) - matter - radiation[-1], radiation[:-1].reshape(np.shape(z))
     dilution = 1.0 if (w, wa) == (-1, 0) else np.exp(3 * (1 + w + wa) * np.log(stretch) - 3 * wa * z / stretch)
-    radiation = radiation_density(np.asarray(1 / stretch), TCMB, nnu, mnu)
     total = ((radiation * stretch + matter) * stretch + h2 * omk) * stretch**2 + dark_energy * dilution
     return c.HUBBLE_100**2 * total
 

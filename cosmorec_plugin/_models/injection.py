@@ -3,21 +3,22 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline, make_interp_spline
+from scipy.interpolate import CubicSpline
 
 from .. import constants as c
+from .._base.cautions import Cautions
 from .._base.fields import between, function, number, table
 from .._base.types import Array
-from ..deposition import Deposition
+from ..deposition import CHANNELS, Deposition
 from ..errors import CosmoRecPluginError, InputError
-from .expansion import Background, Expansion
+from .expansion import Expansion, hydrogen_density
 
 _P_ANN_TO_SI = 1e-6 / (1e9 * c.ELECTRON_VOLT)  # from cm^3/s/GeV
 
-PowerFunction = Callable[[int, float, float], tuple[float, float, float, float]]
+PowerFunction = Callable[[float, float, float], list[float]]
 
 
 def _deposition(name: str, value: object) -> Deposition:
@@ -32,7 +33,7 @@ class EnergyInjection(Expansion):
     decay_fraction: float = number(0.0, between(0, 1), "the share of the dark matter's energy that decays release")
     decay_rate: float = number(0.0, between(0), "the inverse lifetime of that share", "1/s")
     injection: Callable[[float, float, float], float | Sequence[float]] | None = function(
-        "power from (z, x_e, T_e): one number, or (heat, ionization, excitation) as deposited", "W/m^3"
+        "power from (z, x_e, T_e): one number, or (heat, ionization, excitation[, helium's ionization])", "W/m^3"
     )
     deposition: Deposition | None = table(None, _deposition, "how injected power is shared out")
 
@@ -42,90 +43,105 @@ class EnergyInjection(Expansion):
             raise InputError(f"decay_fraction = {self.decay_fraction:g} needs a positive decay_rate")
 
 
-class Injection(NamedTuple):
-    """See cython_kernels/physics/injection.pxd."""
+class Shares(NamedTuple):
+    """See Deposition in cython_kernels/physics/injection.pxd."""
 
-    power: Array
-    table_axis: Array
-    table: Array
+    ln_stretch: Array
+    ln_xe: Array
+    shares: Array
+
+
+class Injection(NamedTuple):
+    table: Shares | None
     function: PowerFunction | None
 
 
 def has_injection(model: EnergyInjection) -> bool:
-    return bool(model.p_ann or model.decay_fraction or model.injection is not None)
+    return bool(model.p_ann or model.decay_fraction) or model.injection is not None
 
 
-def sample_injection(
-    model: EnergyInjection, background: Background, overdensity: float, unit: float
-) -> Injection | None:
-    """Every baryon takes the same share of the power, whatever the density of its zone."""
-    if not has_injection(model):
-        return None
-    stretch = np.exp(-background.log_a)
-    dark_matter = model.omch2 * c.CRITICAL_DENSITY_100 * c.SPEED_OF_LIGHT**2 * stretch**3
-    to_kernel = overdensity / (background.density * c.BOLTZMANN * unit)
-    function = _power_function(model, background, to_kernel)
-    with np.errstate(over="ignore"):  # the march reports an absurd power
-        power = model.p_ann * _P_ANN_TO_SI * dark_matter**2
+def depends_on_the_gas(model: EnergyInjection) -> bool:
+    """Whether the user's own function or table has a say in the deposited power."""
+    return model.injection is not None or (model.deposition is not None and has_injection(model))
+
+
+def knots(model: EnergyInjection) -> Array:
+    """In ln a, where the table has its corners."""
+    return -np.log1p(model.deposition.z if model.deposition else [])
+
+
+def built_in_power(model: EnergyInjection, log_a: Array, hubble: Array) -> Array:
+    """Of annihilation and decay, in K/s per hydrogen nucleus."""
+    dark_matter, volume = model.omch2 * c.CRITICAL_DENSITY_100 * c.SPEED_OF_LIGHT**2, np.exp(3 * log_a)
+    with np.errstate(over="ignore"):  # the caller reports an absurd power
+        power = model.p_ann * _P_ANN_TO_SI * dark_matter * dark_matter / volume
         if model.decay_fraction:
-            surviving = np.exp(-model.decay_rate * _age(background))
+            surviving = np.exp(-model.decay_rate * _age(log_a, hubble))
             power += model.decay_fraction * model.decay_rate * surviving * dark_matter
-        power *= to_kernel
-    return Injection(power, *_sample_table(model.deposition, background.z), function)
+        return power / (c.BOLTZMANN * hydrogen_density(model))
 
 
-def _age(background: Background) -> Array:
-    """Before the first step, H is taken to be a power of a. It is close to 1/a^2 there."""
-    time_per_efold = CubicSpline(background.log_a, 1 / background.hubble)
-    start = background.log_a[0]
-    index = max(1.0, float(time_per_efold(start, 1) * background.hubble[0]))
-    return 1 / (index * background.hubble[0]) + time_per_efold.antiderivative()(background.log_a)
+def injection_for_kernels(model: EnergyInjection) -> Injection:
+    return Injection(_shares(model.deposition) if model.deposition else None, _power_function(model))
 
 
-def _sample_table(deposition: Deposition | None, z: Array) -> tuple[Array, Array]:
-    if deposition is None:
-        return np.empty(0), np.empty(0)
-    table = np.stack(np.array([deposition.heat, deposition.ionization, deposition.excitation]), axis=-1)  # type: ignore[call-overload]
+def unabsorbed_caution(share: float) -> Cautions:
+    if share < 0.01:
+        return {}
+    message = (
+        f"Up to {share:.0%} of the injected power was to ionize or excite hydrogen, found no atoms, and became heat"
+    )
+    return {"unabsorbed": message}
+
+
+def _age(log_a: Array, hubble: Array) -> Array:
+    """Before the first sample, H is taken to be a power of a. It is close to 1/a^2 there."""
+    time_per_efold = CubicSpline(log_a, 1 / hubble)
+    index = max(1.0, float(time_per_efold(log_a[0], 1) * hubble[0]))
+    return 1 / (index * hubble[0]) + time_per_efold.antiderivative()(log_a)
+
+
+def _shares(deposition: Deposition) -> Shares:
+    channels: list[Any] = [getattr(deposition, name) for name in CHANNELS]
+    table = np.stack([np.zeros_like(channels[0]) if each is None else each for each in channels], axis=-1)
     if deposition.x_e is None:
-        axis, table = np.array([0.0, 1.0]), np.stack([table, table], axis=1)
-    else:
-        axis = np.log(deposition.x_e)
-    knots = np.log1p(deposition.z)
-    return axis, np.ascontiguousarray(make_interp_spline(knots, table, k=1)(np.clip(np.log1p(z), knots[0], knots[-1])))
+        return Shares(np.log1p(deposition.z), np.array([0.0, 1.0]), np.stack([table, table], axis=1))
+    return Shares(np.log1p(deposition.z), np.log(deposition.x_e), table)
 
 
-def _power_function(model: EnergyInjection, background: Background, to_kernel: Array) -> PowerFunction | None:
-    injection = model.injection
+def _power_function(model: EnergyInjection) -> PowerFunction | None:
+    injection, per_nucleus = model.injection, 1 / (c.BOLTZMANN * hydrogen_density(model))
     if injection is None:
         return None
-    redshifts, scales = background.z.tolist(), to_kernel.tolist()
-    temperatures = (model.TCMB * np.exp(-background.log_a)).tolist()
 
-    def power(step: int, x_e: float, te_ratio: float) -> tuple[float, float, float, float]:
-        state = redshifts[step], x_e, te_ratio * temperatures[step]
+    def power(log_a: float, x_e: float, te_ratio: float) -> list[float]:
+        stretch = math.exp(-log_a)
+        state = stretch - 1, x_e, te_ratio * model.TCMB * stretch
         try:
             given = injection(*state)
         except CosmoRecPluginError:
             raise
         except Exception as error:
             raise InputError(f"The function injection, at {_describe(state)}, raised {error!r}") from error
-        heat, ionization, excitation, unsplit = _as_channels(given, state)
-        scale = scales[step]
-        return scale * heat, scale * ionization, scale * excitation, scale * unsplit
+        scale = per_nucleus / stretch**3
+        return [scale * each for each in _as_channels(given, state)]
 
     return power
 
 
-def _as_channels(given: object, state: tuple[float, float, float]) -> list[float]:
-    """Only heat that is given as such may be negative."""
+def _as_channels(given: Any, state: tuple[float, float, float]) -> list[float]:
+    """Each of CHANNELS, and then what is still to be split. Only heat that is given as such may be negative."""
     try:
-        channels = [0.0, 0.0, 0.0, float(given)] if np.ndim(given) == 0 else [*map(float, given), 0.0]  # type: ignore[arg-type,call-overload]
+        if isinstance(given, float) or (not isinstance(given, tuple) and np.ndim(given) == 0):
+            channels = [0.0, 0.0, 0.0, 0.0, float(given)]
+        else:
+            channels = [*map(float, given), 0.0] + [0.0] * (len(given) == 3)
     except (TypeError, ValueError):
         channels = []
-    if isinstance(given, str) or len(channels) != 4 or not all(map(math.isfinite, channels)) or min(channels[1:]) < 0:
+    if isinstance(given, str) or len(channels) != 5 or not math.isfinite(sum(channels)) or min(channels[1:]) < 0:
         raise InputError(
             f"The function injection returned {given!r} at {_describe(state)}. It must return a finite power >= 0, or "
-            "three finite powers (heat, ionization >= 0, excitation >= 0)"
+            "three finite powers (heat, ionization >= 0, excitation >= 0), or those and helium's ionization >= 0"
         )
     return channels
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from .._base import validation as check
+from .._base.cautions import Cautions
 from .._base.fields import Model, function, table
 from .._base.types import Array
 from ..errors import InputError, SolverError
@@ -64,3 +65,14 @@ def _through_control_points(model: XeChange, z: Array) -> Array:
         return np.zeros_like(z)
     knots = model.xe_control_z
     return CubicSpline(knots, [0, *model.xe_control, 0], bc_type="clamped")(np.clip(z, knots[0], knots[-1]))
+
+
+def too_many_electrons(z: Array, x_e: Array, helium_ratio: float) -> Cautions:
+    most = 1 + 2 * helium_ratio
+    if x_e.max() < 1.0001 * most:
+        return {}
+    message = (
+        f"The free-form change makes X_e = {x_e.max():.4g} at z = {z[x_e.argmax()]:.5g}, but there are only {most:.4g} "
+        "electrons for each hydrogen nucleus"
+    )
+    return {"too many electrons": message}

@@ -6,9 +6,9 @@ from scipy.special import expit
 from .. import constants as c
 from .._base import validation as check
 from .._base.types import Array
+from .._engine.drift import constants_at
 from .._engine.solution import Solution
 from .._models.expansion import helium_ratio, hydrogen_density
-from .._models.varying_constants import energy_ratio
 from ..atoms import _tables
 from ..cosmology import Cosmology
 
@@ -20,15 +20,15 @@ def _log_saha(T: Array, frequency: float) -> Array:
     return -1.5 * np.log(T) - frequency * c.KELVIN_PER_HERTZ / T
 
 
-def _temperature(cosmology: Cosmology, log_a: Array) -> Array:
+def _temperature(cosmology: Cosmology, solution: Solution, log_a: Array) -> Array:
     """As the atomic tables count it."""
-    return cosmology.TCMB / energy_ratio(cosmology) * np.exp(-log_a)
+    return cosmology.TCMB / constants_at(cosmology, solution, log_a).energy * np.exp(-log_a)
 
 
 def _logit(cosmology: Cosmology, solution: Solution, name: str, log_a: Array, *thresholds: float) -> Array:
     """Before the first step, Saha's equation for the given ionization frequencies takes over."""
     inside = np.maximum(log_a, solution.log_a[0])
-    T, last_T = _temperature(cosmology, log_a), _temperature(cosmology, inside)
+    T, last_T = _temperature(cosmology, solution, log_a), _temperature(cosmology, solution, inside)
     return solution.curve(name)(inside) + sum(_log_saha(T, each) - _log_saha(last_T, each) for each in thresholds)
 
 
@@ -60,13 +60,14 @@ def population(cosmology: Cosmology, solution: Solution, level: str, log_a: Arra
     index = atom.names.index(level)
 
     inside = np.maximum(log_a, solution.log_a[0]).ravel()
-    T = _temperature(cosmology, inside)
-    density = hydrogen_density(cosmology) * np.exp(-3 * inside) / (cosmology.alpha_ratio * cosmology.me_ratio) ** 3
+    T = _temperature(cosmology, solution, inside)
+    alpha, me = constants_at(cosmology, solution, inside)
+    density = hydrogen_density(cosmology) * np.exp(-3 * inside) / (alpha * me) ** 3
     flux = density * np.exp(solution.curve("ln_xe")(inside)) * ion(cosmology, solution, charged, inside)
     core = amount * np.exp([solution.curve(name)(inside) for name in core_columns]).T
     solved = atom.populations(T, T * np.exp(solution.curve("ln_te_ratio")(inside)), flux, core)[:, index]
     boltzmann = atom.weight[index] * np.exp(
-        -atom.frequency[index] * c.KELVIN_PER_HERTZ / _temperature(cosmology, log_a)
+        -atom.frequency[index] * c.KELVIN_PER_HERTZ / _temperature(cosmology, solution, log_a)
     )
     thermal = boltzmann * ion(cosmology, solution, ground, log_a)
     return np.where(log_a < solution.log_a[0], thermal, solved.reshape(np.shape(log_a)))[()]

@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 
 from .. import constants as c
 from .._base.types import Array
+from .._engine.drift import constants_at
 from .._engine.solution import Solution
 from .._models.expansion import continued_log_hubble, hydrogen_density, photon_density, radiation_share
-from .._models.varying_constants import thomson_ratio
 from ..cosmology import Cosmology
 from ..errors import SolverError
 
@@ -24,7 +24,7 @@ class LastScattering:
 
     def __init__(self, cosmology: Cosmology, solution: Solution) -> None:
         self._cosmology, self._solution = cosmology, solution
-        self._rate_today = c.SPEED_OF_LIGHT * c.THOMSON * thomson_ratio(cosmology) * hydrogen_density(cosmology)
+        self._rate_today = c.SPEED_OF_LIGHT * c.THOMSON * hydrogen_density(cosmology)
         knots = np.append(0, -solution.log_a[solution.log_a < -1e-6][::-1])
         self._u = np.interp(
             np.linspace(0, len(knots) - 1, _POINTS_PER_STEP * (len(knots) - 1) + 1), np.arange(len(knots)), knots
@@ -34,7 +34,8 @@ class LastScattering:
     def _opacity(self, u: Array) -> Array:
         """d tau/dz = c sigma_T N_e/((1 + z) H)."""
         log_xe = self._solution.curve("ln_xe")(np.maximum(-u, self._solution.log_a[0]))
-        return self._rate_today * np.exp(log_xe + 2 * u - continued_log_hubble(self._solution.curve("ln_hubble"), -u))
+        rate = self._rate_today * constants_at(self._cosmology, self._solution, -u).thomson
+        return rate * np.exp(log_xe + 2 * u - continued_log_hubble(self._solution.curve("ln_hubble"), -u))
 
     def _integral(self, weight: Array) -> PPoly:
         return CubicSpline(self._u, weight * self._opacity(self._u)).antiderivative()

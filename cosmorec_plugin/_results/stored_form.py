@@ -26,12 +26,18 @@ class _StoredColumns(dict[str, Array]):
 
 
 def save_history(
-    path: FilePath, cosmology: Cosmology, settings: Settings, solution: Solution, versions: dict[str, str]
+    path: FilePath,
+    cosmology: Cosmology,
+    settings: Settings,
+    solution: Solution,
+    versions: dict[str, str],
+    cautions: dict[str, str],
 ) -> None:
     inputs = {field.name: getattr(cosmology, field.name) for field in dataclasses.fields(cosmology)}
     plain = {name: value for name, value in inputs.items() if name != "deposition" and not callable(value)}
     description = {
         "versions": versions,
+        "warnings": cautions,
         "cosmology": plain,
         "functions": {name: function_name(value) for name, value in inputs.items() if callable(value)},
         "settings": dataclasses.asdict(settings),
@@ -39,11 +45,12 @@ def save_history(
     archive.write(path, description, solution_arrays(solution) | _arrays_of("deposition", cosmology.deposition))
 
 
-def load_history(path: FilePath) -> tuple[Cosmology, Settings, Solution, dict[str, str]]:
+def load_history(path: FilePath) -> tuple[Cosmology, Settings, Solution, dict[str, str], dict[str, str]]:
     with archive.read(path) as (header, arrays):
         solution = solution_from(arrays)
         versions = {name: str(version) for name, version in header["versions"].items()}
-        return _cosmology(header, arrays, solution), _settings(header, path), solution, versions
+        cautions = {name: str(message) for name, message in header.get("warnings", {}).items()}
+        return _cosmology(header, arrays, solution), _settings(header, path), solution, versions, cautions
 
 
 def solution_arrays(solution: Solution) -> dict[str, Array]:

@@ -10,31 +10,27 @@ from .._base.types import Array
 from .._models import stand_ins
 from ..errors import SolverError
 from ..history import History
-from ._view import with_cosmology
+from ._view import view_of, with_cosmology
 
 
-class LentHubble:
-    """Asks the host for H(z), and remembers the answers."""
+def lent_hubble(ask_host: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """The host's H(z). One that is not positive rejects the point, where a user's would stop the run."""
 
-    def __init__(self, ask_host: Callable[[Array], Array]) -> None:
-        self._ask_host = ask_host
-        self._answers: list[Array] = []
-
-    def __call__(self, z: Array) -> Array:
-        rate = self._ask_host(z)
+    def hubble(z: Array) -> Array:
+        rate = ask_host(z)
         valid = np.isfinite(rate) & (rate > 0)
         if not valid.all():
             where = valid.argmin()
             raise SolverError(
                 f"The host gives H = {rate[where]:g} /s at z = {z[where]:g}; it must be positive and finite"
             )
-        self._answers.append(np.array([z, rate]))
         return rate
 
-    def stand_in(self) -> stand_ins.HostHubble:
-        return stand_ins.host_hubble(*np.hstack(self._answers))
+    return hubble
 
 
 def detached(history: History, **replacements: Any) -> History:
-    """The same history, with stand-ins in its cosmology for what the host lent."""
-    return with_cosmology(history, dataclasses.replace(history.cosmology, **replacements))
+    """The same history, with stand-ins in its cosmology: for H(z), and those given for whatever else the host lent."""
+    z = view_of(history).z
+    hubble = stand_ins.host_hubble(z, history.cosmology.H(z))
+    return with_cosmology(history, dataclasses.replace(history.cosmology, hubble=hubble, **replacements))

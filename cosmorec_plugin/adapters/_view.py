@@ -1,10 +1,14 @@
 """All that an adapter may know of a history beyond its public methods. No other adapter module looks inside one."""
 
+import functools
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base.types import Array
-from .._models import expansion, varying_constants
+from .._models import expansion
+from ..atoms import _tables
 from ..cosmology import Cosmology
 from ..history import History
 
@@ -12,25 +16,44 @@ from ..history import History
 class HostView(NamedTuple):
     log_a: Array
     columns: Mapping[str, Array]
-    """On `log_a`. See COLUMNS in _engine/solution.py."""
+    """On `log_a`. See COLUMNS and DRIFT_COLUMNS in _engine/solution.py: both are always here."""
     hydrogen_density: float
     """Nuclei per m^3 today."""
     helium_ratio: float
-    thomson_ratio: float
-    energy_ratio: float
+    early_thomson_slope: float
+    """d ln(the Thomson cross-section)/d ln a before the first knot."""
+
+    @property
+    def z(self) -> Array:
+        return np.maximum(np.expm1(-self.log_a), 0)
+
+
+class RecombinationTable(NamedTuple):
+    """ln of hydrogen's case-B coefficient, on even axes of ln T_gamma and ln(T_e/T_gamma), with today's constants."""
+
+    log_temperature: Array
+    log_ratio: Array
+    values: Array
 
 
 def view_of(history: History) -> HostView:
     cosmology, solution = history.cosmology, history._solution
+    steady = {"ln_alpha": cosmology.alpha_ratio, "ln_me": cosmology.me_ratio}
     return HostView(
         solution.log_a,
-        solution.columns,
+        {name: np.full_like(solution.log_a, np.log(ratio)) for name, ratio in steady.items()} | solution.columns,
         expansion.hydrogen_density(cosmology),
         expansion.helium_ratio(cosmology),
-        varying_constants.thomson_ratio(cosmology),
-        varying_constants.energy_ratio(cosmology),
+        2 * (cosmology.me_power - cosmology.alpha_power),
     )
 
 
+@functools.cache
+def recombination_table() -> RecombinationTable:
+    atom = _tables.hydrogen()
+    T = np.geomspace(*atom.temperature_range, 250)
+    return RecombinationTable(np.log(T), _tables.LOG_RATIO, np.logaddexp.reduce(atom.core(T).recombination, axis=1))
+
+
 def with_cosmology(history: History, cosmology: Cosmology) -> History:
-    return History(cosmology, history.settings, history._solution, history.versions)
+    return History(cosmology, history.settings, history._solution, history.versions, history.warnings)

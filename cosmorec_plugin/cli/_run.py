@@ -100,5 +100,6 @@ def _header(history: History, notes: list[str]) -> list[str]:
         f"preset = {_describe(history.settings)}",
         *_inputs.wrap(["settings: " + ", ".join(f"{name}={value!r}" for name, value in settings.items())], 118),
         *_inputs.wrap((f"note: {note}" for note in notes), 118),
+        *_inputs.wrap((f"warning: {message}" for message in history.warnings.values()), 118),
         "columns: z, X_e = N_e/N_H, T_e [K]",
     ]

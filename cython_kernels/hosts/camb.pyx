@@ -19,6 +19,7 @@ from hosts.camb_curves cimport (
     hydrogen_balance,
     locate,
     scattering_electrons,
+    sound_temperature,
     spin_temperature_at,
 )
 from physics.ionization_perturbation cimport HydrogenBalance, perturbation_growth
@@ -35,6 +36,8 @@ COLUMNS = (
     "ln_hydrogen_rate",
     "rate_slope",
     "lyman_share",
+    "ln_alpha",
+    "ln_me",
 )
 
 cdef enum:
@@ -86,11 +89,16 @@ cdef class Run:
             self.curves.columns[i] = fitted_cubic(knots, rows[i], self.coefficients[i])
         self.curves.TCMB = constants["TCMB"]
         self.curves.hydrogen_density = constants["hydrogen_density"]
-        self.curves.thomson_ratio = constants["thomson_ratio"]
+        self.curves.early_thomson_slope = constants["early_thomson_slope"]
         self.curves.ionization_temperature = constants["ionization_temperature"]
         self.curves.thermal_density = constants["thermal_density"]
         self.curves.saha_redshift = constants["saha_redshift"]
         self.curves.line = constants["line"]
+        self.curves.compton_rate, self.curves.YHe = constants["compton_rate"], constants["YHe"]
+
+    def scattering_electrons(self, double a):
+        """X_e as CAMB gets it."""
+        return scattering_electrons(&self.curves, locate(&self.curves, a), a)
 
     def perturbation_growth(self, double a, double ionized, double density, double temperature, double expansion):
         """d(dx/x)/d ln a, as CAMB gets it."""
@@ -160,7 +168,12 @@ cdef void second_self_pointer(void** handle, Polymorphic* result) noexcept nogil
 
 
 cdef void init(const Polymorphic* this, const Polymorphic* host_state, const int* _want_spin) noexcept with gil:
-    """Solve. No exception leaves this function: CAMB hears of a failure through its own error flag."""
+    if not solve_into(this, host_state):
+        PyErr_SetInterrupt()  # Python raises it once CAMB has returned. Any sooner, a destructor would swallow it.
+
+
+cdef bint solve_into(const Polymorphic* this, const Polymorphic* host_state) noexcept:
+    """False after Ctrl-C. No exception leaves this function: CAMB hears of a failure through its own error flag."""
     cdef Model* model = <Model*> this.data
     cdef State state
     cdef Run run
@@ -177,9 +190,10 @@ cdef void init(const Polymorphic* this, const Polymorphic* host_state, const int
             hold(&model.run, <PyObject*> run)
     except KeyboardInterrupt:
         report(this, b"cosmorec_plugin: interrupted")
-        PyErr_SetInterrupt()  # Python raises it again once CAMB has returned.
+        return False
     except BaseException:
         report(this, b"cosmorec_plugin: the solve could not be started")
+    return True
 
 
 cdef inline const Host* host_of(const Polymorphic* this) noexcept nogil:
@@ -201,7 +215,7 @@ cdef inline const Curves* curves_of(const Polymorphic* this) noexcept nogil:
 
 cdef double x_e(const Polymorphic* this, const double* a) noexcept nogil:
     cdef const Curves* curves = curves_of(this)
-    return scattering_electrons(curves, locate(curves, a[0])) if curves else 1 / (1 + (1200 * a[0]) ** 12)
+    return scattering_electrons(curves, locate(curves, a[0]), a[0]) if curves else 1 / (1 + (1200 * a[0]) ** 12)
 
 
 cdef double T_m(const Polymorphic* this, const double* a) noexcept nogil:
@@ -210,11 +224,13 @@ cdef double T_m(const Polymorphic* this, const double* a) noexcept nogil:
 
 
 cdef void xe_Tm(const Polymorphic* this, const double* a, double* electrons, double* temperature) noexcept nogil:
+    """The sound speed, and the T_b that it reports, are all that CAMB makes of this temperature."""
     cdef const Curves* curves = curves_of(this)
     cdef Place place
     if curves:
         place = locate(curves, a[0])
-        electrons[0], temperature[0] = scattering_electrons(curves, place), gas_temperature(curves, place, a[0])
+        electrons[0] = scattering_electrons(curves, place, a[0])
+        temperature[0] = sound_temperature(curves, place, a[0], electrons[0])
     else:
         electrons[0], temperature[0] = x_e(this, a), T_m(this, a)
 

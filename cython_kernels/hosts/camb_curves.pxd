@@ -18,6 +18,8 @@ cdef enum Column:  # in the order of COLUMNS in camb.pyx
     LN_HYDROGEN_RATE
     RATE_SLOPE
     LYMAN_SHARE
+    LN_ALPHA
+    LN_ME
     COLUMN_COUNT
 
 
@@ -25,11 +27,13 @@ cdef struct Curves:
     Cubic columns[<int> COLUMN_COUNT]
     double TCMB
     double hydrogen_density  # today, in 1/m^3
-    double thomson_ratio
-    double ionization_temperature  # E_1/k
+    double early_thomson_slope  # d ln(sigma_T)/d ln a before the first knot
+    double ionization_temperature  # E_1/k, with today's constants as is the next
     double thermal_density  # of the Saha equation, over T^(3/2)
     double saha_redshift
     HyperfineLine line
+    double compton_rate  # 8 sigma_T a_r TCMB^4/(3 m_e c), in 1/s
+    double YHe
 
 
 cdef struct Place:
@@ -47,20 +51,37 @@ cdef inline double column(const Curves* curves, Column name, Place place) noexce
     return cubic_value(&curves.columns[<int> name], place.piece, place.log_a)
 
 
-cdef inline double scattering_electrons(const Curves* curves, Place place) noexcept nogil:
+cdef inline double scattering_electrons(const Curves* curves, Place place, double a) noexcept nogil:
     """The X_e that gives the true opacity with today's Thomson cross-section, which is the only one that CAMB has."""
-    return curves.thomson_ratio * exp(column(curves, LN_XE, place))
+    cdef double thomson = 2 * (column(curves, LN_ALPHA, place) - column(curves, LN_ME, place))
+    if place.piece == 0:
+        thomson += curves.early_thomson_slope * (log(a) - place.log_a)
+    return exp(thomson + column(curves, LN_XE, place))
 
 
 cdef inline double gas_temperature(const Curves* curves, Place place, double a) noexcept nogil:
-    """Before the first knot, the lag behind the radiation fades as H over the Compton rate, as a^2.
-
-    CAMB multiplies the lag by the Compton rate for the sound speed, which a constant lag would make huge and negative.
-    """
+    """Before the first knot, the lag behind the radiation fades as H over the Compton rate, as a^2."""
     cdef double lag = column(curves, LN_TE_RATIO, place)
     if place.piece == 0:
         lag *= (a / exp(place.log_a)) ** 2
     return exp(lag) * curves.TCMB / a
+
+
+cdef inline double sound_temperature(const Curves* curves, Place place, double a, double electrons) noexcept nogil:
+    """The temperature from which CAMB gets the baryons' true sound speed, c_s^2 = (kT/mu) (1 - dlnT/dlna / 3).
+
+    CAMB takes dlnT/dlna from expansion and, while T < T_gamma, from Compton heating by the `electrons` that it holds.
+    This inverts that formula. Where sudden heat would make c_s^2 negative, it is zero.
+    """
+    cdef double T_gamma = curves.TCMB / a, T_gas = gas_temperature(curves, place, a)
+    cdef double cooling = 1 - cubic_slope(&curves.columns[<int> LN_TE_RATIO], place.piece, place.log_a)
+    cdef double nuclei = (1 - 0.75 * curves.YHe) / (1 - curves.YHe)
+    cdef double pressure = (
+        T_gas * fmax(3 + cooling, 0) * (nuclei + exp(column(curves, LN_XE, place))) / (nuclei + electrons)
+    )
+    cdef double coupling = curves.compton_rate * electrons / (nuclei + electrons)
+    coupling /= a * a * exp(column(curves, LN_HUBBLE, place) + 2 * place.log_a)  # H goes as 1/a^2 before the first knot
+    return pressure / 5 if pressure >= 5 * T_gamma else T_gamma + (pressure - 5 * T_gamma) / (5 + coupling)
 
 
 cdef inline double spin_temperature_at(
@@ -86,11 +107,12 @@ cdef inline HydrogenBalance hydrogen_balance(const Curves* curves, double a) noe
     h.recombinations = exp(column(curves, LN_HYDROGEN_RATE, place))
     h.slope = column(curves, RATE_SLOPE, place)
     h.lyman_share = column(curves, LYMAN_SHARE, place)
-    h.binding = curves.ionization_temperature / T_gamma
+    cdef double ln_me = column(curves, LN_ME, place)
+    h.binding = curves.ionization_temperature * exp(2 * column(curves, LN_ALPHA, place) + ln_me) / T_gamma
 
     # A state of weight 2 and binding energy E has the Saha population `continuum` exp(E/kT).
     cdef double electrons = curves.hydrogen_density / (a * a * a) * h.ionized
-    cdef double continuum = electrons * h.ionized / (curves.thermal_density * T_gamma ** 1.5)
+    cdef double continuum = electrons * h.ionized / (curves.thermal_density * (exp(ln_me) * T_gamma) ** 1.5)
     cdef double excited = (exp(column(curves, LN_2S, place)) + exp(column(curves, LN_2P, place))) / 4
     h.ground_departure = h.neutral * exp(-h.binding) / continuum
     h.excited_departure = excited * exp(-h.binding / 4) / continuum

@@ -1,8 +1,8 @@
 """The functions that CLASS's thermodynamics module calls in place of its own.
 
-CLASS integrates three unknowns: x_H, x_He and T_b - T_gamma. In a run of ours the first two hold odds ratios, which
-measure the departure from the solved history (physics/response.pxd). So CLASS follows the history, and departs
-from it as far as its own couplings push.
+CLASS integrates three unknowns: x_H, x_He and T_b - T_gamma. In a run of ours they measure the departure from the
+solved history: the first two hold odds ratios (physics/response.pxd), and the third T_b - T_e. So CLASS follows the
+history wherever its own steps fall, and departs from it as far as its own couplings push.
 
 Each callback passes any other run to CLASS's own function.
 """
@@ -11,12 +11,12 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from libc.math cimport exp, expm1, log
 from libc.string cimport memcpy, strcpy
 
 from buffers cimport fitted_cubic, values
-from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
-from physics.response cimport Species, ionized_fraction, odds_ratio_slope, recombination_push, species_at
+from hosts cimport class_curves as solved
+from hosts.class_curves cimport Curves, move_to
+from physics.response cimport Recombination, Species, odds_ratio_slope
 
 cdef enum:
     SUCCESS = 0
@@ -28,13 +28,11 @@ cdef enum:
 # times more closely. A smaller tolerance would do the same, but would take T_b - T_gamma down to its rounding errors.
 cdef double OFFSET = 0.99
 
-cdef enum Column:
-    LN_XE, LN_TE_RATIO, HYDROGEN_LOGIT, HELIUM_LOGIT, LN_HYDROGEN_RATE, LN_HELIUM_RATE, RATE_SLOPE, RATE_CURVATURE
-    HOST_HEATING, COLUMN_COUNT
+# For the same reason its third unknown has a baseline added, which rises from zero to this many K, around this z.
+cdef double BASELINE = 0.01, BASELINE_RISE = 1e4
 
 COLUMNS = (
-    "ln_xe", "ln_te_ratio", "hydrogen_logit", "helium_logit", "ln_hydrogen_rate", "ln_helium_rate", "rate_slope",
-    "rate_curvature", "host_heating",
+    "ln_xe", "ln_te_ratio", "hydrogen_logit", "helium_logit", "ln_hydrogen_rate", "ln_helium_rate", "ln_alpha", "ln_me"
 )
 
 active_run = ContextVar("active_run", default=None)
@@ -46,17 +44,20 @@ ctypedef int (*Rate)(
 ) noexcept nogil
 ctypedef int (*Fractions)(double, double*, void*, char*, char*, int) noexcept nogil
 ctypedef int (*Derivatives)(double, double*, double*, char*, char*) noexcept nogil
+ctypedef int (*Store)(double, double*, double*, int, char*, char*) noexcept nogil
+ctypedef int (*Inject)(void*, char*, double, double, double, double*) noexcept nogil
 ctypedef int (*Background)(void*, double, int, int, int*, double*) noexcept nogil
 
 
 cdef struct Functions:  # the addresses of CLASS's own
     size_t thermodynamics_hyrec_init, thermodynamics_hyrec_free, hyrec_dx_H_dz, hyrec_dx_He_dz
-    size_t thermodynamics_ionization_fractions, thermodynamics_derivs, background_at_z
+    size_t thermodynamics_ionization_fractions, thermodynamics_derivs, thermodynamics_sources
+    size_t background_at_z, injection_calculate_at_z
 
 
 cdef struct Layout:  # byte offsets of members, under CLASS's names for them
-    size_t recombination  # in thermodynamics
-    size_t pth, ptw, pvecback  # in thermodynamics_parameters_and_workspace
+    size_t recombination, thermodynamics_table, tt_size, th_size, index_th_dkappa  # in thermodynamics
+    size_t pba, pth, ptw, pvecback  # in thermodynamics_parameters_and_workspace
     size_t ptdw  # in thermo_workspace
     size_t x_H, x_He, x_noreio, x_reio, ptv, phyrec  # in thermo_diffeq_workspace, as is the next line
     size_t ap_current, index_ap_brec, index_ap_H, index_ap_frec
@@ -70,35 +71,45 @@ cdef Layout at
 cdef int hyrec_choice
 
 
+cdef struct Host:
+    double compton_rate  # 8 sigma_T rho_gamma/(3 m_e c) at z = 0 and today's constants, in 1/s
+    double heat_capacity  # (3/2) k n_H at z = 0, in J/K/m^3
+    double hubble_unit  # in 1/s
+    int hubble_column, alpha_column, me_column  # of the background table; -1 for a constant that does not vary
+    size_t deposited_heat  # the offset in `thermodynamics` of the pointer to CLASS's deposition, or 0 if it has none,
+    int heat_channel  # and heat's place in it
+    bint sets_opacity  # for constants that drift. CLASS then has today's
+    bint stores_through_us  # not in a classy from the first `build-class`, where T_b - T_gamma stays the unknown
+
+
 cdef struct State:
-    Cubic columns[<int>COLUMN_COUNT]
-    double helium_ratio, T_cmb, compton_rate, hubble_unit
-    int hubble_column
-    # The solved history at the redshift of the derivatives being evaluated
+    Curves curves
+    Host host
     bint evaluating
-    double z, log_a, xe, Te, excess  # the last is T_e - T_gamma
-    Py_ssize_t piece
-    Species hydrogen, helium
+    bint storing
 
 
 cdef class Network:
-    """A solved history, and the network's response about it, for one run of CLASS's thermodynamics.
-
-    `columns` holds COLUMNS on the knots in ln a. `host_heating` is the part of dT_e/dln a that CLASS adds itself.
-    `compton_rate` is the Thomson coupling 8 sigma_T rho_gamma/(3 m_e c) at z = 0, in 1/s.
-    """
+    """A solved history, and the network's response about it, for one run of CLASS's thermodynamics."""
 
     cdef State state
-    cdef object knots, coefficients
+    cdef object knots, coefficients, recombination
 
-    def __init__(self, knots, columns, *, helium_ratio, T_cmb, compton_rate, hubble_column, hubble_unit):
-        cdef Py_ssize_t index, pieces = len(knots) - 1
-        self.knots, self.coefficients = np.ascontiguousarray(knots), np.empty((len(COLUMNS), 4 * pieces))
+    def __init__(self, view, recombination, double T_cmb, host):
+        """The first two are from cosmorec_plugin/adapters/_view.py, and `host` has the members of Host."""
+        cdef Curves* curves = &self.state.curves
+        cdef Py_ssize_t index, pieces = len(view.log_a) - 1
+        self.knots, self.coefficients = np.ascontiguousarray(view.log_a), np.empty((len(COLUMNS), 4 * pieces))
         for index, name in enumerate(COLUMNS):
-            column = np.ascontiguousarray(columns[name])
-            self.state.columns[index] = fitted_cubic(self.knots, column, self.coefficients[index])
-        self.state.helium_ratio, self.state.T_cmb, self.state.compton_rate = helium_ratio, T_cmb, compton_rate
-        self.state.hubble_column, self.state.hubble_unit = hubble_column, hubble_unit
+            column = np.ascontiguousarray(view.columns[name])
+            curves.columns[index] = fitted_cubic(self.knots, column, self.coefficients[index])
+        temperatures, ratios, table = self.recombination = recombination
+        curves.recombination = Recombination(
+            len(temperatures), len(ratios), values(temperatures, 2), values(ratios, 4),
+            values(table, len(temperatures) * len(ratios)),
+        )
+        curves.helium_ratio, curves.early_thomson_slope = view.helium_ratio, view.early_thomson_slope
+        curves.T_cmb, self.state.host = T_cmb, host
 
 
 cdef inline char* pointer(char* base, size_t offset) noexcept nogil:
@@ -113,6 +124,10 @@ cdef inline double* real(char* base, size_t offset) noexcept nogil:
     return <double*>(base + offset)
 
 
+cdef inline void copy_unknowns(double* copy, const double* y, char* equations) noexcept nogil:
+    memcpy(copy, y, min(integer(pointer(equations, at.ptv), at.ti_size), <int>MOST_UNKNOWNS) * sizeof(double))
+
+
 cdef inline State* state_in(char* wrapper) noexcept nogil:
     """Our state, or NULL if the wrapper is HyRec's. A negative starting redshift marks ours."""
     return <State*>pointer(wrapper, at.data) if real(wrapper, at.zstart)[0] < 0 else NULL
@@ -122,50 +137,6 @@ cdef inline State* state_of(char* thermodynamics, char* equations) noexcept nogi
     if integer(thermodynamics, at.recombination) != hyrec_choice:
         return NULL
     return state_in(pointer(equations, at.phyrec))
-
-
-cdef inline double value(const State* state, Column column) noexcept nogil:
-    return cubic_value(&state.columns[<int>column], state.piece, state.log_a)
-
-
-cdef inline double slope(const State* state, Column column) noexcept nogil:
-    if state.log_a <= state.columns[0].knots[0]:
-        return 0
-    return cubic_slope(&state.columns[<int>column], state.piece, state.log_a)
-
-
-cdef void move_to(State* state, double z) noexcept nogil:
-    cdef const double* knots = state.columns[0].knots
-    state.z, state.log_a = z, max(-log(1 + z), knots[0])
-    if not knots[state.piece] <= state.log_a < knots[state.piece + 1]:
-        state.piece = find_piece(&state.columns[0], state.log_a)
-    state.xe = exp(value(state, LN_XE))
-    state.excess = expm1(value(state, LN_TE_RATIO)) * state.T_cmb * (1 + z)
-    state.Te = state.T_cmb * (1 + z) + state.excess
-    state.hydrogen, state.helium = species_at(value(state, HYDROGEN_LOGIT)), species_at(value(state, HELIUM_LOGIT))
-
-
-cdef double electrons(const State* state, double hydrogen_odds, double helium_odds) noexcept nogil:
-    """The history's X_e, which holds He III and any change asked for by the user, scaled with the number of ions."""
-    cdef double solved = state.hydrogen.ionized + state.helium_ratio * state.helium.ionized
-    cdef double ions = ionized_fraction(state.hydrogen, hydrogen_odds)
-    ions += state.helium_ratio * ionized_fraction(state.helium, helium_odds)
-    return state.xe * ions / solved
-
-
-cdef double extra_heating(const State* state, double hubble, double xe, double excess) noexcept nogil:
-    """The part of the history's dT_e/dln a that CLASS's equation lacks: our injection, and the effect of clumping.
-
-    `xe` and `excess`, T_b - T_gamma, are CLASS's. It adds T_gamma to the excess and takes it off again. Where heating
-    carries the excess through zero, that rounding can stall its stepper, so the digits that it loses are put back.
-    """
-    cdef double stretch = 1 + state.z, T_gamma = state.T_cmb * stretch, particles = 1 + state.helium_ratio + state.xe
-    cdef double coupling = state.compton_rate * (stretch * stretch) * (stretch * stretch) / hubble
-    cdef double solved = state.Te * (slope(state, LN_TE_RATIO) - 1)
-    cdef double known = value(state, HOST_HEATING) - 2 * state.Te - coupling * state.xe / particles * state.excess
-    cdef double lost = excess - ((excess + T_gamma) - T_gamma)
-    # Reionization shares the heat among more particles.
-    return ((solved - known) * particles - coupling * xe * lost) / (1 + state.helium_ratio + xe)
 
 
 cdef int start(
@@ -212,10 +183,10 @@ cdef int fractions(
     cdef double helium = y[integer(vector, at.index_ti_x_He)] + OFFSET if has_helium else 1
     cdef double plain[<int>MOST_UNKNOWNS]
     cdef int status = SUCCESS
-    move_to(state, z)
-    cdef double xe = electrons(state, hydrogen, helium)
+    move_to(&state.curves, z)
+    cdef double xe = solved.electrons(&state.curves, hydrogen, helium)
     if has_hydrogen:  # from here on CLASS's function only adds up the ions, and puts reionization on top
-        memcpy(plain, y, min(integer(vector, at.ti_size), <int>MOST_UNKNOWNS) * sizeof(double))
+        copy_unknowns(plain, y, equations)
         plain[integer(vector, at.index_ti_x_H)], plain[integer(vector, at.index_ti_x_He)] = xe, 0
         status = (<Fractions>own.thermodynamics_ionization_fractions)(
             z, plain, background, thermodynamics, workspace, regime
@@ -230,21 +201,20 @@ cdef int respond(
     char* wrapper, bint helium, double odds_ratio, double xe, double z, double Te, double* derivative
 ) noexcept nogil:
     cdef State* state = state_in(wrapper)
-    if not (state.evaluating and state.z == z):
+    cdef const Curves* curves = &state.curves
+    if not (state.evaluating and curves.z == z):
         strcpy(
             wrapper + at.error_message,
             b"this build of CLASS bypasses a callback of cosmorec_plugin; run `cosmorec-plugin build-class`",
         )
         return FAILURE
-    cdef Species species = state.helium if helium else state.hydrogen
+    cdef Species species = curves.helium if helium else curves.hydrogen
     if species.ionized == 0:
         derivative[0] = 0
         return SUCCESS
-    cdef double logit_slope = slope(state, HELIUM_LOGIT if helium else HYDROGEN_LOGIT)
-    cdef double ln_rate = value(state, LN_HELIUM_RATE if helium else LN_HYDROGEN_RATE)
-    cdef double push = recombination_push(
-        xe / state.xe, Te / state.Te, value(state, RATE_SLOPE), value(state, RATE_CURVATURE)
-    )
+    cdef double logit_slope = solved.slope(curves, solved.HELIUM_LOGIT if helium else solved.HYDROGEN_LOGIT)
+    cdef double ln_rate = solved.value(curves, solved.LN_HELIUM_RATE if helium else solved.LN_HYDROGEN_RATE)
+    cdef double push = solved.recombination_push(curves, xe, Te)
     derivative[0] = -odds_ratio_slope(species, logit_slope, ln_rate, odds_ratio, push) / (1 + z)
     return SUCCESS
 
@@ -271,21 +241,96 @@ cdef int helium_rate(
     )
 
 
+cdef inline double host_constant(char* arguments, int column) noexcept nogil:
+    return (<double*>pointer(arguments, at.pvecback))[column] if column >= 0 else 1
+
+
+cdef double extra_heating(const State* state, char* arguments, double xe, double excess) noexcept nogil:
+    """For CLASS's dT_b/d ln a, at its `xe` and its `excess` of T_b over T_gamma.
+
+    It adds T_gamma to the excess and takes it off again. That rounding can stall its stepper, so the lost digits are
+    put back.
+    """
+    cdef const Curves* curves = &state.curves
+    cdef const Host* host = &state.host
+    cdef char* thermodynamics = pointer(arguments, at.pth)
+    cdef double* background = <double*>pointer(arguments, at.pvecback)
+    cdef double stretch = 1 + curves.z, T_gamma = curves.T_cmb * stretch, heat = 0
+    cdef double per_efold = 1 / (background[host.hubble_column] * host.hubble_unit)
+    cdef double alpha = host_constant(arguments, host.alpha_column), me = host_constant(arguments, host.me_column)
+    cdef double coupling = host.compton_rate * stretch ** 4 * per_efold * alpha * alpha / (me * me * me)
+    if host.deposited_heat:
+        (<Inject>own.injection_calculate_at_z)(
+            pointer(arguments, at.pba), thermodynamics, curves.xe, curves.z, curves.Te, background
+        )
+        heat = (<double*>pointer(thermodynamics, host.deposited_heat))[host.heat_channel]
+        heat *= per_efold / (host.heat_capacity * stretch ** 3)
+    cdef double lost = coupling * xe * (excess - ((excess + T_gamma) - T_gamma)) / (1 + curves.helium_ratio + xe)
+    return solved.own_heating(curves, coupling, heat, xe, T_gamma + excess) - lost
+
+
+cdef inline double baseline(double z) noexcept nogil:
+    return BASELINE / (1 + (z / BASELINE_RISE) ** 2)
+
+
+cdef int to_temperature(State* state, double z, const double* y, char* equations, double* plain) noexcept nogil:
+    """Copy the unknowns, with T_b - T_gamma in its place. Returns that place."""
+    cdef int index = integer(pointer(equations, at.ptv), at.index_ti_D_Tmat)
+    move_to(&state.curves, z)
+    copy_unknowns(plain, y, equations)
+    if state.host.stores_through_us and not state.storing:
+        plain[index] = state.curves.excess + (y[index] - baseline(z))
+    return index
+
+
 cdef int derivatives(double minus_z, double* y, double* dy, char* arguments, char* message) noexcept nogil:
     """CLASS's own derivatives with respect to -z, and the heating that it does not know of."""
     cdef char* equations = pointer(pointer(arguments, at.ptw), at.ptdw)
     cdef State* state = state_of(pointer(arguments, at.pth), equations)
     if not state:
         return (<Derivatives>own.thermodynamics_derivs)(minus_z, y, dy, arguments, message)
+    cdef double plain[<int>MOST_UNKNOWNS]
+    cdef double z = -minus_z
+    cdef int index = to_temperature(state, z, y, equations, plain)
     state.evaluating = True
-    cdef int status = (<Derivatives>own.thermodynamics_derivs)(minus_z, y, dy, arguments, message)
+    cdef int status = (<Derivatives>own.thermodynamics_derivs)(minus_z, plain, dy, arguments, message)
     state.evaluating = False
-    if status != SUCCESS or integer(equations, at.ap_current) <= integer(equations, at.index_ap_brec):
-        return status  # before He III recombines, CLASS ties T_b to T_gamma
-    cdef double hubble = (<double*>pointer(arguments, at.pvecback))[state.hubble_column] * state.hubble_unit
-    cdef int index = integer(pointer(equations, at.ptv), at.index_ti_D_Tmat)
-    dy[index] += extra_heating(state, hubble, real(equations, at.x_reio)[0], y[index]) / (1 - minus_z)
+    if status != SUCCESS:
+        return status
+    cdef double history = solved.excess_slope(&state.curves) / (1 + z)
+    if integer(equations, at.ap_current) > integer(equations, at.index_ap_brec):
+        dy[index] += extra_heating(state, arguments, real(equations, at.x_reio)[0], plain[index]) / (1 + z)
+    elif state.host.stores_through_us:  # before He III recombines, CLASS has no equation for T_b
+        dy[index] = history
+    if state.host.stores_through_us and not state.storing:
+        dy[index] += 2 * z * (baseline(z) / BASELINE_RISE) ** 2 / BASELINE - history
     return SUCCESS
+
+
+cdef void set_opacity(const State* state, char* arguments, char* equations, int row) noexcept nogil:
+    """Our electrons scatter with the history's constants, and those of reionization with today's."""
+    cdef char* thermodynamics = pointer(arguments, at.pth)
+    cdef double* table = <double*>pointer(thermodynamics, at.thermodynamics_table)
+    cdef double ours = min(state.curves.xe / real(equations, at.x_reio)[0], 1.0)
+    table += (integer(thermodynamics, at.tt_size) - row - 1) * integer(thermodynamics, at.th_size)
+    table[integer(thermodynamics, at.index_th_dkappa)] *= 1 + ours * (solved.thomson_ratio(&state.curves) - 1)
+
+
+cdef int store(double minus_z, double* y, double* dy, int row, char* arguments, char* message) noexcept nogil:
+    """One row of CLASS's table, for which it needs T_b itself and its slope."""
+    cdef char* equations = pointer(pointer(arguments, at.ptw), at.ptdw)
+    cdef State* state = state_of(pointer(arguments, at.pth), equations)
+    if not state:
+        return (<Store>own.thermodynamics_sources)(minus_z, y, dy, row, arguments, message)
+    cdef double plain[<int>MOST_UNKNOWNS]
+    cdef double slopes[<int>MOST_UNKNOWNS]
+    to_temperature(state, -minus_z, y, equations, plain)
+    state.storing = True
+    cdef int status = (<Store>own.thermodynamics_sources)(minus_z, plain, slopes, row, arguments, message)
+    state.storing = False
+    if status == SUCCESS and state.host.sets_opacity:
+        set_opacity(state, arguments, equations, row)
+    return status
 
 
 def connect(functions, offsets, int hyrec):
@@ -299,6 +344,7 @@ def connect(functions, offsets, int hyrec):
         "hyrec_dx_He_dz": <size_t>helium_rate,
         "thermodynamics_ionization_fractions": <size_t>fractions,
         "thermodynamics_derivs": <size_t>derivatives,
+        "thermodynamics_sources": <size_t>store,
     }
 
 

@@ -4,7 +4,7 @@ from libc.math cimport fabs
 
 cdef enum:
     MAX_ORDER = 5
-    MAX_UNKNOWNS = 3
+    MAX_UNKNOWNS = 4
     MAX_ITERATIONS = 60
 
 ctypedef bint (*Residual)(void* context, const double* unknowns, double* out) noexcept nogil
@@ -42,6 +42,18 @@ cdef inline double combine_past(const double* weights, int order, const double* 
     for p in range(1, order + 1):
         total += weights[p] * now[-p * stride]
     return total
+
+
+cdef inline double third_derivative(const double* now, const double* y, Py_ssize_t stride) noexcept nogil:
+    """Of the cubic through the newest four values."""
+    cdef double table[4]
+    cdef int p, span
+    for p in range(4):
+        table[p] = y[-p * stride]
+    for span in range(1, 4):
+        for p in range(4 - span):
+            table[p] = (table[p] - table[p + 1]) / (now[-p] - now[-p - span])
+    return 6 * table[0]
 
 
 cdef inline void invert(double matrix[MAX_UNKNOWNS][MAX_UNKNOWNS], int n) noexcept nogil:

@@ -15,12 +15,17 @@ Levels 0 and 1 are the core, 2s and 2p or 2^1P and 2^3P. The others are satellit
 continuum some 1e5 times faster than into the ground state, so each is eliminated on its own.
 """
 
-from libc.math cimport exp
+from libc.math cimport exp, sqrt
+from libc.string cimport memmove
 
+from numerics.interpolation cimport Place, Stencil, Table, even_cubic, row_at, stencil_at
+from numerics.stiff cimport Formula
+from numerics.vectors cimport add_scaled, fill
 from physics.conditions cimport Conditions
 
 cdef enum:
     RATIO_POINTS = 41  # on the axis of ln(T_e/T_gamma)
+    EMITTER_ORDER = 4  # of the extrapolation of the departures
     CONTINUUM = 2  # the third destination in `branching`, after the two core levels
 
 
@@ -38,73 +43,120 @@ cdef struct Reduced:
     double drain[2]
 
 
+cdef struct Drive:
+    # What sources do to the ground state, per nucleus of the species
+    double ionization
+    double excitation[2]  # into each core level
+
+
+cdef struct Today:
+    # What other constants change in `Atom`, with today's
+    double modes
+    double doppler
+    const double* line_rate
+    const double* two_photon_scale
+    const double* forbidden  # the powers of alpha^2 by which each line is weaker than a dipole line
+
+
+cdef struct Rates:
+    # Members of `Atom`, with a row for each node of the plan,
+    Py_ssize_t nodes
+    Table coupling, two_photon, ionization, ln_recombination
+    # or for each node that is warm. Later, the satellites' lines carry nothing.
+    Py_ssize_t warm_nodes
+    Table boltzmann, exit, resistance, slope, branching
+
+
 cdef struct Atom:
     Py_ssize_t levels
-    Py_ssize_t warm_steps  # the satellites are followed for this many steps; later, their lines carry nothing
+    Py_ssize_t two_photon_level
     double abundance  # nuclei per hydrogen nucleus
     double excitation_temperature  # E_0/k
-    double modes  # 8 pi nu_0^3/c^3
+    double ionization_temperature
+    double saha_density  # of the Saha equation, over T^(3/2)
     double base_frequency  # nu_0
-    double doppler  # k/(M c^2)
     double lowest_ratio  # the start and spacing of the axis of ln(T_e/T_gamma)
     double ratio_step
-    # [levels]
-    const double* frequency  # over nu_0
-    const double* weight
-    const double* line_rate  # Einstein A to the ground state
-    const double* two_photon_scale
-    const double* continuum  # c sigma of H I at the line
-    # [steps]
-    const double* coupling
-    const double* ground_boltzmann  # exp(-E_0/kT)
-    const double* saha  # flux/saha is X_0/b_0 in equilibrium with the continuum
-    const double* two_photon  # b_i times the two-photon rate of `two_photon_level`, in a blackbody
-    Py_ssize_t two_photon_level
-    const double* ionization  # [steps, 2]
-    const double* ln_recombination  # [steps, 2, RATIO_POINTS]
-    # [warm_steps, levels]
-    const double* boltzmann  # b_i
-    const double* exit  # b_i times the rate out of level i, but for its line to the ground state
-    const double* resistance
-    const double* slope
-    const double* branching  # [warm_steps, levels, 3]
+    const double* frequency  # [levels], over nu_0
+    const double* weight  # [levels]
+    const double* continuum  # [levels]: c sigma of H I at the line
+    Today today
+    Rates rates
+    # For the constants of the moment
+    double modes  # 8 pi nu_0^3/c^3
+    double doppler  # k/(M c^2)
+    double* line_rate  # [levels]: Einstein A to the ground state
+    double* two_photon_scale  # [levels]
+    # For the temperature of the moment
+    bint warm
+    double coupling
+    double ground_boltzmann  # exp(-E_0/kT)
+    double saha  # flux/saha is X_0/b_0 in equilibrium with the continuum
+    double two_photon  # b_i times the two-photon rate of `two_photon_level`, in a blackbody
+    const double* ionization  # [2]
+    const double* ln_recombination  # [2, RATIO_POINTS]
+    const double* boltzmann  # [levels]: b_i. In cold gas these keep their last values, and every excited atom gets down
+    const double* exit  # [levels]: b_i times the rate out of level i, but for its line to the ground state
+    const double* resistance  # [levels]
+    const double* slope  # [levels]
+    const double* branching  # [levels, 3]
     # The current step
     double neutral
     double ionized
+    double recombination[2]  # the core levels' coefficients at T_e
     double* conductance
     double* offset
+    double* thickness  # -d ln(a line's conductance)/d ln X_ground
     double* feeding  # the departure that a satellite gets from the continuum, per unit flux and branching ratio
-    double* emitters  # [warm_steps, levels]: the departures that drive the photon field
+    double* emitters  # [1 + EMITTER_ORDER, levels]: the departures that drive the photon field, from this step back
+    double* predicted  # [levels]: those that the field is solved for
     double core[2]
+    double capture_slope  # d ln(capture coefficient)/d ln T_e
+    double predicted_neutral  # see trapping.pxd, for the next too
+    double through_lines
     Reduced reduced
 
 
-cdef inline Py_ssize_t active_levels(const Atom* atom, Py_ssize_t step) noexcept nogil:
-    return atom.levels if step < atom.warm_steps else 2
+cdef inline double boltzmann_factor(double energy_over_kT) noexcept nogil:
+    """Zero when negligible, so that no product of it becomes a slow subnormal number."""
+    return exp(-energy_over_kT) if energy_over_kT < 200 else 0
 
 
-cdef inline double ln_recombination(const Atom* atom, Py_ssize_t step, int level, double ln_te_ratio) noexcept nogil:
-    """ln of a core level's effective recombination coefficient, by the cubic through four points of the table."""
-    cdef double t = max(0.0, min(RATIO_POINTS - 1.0, (ln_te_ratio - atom.lowest_ratio) / atom.ratio_step))
-    cdef Py_ssize_t node = max(1, min(RATIO_POINTS - 3, <Py_ssize_t>t))
-    cdef const double* y = atom.ln_recombination + (2 * step + level) * RATIO_POINTS + node
-    t -= node
-    return y[0] + t * (
-        (y[1] - y[0]) + (t - 1) * (0.5 * (y[1] - 2 * y[0] + y[-1]) + (t + 1) * (y[2] - y[-1] - 3 * (y[1] - y[0])) / 6)
-    )
+cdef inline void select_rates(Atom* atom, const Place* place, double T) noexcept nogil:
+    """The two steep factors are computed, and all else is interpolated."""
+    cdef const Rates* rates = &atom.rates
+    cdef Stencil cold = stencil_at(place, 0, rates.nodes), warm = stencil_at(place, 0, rates.warm_nodes)
+    cdef double binding = atom.ionization_temperature - atom.excitation_temperature
+    atom.warm = place.node < rates.warm_nodes
+    atom.ground_boltzmann = boltzmann_factor(atom.excitation_temperature / T)
+    atom.saha = atom.saha_density * T * sqrt(T) * boltzmann_factor(binding / T)
+    atom.coupling, atom.two_photon = row_at(&rates.coupling, &cold)[0], row_at(&rates.two_photon, &cold)[0]
+    atom.ionization, atom.ln_recombination = row_at(&rates.ionization, &cold), row_at(&rates.ln_recombination, &cold)
+    atom.boltzmann, atom.exit = row_at(&rates.boltzmann, &warm), row_at(&rates.exit, &warm)
+    atom.resistance, atom.slope = row_at(&rates.resistance, &warm), row_at(&rates.slope, &warm)
+    atom.branching = row_at(&rates.branching, &warm)
+
+
+cdef inline Py_ssize_t active_levels(const Atom* atom) noexcept nogil:
+    return atom.levels if atom.warm else 2
+
+
+cdef inline double ln_recombination(const Atom* atom, int level, double ln_te_ratio) noexcept nogil:
+    """ln of a core level's effective recombination coefficient. Beyond the table it goes on as a power of T_e."""
+    cdef double position = (ln_te_ratio - atom.lowest_ratio) / atom.ratio_step
+    return even_cubic(atom.ln_recombination + level * RATIO_POINTS, RATIO_POINTS, position)
 
 
 cdef inline void fold_satellite(Atom* atom, const Conditions* now, Py_ssize_t level, double[3] matrix) noexcept nogil:
     """Add a satellite's path to the ground state to the core's equations. `matrix` is their (00, 01, 11) entries."""
     cdef Reduced* r = &atom.reduced
-    cdef Py_ssize_t entry = now.step * atom.levels + level
-    cdef const double* to = atom.branching + 3 * entry
-    cdef double shielding = 1 / (1 + atom.conductance[level] * atom.resistance[entry])
+    cdef const double* to = atom.branching + 3 * level
+    cdef double shielding = 1 / (1 + atom.conductance[level] * atom.resistance[level])
     cdef double conductance = shielding * atom.conductance[level], offset = shielding * atom.offset[level]
-    cdef double lag = atom.slope[entry] * now.ln_te_ratio
-    atom.feeding[level] = (1 + lag * (1 + 0.5 * lag) if abs(lag) < 1e-3 else exp(lag)) / atom.saha[now.step]
+    cdef double lag = atom.slope[level] * now.ln_te_ratio
+    atom.feeding[level] = (1 + lag * (1 + 0.5 * lag) if abs(lag) < 1e-3 else exp(lag)) / atom.saha
     cdef double capture = conductance * to[CONTINUUM] * atom.feeding[level]
-    cdef double release = conductance * to[CONTINUUM] * atom.ground_boltzmann[now.step]
+    cdef double release = conductance * to[CONTINUUM] * atom.ground_boltzmann
     cdef int a
     r.capture += capture
     r.release += release
@@ -121,7 +173,7 @@ cdef inline void fold_satellite(Atom* atom, const Conditions* now, Py_ssize_t le
 cdef inline void reduce_network(Atom* atom, const Conditions* now) noexcept nogil:
     """Eliminate every excited level, which leaves the net rate as a linear function of the ion and ground state."""
     cdef Reduced* r = &atom.reduced
-    cdef double coupling = atom.coupling[now.step]
+    cdef double coupling = atom.coupling
     cdef double matrix[3]
     cdef double ionization, first, second
     cdef Py_ssize_t level
@@ -130,11 +182,11 @@ cdef inline void reduce_network(Atom* atom, const Conditions* now) noexcept nogi
     r.offset = atom.offset[0] + atom.offset[1]
     matrix[1] = -coupling
     for a in range(2):
-        ionization = atom.ionization[2 * now.step + a]
+        ionization = atom.ionization[a]
         r.reach[a], r.gain[a], r.drain[a] = atom.conductance[a], 0, -atom.offset[a]
-        r.loss[a] = ionization * atom.ground_boltzmann[now.step]
+        r.loss[a] = ionization * atom.ground_boltzmann
         matrix[2 * a] = coupling + ionization + atom.conductance[a]
-    for level in range(2, active_levels(atom, now.step)):
+    for level in range(2, active_levels(atom)):
         fold_satellite(atom, now, level, matrix)
 
     cdef double scale = 1 / (matrix[0] * matrix[2] - matrix[1] * matrix[1])
@@ -148,47 +200,57 @@ cdef inline void reduce_network(Atom* atom, const Conditions* now) noexcept nogi
         r.offset += r.reach[a] * r.drain[a]
 
 
-cdef inline double capture_coefficient(const Atom* atom, Py_ssize_t step, double ln_te_ratio) noexcept nogil:
+cdef inline void set_recombination(Atom* atom, double ln_te_ratio) noexcept nogil:
+    cdef int a
+    for a in range(2):
+        atom.recombination[a] = exp(ln_recombination(atom, a, ln_te_ratio))
+
+
+cdef inline double capture_coefficient(const Atom* atom) noexcept nogil:
     """Recombinations that reach the ground state, per unit of n_e X_ion."""
     cdef const Reduced* r = &atom.reduced
-    return (
-        r.capture
-        + r.reach[0] * exp(ln_recombination(atom, step, 0, ln_te_ratio))
-        + r.reach[1] * exp(ln_recombination(atom, step, 1, ln_te_ratio))
-    )
+    return r.capture + r.reach[0] * atom.recombination[0] + r.reach[1] * atom.recombination[1]
 
 
-cdef inline double upward_rate(const Atom* atom, const double* excitation) noexcept nogil:
-    """The rate at which ground-state atoms are ionized by way of the excited levels."""
+cdef inline double upward_rate(const Atom* atom, const Drive* drive) noexcept nogil:
+    """The rate at which ground-state atoms are ionized, directly or by way of the excited levels."""
     cdef const Reduced* r = &atom.reduced
-    return r.release * atom.neutral - r.offset + (1 - r.reach[0]) * excitation[0] + (1 - r.reach[1]) * excitation[1]
+    cdef double excited = (1 - r.reach[0]) * drive.excitation[0] + (1 - r.reach[1]) * drive.excitation[1]
+    return r.release * atom.neutral - r.offset + drive.ionization + excited
 
 
-cdef inline void find_departures(
-    Atom* atom, const Conditions* now, double flux, const double* excitation
-) noexcept nogil:
+cdef inline void find_departures(Atom* atom, double flux, const double* excitation) noexcept nogil:
     """Substitute back for the core departures, and for what drives the photon field."""
     cdef const Reduced* r = &atom.reduced
     cdef double source[2]
     cdef Py_ssize_t level
     cdef int a
     for a in range(2):
-        source[a] = flux * (exp(ln_recombination(atom, now.step, a, now.ln_te_ratio)) + r.gain[a])
+        source[a] = flux * (atom.recombination[a] + r.gain[a])
         source[a] += excitation[a] + r.drain[a] - r.loss[a] * atom.neutral
     for a in range(2):
         atom.core[a] = r.inverse[a][0] * source[0] + r.inverse[a][1] * source[1]
-    if now.step < atom.warm_steps:
-        for level in range(atom.levels):
-            atom.emitters[now.step * atom.levels + level] = emitter_departure(atom, now.step, level, flux)
+    for level in range(atom.levels if atom.warm else 0):
+        atom.emitters[level] = emitter_departure(atom, level, flux)
 
 
-cdef inline double emitter_departure(const Atom* atom, Py_ssize_t step, Py_ssize_t level, double flux) noexcept nogil:
+cdef inline void keep_departures(Atom* atom) noexcept nogil:
+    memmove(atom.emitters + atom.levels, atom.emitters, EMITTER_ORDER * atom.levels * sizeof(double))
+
+
+cdef inline void predict_departures(Atom* atom, const Formula* formula) noexcept nogil:
+    cdef int p
+    fill(atom.predicted, 0, atom.levels)
+    for p in range(1, 1 + formula.order * atom.warm):
+        add_scaled(atom.predicted, formula.predictor[p], atom.emitters + p * atom.levels, atom.levels)
+
+
+cdef inline double emitter_departure(const Atom* atom, Py_ssize_t level, double flux) noexcept nogil:
     """For a line, the departure of the electrons that did not arrive through the line itself (eq:Dnem_kp1s)."""
-    cdef Py_ssize_t entry = step * atom.levels + level
-    cdef const double* to = atom.branching + 3 * entry
+    cdef const double* to = atom.branching + 3 * level
     cdef double departure = to[0] * atom.core[0] + to[1] * atom.core[1]
     if level >= 2:
-        departure += to[CONTINUUM] * (flux * atom.feeding[level] - atom.neutral * atom.ground_boltzmann[step])
+        departure += to[CONTINUUM] * (flux * atom.feeding[level] - atom.neutral * atom.ground_boltzmann)
     cdef double rate = atom.conductance[level] * departure + atom.offset[level]
-    rate /= 1 + atom.conductance[level] * atom.resistance[entry]
-    return departure + rate * ((atom.line_rate[level] > 0) / atom.exit[entry] - atom.resistance[entry])
+    rate /= 1 + atom.conductance[level] * atom.resistance[level]
+    return departure + rate * ((atom.line_rate[level] > 0) / atom.exit[level] - atom.resistance[level])

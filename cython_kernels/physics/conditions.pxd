@@ -1,7 +1,7 @@
 """The state of the plasma at one step, and the units of all the kernels.
 
-Units are SI, for atoms with today's constants. Other values of alpha and m_e are absorbed by the caller, who divides
-temperatures by alpha^2 m_e, rates by alpha^5 m_e and number densities by (alpha m_e)^3. What is left of them is in the
+Units are SI, for atoms with today's constants. Other values of alpha and m_e are absorbed into them: temperatures are
+divided by alpha^2 m_e, rates by alpha^5 m_e and number densities by (alpha m_e)^3. What is left of them is in the
 coefficients of `Couplings` and of each atom. Time is counted in e-folds of the scale factor.
 """
 
@@ -13,9 +13,10 @@ cdef struct Couplings:
 
 
 cdef struct Conditions:
-    Py_ssize_t step
+    double log_a
     double temperature  # of the photons
     double hubble
+    double redshifting  # the rate at which a photon falls in ln(nu) past the lines: H, unless the lines move too
     double density  # of hydrogen nuclei
     double x_e
     double x_1s

@@ -7,7 +7,7 @@ and no photon is gained or lost between atom and field.
 
 from numerics.vectors cimport weighted_sums
 from physics.atom cimport Atom
-from physics.conditions cimport Conditions, Couplings
+from physics.conditions cimport Couplings
 from physics.emission cimport channel_strength, resonant_conductances, resonant_wing
 from physics.field cimport Channel, Field, Line, LineState
 
@@ -33,9 +33,7 @@ cdef inline Moments profile_moments(
     return Moments(sums[0] + escaping, sums[1], sums[0] + escaping - sums[2])
 
 
-cdef inline void set_line_rate(
-    Atom* atom, const Field* field, Py_ssize_t step, Py_ssize_t k, Moments wing
-) noexcept nogil:
+cdef inline void set_line_rate(Atom* atom, const Field* field, Py_ssize_t k, Moments wing) noexcept nogil:
     cdef const Line* line = &field.lines[k]
     cdef const LineState* state = &field.states[k]
     cdef double emitter = field.emitters[line.level]
@@ -48,17 +46,14 @@ cdef inline void set_line_rate(
     # The emitter's departure is the level's plus rate/exit, unless every scattering counts as emission.
     cdef double scale = state.incoherent
     if field.partial_redistribution:
-        scale /= 1 - state.incoherent * conductance / atom.exit[step * atom.levels + line.level]
-    cdef double share = field.corrected[(step - field.first_step) * field.line_count + k]
+        scale /= 1 - state.incoherent * conductance / atom.exit[line.level]
+    cdef double share = field.corrected[k]
     atom.conductance[line.level] = (1 - share) * atom.conductance[line.level] + share * scale * conductance
     atom.offset[line.level] = share * scale * (rate - conductance * emitter)
 
 
-cdef inline void set_transfer_rates(
-    Atom* atom, Field* field, const Couplings* couplings, const Conditions* now
-) noexcept nogil:
+cdef inline void set_transfer_rates(Atom* atom, Field* field, const Couplings* couplings) noexcept nogil:
     """Replace the escape rates of the levels that the field holds."""
-    cdef const double* escaping = field.escaping + (now.step - field.first_step) * field.channel_count
     cdef const double* resonant
     cdef const Channel* channel
     cdef double strength
@@ -68,15 +63,15 @@ cdef inline void set_transfer_rates(
         atom.conductance[field.channels[j].level] = 0
     for j in range(field.channel_count):
         channel = &field.channels[j]
-        strength = channel_strength(channel, atom, couplings, now.step)
+        strength = channel_strength(channel, atom, couplings)
         moments = profile_moments(
-            field, field.profiles + j * field.size, channel.start, channel.stop, strength * escaping[j]
+            field, field.profiles + j * field.size, channel.start, channel.stop, strength * field.escaping[j]
         )
         credit(atom, field, channel.level, 1, moments)
     for k in range(field.line_count):
         moments = profile_moments(field, field.wing + k * field.size, 0, field.size, field.lines[k].wing_outside)
-        set_line_rate(atom, field, now.step, k, moments)
-        resonant = resonant_conductances(field, now.step, k)
+        set_line_rate(atom, field, k, moments)
+        resonant = resonant_conductances(field, k)
         strength = resonant_wing(atom, couplings, field.lines[k].level)
         for j in range(field.channel_count):
             if resonant[j]:

@@ -36,8 +36,8 @@ cdef inline void set_line_core(Field* field, Py_ssize_t k, double centre, double
     add_scaled(core, missing / gaussian_area, gaussian, n)
 
 
-cdef inline const double* resonant_conductances(const Field* field, Py_ssize_t step, Py_ssize_t k) noexcept nogil:
-    return field.resonant + ((step - field.first_step) * field.line_count + k) * field.channel_count
+cdef inline const double* resonant_conductances(const Field* field, Py_ssize_t k) noexcept nogil:
+    return field.resonant + k * field.channel_count if field.channel_count else NULL
 
 
 cdef inline double resonant_wing(const Atom* atom, const Couplings* couplings, Py_ssize_t level) noexcept nogil:
@@ -64,23 +64,23 @@ cdef inline void add_line(
     """eq:Line_em_ab_k, with the scattering probability of eq:p_sc_k."""
     cdef const Line* line = &field.lines[k]
     cdef LineState* state = &field.states[k]
-    cdef Py_ssize_t j, level = line.level, entry = now.step * atom.levels + level
+    cdef Py_ssize_t j, level = line.level
     cdef double rate = atom.line_rate[level], centre = atom.frequency[level]
-    cdef double scattering_probability = rate / (rate + atom.exit[entry] / atom.boltzmann[entry])
+    cdef double scattering_probability = rate / (rate + atom.exit[level] / atom.boltzmann[level])
     cdef double doppler_width = centre * sqrt(2 * atom.doppler * now.temperature * now.te_ratio)
     cdef double wing = resonant_wing(atom, couplings, level) * field.wings
     cdef double coherent = atom.weight[level] * rate * scattering_probability
     state.damping = wing / scattering_probability
-    state.incoherent = atom.exit[entry] * scattering_probability
+    state.incoherent = atom.exit[level] * scattering_probability
     if not field.partial_redistribution:
-        state.incoherent, coherent = atom.boltzmann[entry] * rate, 0
+        state.incoherent, coherent = atom.boltzmann[level] * rate, 0
     set_line_core(field, k, centre, max(doppler_width, line.least_width))
 
     cdef double opacity = state.incoherent, source = opacity * field.emitters[level]
     add_profile(field, state.core, line.start, line.stop - line.start, opacity, source, coherent)
     opacity *= state.damping
     source *= state.damping
-    cdef const double* resonant = resonant_conductances(field, now.step, k)
+    cdef const double* resonant = resonant_conductances(field, k)
     for j in range(field.channel_count):
         opacity -= wing * resonant[j]
         source -= wing * resonant[j] * field.emitters[field.channels[j].level]
@@ -88,10 +88,10 @@ cdef inline void add_line(
 
 
 cdef inline double channel_strength(
-    const Channel* channel, const Atom* atom, const Couplings* couplings, Py_ssize_t step
+    const Channel* channel, const Atom* atom, const Couplings* couplings
 ) noexcept nogil:
     cdef double scale = atom.two_photon_scale[channel.level] if channel.is_decay else couplings.radiative
-    return scale * atom.boltzmann[step * atom.levels + channel.level]
+    return scale * atom.boltzmann[channel.level]
 
 
 cdef inline void set_stimulation(double* out, const double* wien, double threshold, Py_ssize_t n) noexcept nogil:
@@ -140,4 +140,4 @@ cdef inline void set_emission(
         elif edge != last_edge:
             set_stimulation(stimulation, field.wien, exp(steepness * (1 - edge)), field.size)
         last_edge = edge
-        add_channel(field, j, channel_strength(channel, atom, couplings, now.step), stimulation)
+        add_channel(field, j, channel_strength(channel, atom, couplings), stimulation)

@@ -10,6 +10,7 @@ eq:Line_em_ab_k: it is the ratio of n_planck at the line centre to n_planck at y
 """
 
 from numerics.banded cimport Band
+from numerics.interpolation cimport Place, Stencil, Table, row_at, stencil_at
 
 
 cdef struct Line:
@@ -40,8 +41,8 @@ cdef struct Field:
     Py_ssize_t size
     Py_ssize_t line_count
     Py_ssize_t channel_count
-    Py_ssize_t first_step  # the tables below start at this step of the march,
-    Py_ssize_t last_step  # and end before this one
+    Py_ssize_t first_node  # the field and its tables start at this node of the plan,
+    Py_ssize_t last_node  # and end before this one
     bint wings
     bint partial_redistribution
     bint resonance_scattering
@@ -61,16 +62,18 @@ cdef struct Field:
     const double* absorption  # c sigma of H I times the cell; NULL if there is none
     const double* wing  # [line_count, size]: the cell's dy/(y - y_k)^2, softened at the centre
     const double* spectrum  # [channel_count, size]: the vacuum profile times dy, softened in the same way
-    const double* escaping  # [steps, channel_count]: the conductance of emission below the grid
-    const double* corrected  # [steps, line_count]: the share of each line's rate that the atom takes from the field
-    const double* resonant  # [steps, line_count, channel_count]: conductance between a line's and a channel's level
+    Table escaping_table, corrected_table, resonant_table
+    # For the temperature of the moment
+    const double* escaping  # [channel_count]: the conductance of emission below the grid
+    const double* corrected  # [line_count]: the share of each line's rate that the atom takes from the field
+    const double* resonant  # [line_count, channel_count]: the conductance between a line's and a channel's level
     # The solution
     Py_ssize_t steps_done
     Py_ssize_t started_at
     double* photons  # [steps, size]: excess photons per nucleus and unit ln(y)
     double* growth  # the last step's d(photons)/d ln a, for the theta method
     # The current step
-    double* emitters  # [levels]: the departures that the field was solved for
+    const double* emitters  # [levels]: the departures that the field was solved for
     LineState* states
     double* profiles  # [channel_count, size]
     double* past  # what earlier steps add to d(photons)/d ln a
@@ -83,3 +86,9 @@ cdef struct Field:
     double* scratch
     Band band
     Band wide_band
+
+
+cdef inline void select_field_rates(Field* field, const Place* place) noexcept nogil:
+    cdef Stencil stencil = stencil_at(place, field.first_node, field.last_node - field.first_node)
+    field.escaping, field.corrected = row_at(&field.escaping_table, &stencil), row_at(&field.corrected_table, &stencil)
+    field.resonant = row_at(&field.resonant_table, &stencil)

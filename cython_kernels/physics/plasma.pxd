@@ -1,127 +1,146 @@
 """The rate equations of the gas: hydrogen, helium and the electron temperature, with one X_e for all.
 
-The unknowns are ln(X_p/X_1s), ln(T_e/T_gamma) and ln(ionized/neutral helium). They keep both ends of each fraction
-accurate and positive, and are nearly linear in time while the gas follows Saha's equation.
+`quiet_residual` has those of a gas that only the blackbody acts on. `driven_residual` adds the sources, and tends to
+the first as they vanish.
 """
 
-from libc.math cimport exp, expm1, sqrt
+from libc.math cimport exp
 
-from numerics.stiff cimport MAX_UNKNOWNS
-from physics.atom cimport Atom, capture_coefficient, upward_rate
-from physics.conditions cimport Conditions, Couplings
-from physics.injection cimport EXCITATION, HEAT, IONIZATION, Injection, deposited_power
+from physics.atom cimport Atom, Drive, capture_coefficient, ln_recombination, upward_rate
+from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, ion_growth, set_state
+from physics.sources cimport Sources, set_sources
+from physics.trapping cimport trapped
 
-cdef enum:
-    HYDROGEN = 0
-    TEMPERATURE = 1
-    HELIUM = 2  # last, so that it can be left out once helium has recombined
+cdef extern from *:
+    """
+    #define TRACE 1e-10
+    #define LN_4 1.3862943611198906
+    """
+    const double TRACE  # helium keeps this share of each ion, so that a source has a logarithm to start from
+    const double LN_4
 
 
 cdef struct Plasma:
-    Atom hydrogen
-    Atom helium
-    Couplings couplings
-    Injection injection
-    double helium_ratio
-    double ionization_temperature  # of hydrogen
-    # The current step
-    Conditions now
-    int unknowns
-    double helium_iii_saha  # x_e X_HeIII/X_HeII
-    double singly_ionized  # X_HeII/(X_HeII + X_HeIII)
-    double predicted_x_1s
-    double line_share  # d ln(hydrogen's net rate)/d ln(the Lyman lines' escape probabilities)
-    double heating  # K/s
-    double ionization  # by injected energy, 1/s
-    double excitation[2]  # the same, into 2s and 2p
-    double no_excitation[2]
-    double weight  # d(unknown)/d ln a = weight * unknown + past
-    double past[MAX_UNKNOWNS]
+    Gas gas
+    Sources sources
+    double stripped_slope  # d ln(He III's recombination coefficient)/d ln T_e
 
 
-cdef inline void set_fractions(Atom* atom, double logit) noexcept nogil:
-    cdef double ratio = exp(logit)
-    atom.neutral = 1 / (1 + ratio)
-    atom.ionized = ratio * atom.neutral
+cdef inline double ionization_rate(const Gas* gas, const Atom* atom, const Drive* drive, double ions) noexcept nogil:
+    """d(ionized fraction)/dt, where `ions` is the fraction that can recombine."""
+    cdef double capture = capture_coefficient(atom) * gas.now.density * gas.now.x_e
+    return upward_rate(atom, drive) - capture * ions
 
 
-cdef inline void set_state(Plasma* plasma, const double* y) noexcept nogil:
-    """He III follows Saha's equation (Switzer & Hirata 2008), which makes charge balance a quadratic in x_e."""
-    cdef Conditions* now = &plasma.now
-    set_fractions(&plasma.hydrogen, y[HYDROGEN])
-    set_fractions(&plasma.helium, y[HELIUM])
-    cdef double ions = plasma.helium_ratio * plasma.helium.ionized, saha = plasma.helium_iii_saha
-    now.x_e = plasma.hydrogen.ionized + ions
-    plasma.singly_ionized = 1
-    if saha > 1e-16:
-        now.x_e += 2 * saha * ions / (now.x_e + saha + sqrt((now.x_e + saha) * (now.x_e + saha) + 4 * saha * ions))
-        plasma.singly_ionized = now.x_e / (now.x_e + saha)
-    now.x_1s = plasma.hydrogen.neutral
-    now.ln_te_ratio, now.te_ratio = y[TEMPERATURE], exp(y[TEMPERATURE])
+cdef inline double logit_rate(const Gas* gas, const Atom* atom, double rate) noexcept nogil:
+    return rate / (gas.now.hubble * atom.ionized * atom.neutral)
 
 
-cdef inline bint set_injection(Plasma* plasma) noexcept nogil:
-    """Excitations go to 2s and 2p by their statistical weights."""
-    cdef double power[3]
-    if plasma.injection.power == NULL:
-        return True
-    if not deposited_power(&plasma.injection, &plasma.now, power):
-        return False
-    plasma.heating = power[HEAT]
-    plasma.ionization = power[IONIZATION] / plasma.ionization_temperature
-    plasma.excitation[0] = 0.25 * power[EXCITATION] / plasma.hydrogen.excitation_temperature
-    plasma.excitation[1] = 3 * plasma.excitation[0]
+cdef inline double temperature_rate(const Gas* gas, double heating, double dilution) noexcept nogil:
+    """d ln(T_e/T_gamma)/d ln a: expansion, Compton scattering, heat, and `dilution` by the change in particles."""
+    cdef double T = gas.now.temperature, particles = 1 + gas.helium_ratio + gas.now.x_e
+    cdef double compton = -gas.couplings.compton * (T * T) * (T * T) * gas.now.x_e * gas.te_excess
+    return ((compton + (2. / 3) * heating / T) / gas.now.te_ratio - dilution) / (gas.now.hubble * particles) - 1
+
+
+cdef inline double electron_dilution(double ionizations, double net_growth, double slope) noexcept nogil:
+    """An electron that a source frees starts at rest, and one that recombines takes (3/2 + slope) kT_e with it.
+
+    `slope` is d ln(recombination coefficient)/d ln T_e. The recombinations are `ionizations` less `net_growth`.
+    """
+    return ionizations + (2. / 3) * slope * (ionizations - net_growth)
+
+
+cdef inline void subtract_growth(const Gas* gas, const double* y, double* out) noexcept nogil:
+    cdef int i
+    for i in range(gas.unknowns):
+        out[i] -= growth(gas, y, i)
+
+
+cdef inline bint quiet_residual(void* context, const double* y, double* out) noexcept nogil:
+    """Helium recombines while Compton scattering holds T_e at T_gamma, so its electrons are not counted here."""
+    cdef Gas* gas = &(<Plasma*>context).gas
+    cdef const Atom* hydrogen = &gas.hydrogen
+    cdef const Atom* helium = &gas.helium
+    cdef Drive none = Drive(0, [0, 0])
+    set_state(gas, y)
+    cdef double dilution = electron_dilution(0, ion_growth(gas, hydrogen, y, HYDROGEN), hydrogen.capture_slope)
+    out[HYDROGEN] = logit_rate(
+        gas, hydrogen, ionization_rate(gas, hydrogen, &none, hydrogen.ionized) + trapped(hydrogen)
+    )
+    out[TEMPERATURE] = temperature_rate(gas, 0, dilution)
+    if gas.unknowns > HELIUM:
+        out[HELIUM] = logit_rate(gas, helium, ionization_rate(gas, helium, &none, helium.ionized * gas.singly_ionized))
+    subtract_growth(gas, y, out)
     return True
 
 
-cdef inline double descents(
-    const Atom* atom, const Conditions* now, double ions, const double* excitation
-) noexcept nogil:
-    """The net rate from the excited levels to the ground state, where `ions` is the fraction that can recombine."""
-    cdef double downward = capture_coefficient(atom, now.step, now.ln_te_ratio) * now.density * now.x_e * ions
-    return downward - upward_rate(atom, excitation) + excitation[0] + excitation[1]
+cdef inline double stripped_recombination(const Gas* gas, double ln_te_ratio) noexcept nogil:
+    """He II is hydrogen with twice the charge: its coefficient is twice hydrogen's at a quarter of the temperature."""
+    cdef double quarter = ln_te_ratio - LN_4
+    return 2 * (exp(ln_recombination(&gas.hydrogen, 0, quarter)) + exp(ln_recombination(&gas.hydrogen, 1, quarter)))
 
 
-cdef inline double hydrogen_rate(const Plasma* plasma) noexcept nogil:
-    """d ln(X_p/X_1s)/d ln a.
+cdef inline double stripped_rate(const Plasma* plasma, const double* y, double recombination) noexcept nogil:
+    """d logit(stripped)/d ln a. The blackbody hastens the return to Saha's balance, and new ions arrive as He II."""
+    cdef const Gas* gas = &plasma.gas
+    cdef double relaxation = recombination * gas.now.density * (gas.now.x_e + gas.helium_iii_saha)
+    cdef double rate = plasma.sources.stripping * gas.unstripped - relaxation * (gas.stripped - TRACE * gas.unstripped)
+    return (rate / (gas.now.hubble * gas.stripped) - gas.helium.neutral * growth(gas, y, HELIUM)) / gas.unstripped
 
-    The escape rates were found for the predicted X_1s. A thick line's goes as 1/X_1s, and that must be implicit too,
-    or the step is unstable when injected energy drives many atoms through the lines in one step.
+
+cdef inline double lifts(const Drive* drive) noexcept nogil:
+    return drive.ionization + drive.excitation[0] + drive.excitation[1]
+
+
+cdef inline double helium_photons(const Gas* gas, const Drive* drive, double descents) noexcept nogil:
+    """Ionizations of hydrogen by the photons of helium atoms that return to the ground state, per hydrogen nucleus.
+
+    Each return gives 0.96 such photons: one, but for the twelfth that go by two photons from 2^1S, which give 0.56.
+    They have about 0.3 e-folds in which to be absorbed. Those of helium's own recombination are left out, as hydrogen
+    is then in Saha balance: above 3000 K only the sources count, whose atoms return at once.
     """
-    cdef const Atom* atom = &plasma.hydrogen
-    cdef double feedback = atom.reduced.offset
-    cdef double trapping = 1 + plasma.line_share * (atom.neutral / plasma.predicted_x_1s - 1)
-    cdef double down = (descents(atom, &plasma.now, atom.ionized, plasma.excitation) - feedback) / trapping + feedback
-    cdef double up = plasma.ionization + plasma.excitation[0] + plasma.excitation[1]
-    return (up - down) / (plasma.now.hubble * atom.ionized * atom.neutral)
+    cdef double early = (gas.now.temperature / 3000) ** 24
+    cdef double returns = (descents + early * lifts(drive)) / (1 + early)
+    cdef double depth = 0.3 * gas.helium.continuum[0] * gas.now.density * gas.now.x_1s / gas.couplings.radiative
+    return 0.96 * gas.helium_ratio * returns * depth / (gas.now.hubble + depth)
 
 
-cdef inline double helium_rate(const Plasma* plasma) noexcept nogil:
-    """d ln(ionized/neutral)/d ln a."""
-    cdef const Atom* atom = &plasma.helium
-    cdef double down = descents(atom, &plasma.now, atom.ionized * plasma.singly_ionized, plasma.no_excitation)
-    return -down / (plasma.now.hubble * atom.ionized * atom.neutral)
+cdef inline double drive_helium(Plasma* plasma, const double* y, double* out) noexcept nogil:
+    """Set helium's two rates, pass its photons on to hydrogen, and return its part of the dilution."""
+    cdef Gas* gas = &plasma.gas
+    cdef Sources* sources = &plasma.sources
+    cdef const Atom* atom = &gas.helium
+    cdef Drive* drive = &sources.helium
+    cdef double electrons = gas.now.density * gas.now.x_e, single = atom.ionized * gas.singly_ionized
+    cdef double radiative = capture_coefficient(atom) * electrons
+    cdef double dielectronic = sources.dielectronic * single
+    cdef double stripped_capture = stripped_recombination(gas, gas.now.ln_te_ratio)
+    cdef double net_growth = ion_growth(gas, atom, y, HELIUM), stripping = sources.stripping * single
+    cdef double descents = lifts(drive) - net_growth
+    sources.hydrogen.ionization += helium_photons(gas, drive, descents)
+    cdef double dilution = (
+        electron_dilution(drive.ionization - dielectronic, net_growth, atom.capture_slope) + stripping
+    )
+    dilution += (2. / 3) * plasma.stripped_slope * stripped_capture * electrons * atom.ionized * gas.stripped
+
+    drive.ionization += radiative * TRACE * atom.neutral - dielectronic
+    out[HELIUM] = logit_rate(gas, atom, upward_rate(atom, drive) + trapped(atom) - radiative * single)
+    out[STRIPPED] = stripped_rate(plasma, y, stripped_capture)
+    return gas.helium_ratio * dilution
 
 
-cdef inline double temperature_rate(const Plasma* plasma) noexcept nogil:
-    """d ln(T_e/T_gamma)/d ln a: expansion, Compton scattering and injected heat."""
-    cdef const Conditions* now = &plasma.now
-    cdef double square = now.temperature * now.temperature
-    cdef double compton = -plasma.couplings.compton * square * square * now.x_e * expm1(now.ln_te_ratio)
-    cdef double heating = (2. / 3) * plasma.heating / now.temperature
-    return (compton + heating) / (now.hubble * now.te_ratio * (1 + plasma.helium_ratio + now.x_e)) - 1
-
-
-cdef inline bint plasma_residual(void* context, const double* y, double* out) noexcept nogil:
+cdef inline bint driven_residual(void* context, const double* y, double* out) noexcept nogil:
     cdef Plasma* plasma = <Plasma*>context
-    cdef int i
-    set_state(plasma, y)
-    if not set_injection(plasma):
+    cdef Gas* gas = &plasma.gas
+    cdef const Atom* atom = &gas.hydrogen
+    cdef const Drive* drive = &plasma.sources.hydrogen
+    set_state(gas, y)
+    if not set_sources(&plasma.sources, gas):
         return False
-    out[HYDROGEN] = hydrogen_rate(plasma)
-    out[TEMPERATURE] = temperature_rate(plasma)
-    if plasma.unknowns > HELIUM:
-        out[HELIUM] = helium_rate(plasma)
-    for i in range(plasma.unknowns):
-        out[i] -= plasma.weight * y[i] + plasma.past[i]
+    cdef double dilution = drive_helium(plasma, y, out)
+    dilution += electron_dilution(drive.ionization, ion_growth(gas, atom, y, HYDROGEN), atom.capture_slope)
+    out[HYDROGEN] = logit_rate(gas, atom, ionization_rate(gas, atom, drive, atom.ionized) + trapped(atom))
+    out[TEMPERATURE] = temperature_rate(gas, plasma.sources.heating, dilution)
+    subtract_growth(gas, y, out)
     return True

@@ -3,7 +3,7 @@
 For hydrogen or helium, with x the ionized fraction and 0 marking the solved history,
 
     dx/dln a = (dx0/dln a) eta - R (xi - eta),   eta = (1 - x)/(1 - x0),   xi = (x/x0) push,
-    push = (x_e/x_e0) exp(slope d + curvature d^2/2),   d = ln(T_e/T_e0).
+    push = (x_e/x_e0) alpha(T_e)/alpha(T_e0),   with alpha the case-B coefficient.
 
 Recombinations to the ground state, R on the history, scale as xi, and ionizations from it as eta. The unknown here is
 the odds ratio, x/(1 - x) over x0/(1 - x0). It stays at one unless something pushes, and it keeps x between 0 and 1.
@@ -11,10 +11,20 @@ the odds ratio, x/(1 - x) over x0/(1 - x0). It stays at one unless something pus
 
 from libc.math cimport exp, log
 
+from numerics.interpolation cimport Bracket, bracket, even_cubic
+
 
 cdef struct Species:
     double ionized  # x0
     double neutral  # 1 - x0
+
+
+cdef struct Recombination:
+    Py_ssize_t temperatures
+    Py_ssize_t ratios
+    const double* ln_temperature  # of the photons
+    const double* ln_ratio  # ln(T_e/T_gamma), evenly spaced
+    const double* ln_alpha  # [temperatures, ratios]
 
 
 cdef inline double between(double low, double value, double high) noexcept nogil:
@@ -35,12 +45,20 @@ cdef inline double ionized_fraction(Species species, double odds_ratio) noexcept
     return weighted / (species.neutral + weighted)
 
 
-cdef inline double recombination_push(
-    double electron_ratio, double temperature_ratio, double slope, double curvature
+cdef inline double ln_coefficient(const Recombination* table, Bracket at, double ln_ratio) noexcept nogil:
+    cdef const double* row = table.ln_alpha + at.low * table.ratios
+    cdef double position = (ln_ratio - table.ln_ratio[0]) / (table.ln_ratio[1] - table.ln_ratio[0])
+    cdef double low = even_cubic(row, table.ratios, position)
+    return low + at.share * (even_cubic(row + table.ratios, table.ratios, position) - low)
+
+
+cdef inline double thermal_push(
+    const Recombination* table, double ln_temperature, double ln_ratio, double factor
 ) noexcept nogil:
-    """The recombination rate per ion, over that on the history."""
-    cdef double d = log(between(1e-4, temperature_ratio, 1e4))
-    return electron_ratio * exp(d * (slope + 0.5 * curvature * d))
+    """alpha(T_e)/alpha(T_e0), for T_e = factor T_e0. The two logarithms are the history's."""
+    cdef Bracket at = bracket(table.ln_temperature, table.temperatures, ln_temperature)
+    cdef double shifted = ln_coefficient(table, at, ln_ratio + log(between(1e-6, factor, 1e6)))
+    return exp(shifted - ln_coefficient(table, at, ln_ratio))
 
 
 cdef inline double odds_ratio_slope(

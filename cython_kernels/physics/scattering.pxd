@@ -31,7 +31,7 @@ cdef inline void add_frequency_diffusion(
     cdef double steepness = min(atom.excitation_temperature / T_e, 500.0) * field.recoil
     cdef double atoms = atom.doppler * T_e * field.resonance_scattering
     cdef double electrons = couplings.thomson * now.density * now.x_e * couplings.electron_doppler * T_e * modes
-    cdef double ceiling = <double>SATURATION * now.hubble * modes, wien, rate
+    cdef double ceiling = <double>SATURATION * now.redshifting * modes, wien, rate
     cdef Py_ssize_t i
     electrons *= field.thomson_diffusion
     for i in range(field.size):

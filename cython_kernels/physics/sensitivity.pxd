@@ -1,9 +1,6 @@
 """How an atom's net rate answers a change of conditions. Hosts that perturb the history need this."""
 
-from libc.math cimport log
-
-from physics.atom cimport Atom, Reduced, capture_coefficient
-from physics.conditions cimport Conditions
+from physics.atom cimport Atom, Reduced, capture_coefficient, ln_recombination
 
 
 cdef inline double line_share(const Atom* atom, int level) noexcept nogil:
@@ -12,14 +9,6 @@ cdef inline double line_share(const Atom* atom, int level) noexcept nogil:
     cdef double net = r.reach[0] * r.loss[0] + r.reach[1] * r.loss[1]
     cdef double departure = r.inverse[level][0] * r.loss[0] + r.inverse[level][1] * r.loss[1]
     return atom.conductance[level] * departure * (1 - r.reach[level]) / net if net > 1e-200 else 0
-
-
-cdef inline double all_lines_share(const Atom* atom) noexcept nogil:
-    """The same for all lines together: the answer to a rise of every conductance, less that to the two-photon decay."""
-    cdef const Reduced* r = &atom.reduced
-    cdef double net = r.reach[0] * r.loss[0] + r.reach[1] * r.loss[1]
-    cdef double held_back = r.reach[0] * r.loss[0] * (1 - r.reach[0]) + r.reach[1] * r.loss[1] * (1 - r.reach[1])
-    return max(0.0, held_back / net - line_share(atom, 0)) if net > 1e-200 else 0
 
 
 cdef inline double slow_share(const Atom* atom, double recombinations, double lyman_share) noexcept nogil:
@@ -34,9 +23,11 @@ cdef inline double slow_share(const Atom* atom, double recombinations, double ly
     return min(1.0, max(1 - lyman_share, 1 + atom.reduced.offset / unbalanced))
 
 
-cdef inline void temperature_response(const Atom* atom, const Conditions* now, double* out) noexcept nogil:
-    """The first two derivatives of ln(capture coefficient) in ln T_e."""
-    cdef double shift = 0.1, middle = capture_coefficient(atom, now.step, now.ln_te_ratio)
-    cdef double up = log(capture_coefficient(atom, now.step, now.ln_te_ratio + shift) / middle)
-    cdef double down = log(capture_coefficient(atom, now.step, now.ln_te_ratio - shift) / middle)
-    out[0], out[1] = (up - down) / (2 * shift), (up + down) / (shift * shift)
+cdef inline double capture_slope(const Atom* atom, double ln_te_ratio) noexcept nogil:
+    """d ln(capture coefficient)/d ln T_e."""
+    cdef double rise, total = 0
+    cdef int a
+    for a in range(2):
+        rise = ln_recombination(atom, a, ln_te_ratio + 0.1) - ln_recombination(atom, a, ln_te_ratio - 0.1)
+        total += atom.reduced.reach[a] * atom.recombination[a] * rise
+    return total / (0.2 * capture_coefficient(atom))

@@ -56,10 +56,10 @@ cdef inline void set_transport(
     cdef double hubble = now.hubble, absorbers = now.density * now.x_1s / couplings.radiative
     cdef Py_ssize_t i
     for i in range(field.size):
-        carried[i] = hubble * field.capacity[i]
+        carried[i] = now.redshifting * field.capacity[i]
     set_advection(field.band, carried)
     for i in range(field.size):
-        main[i] += weight * field.cell[i] * carried[i] + field.response[i]
+        main[i] += weight * hubble * field.cell[i] * field.capacity[i] + field.response[i]
         field.departure[i] -= hubble * field.cell[i] * field.past[i]
     if field.absorption != NULL:
         for i in range(field.size):

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from scipy import constants as si
-from support.core import PLANCK, changed, problem_at
+from support.core import PLANCK, changed, conditions_at, problem_at
 
 from cosmorec_plugin import solve
 from cosmorec_plugin._engine import plan as planning
 from cosmorec_plugin._engine.compiled import probes
 from cosmorec_plugin._models import expansion
+from cosmorec_plugin.adapters._view import view_of
 from cosmorec_plugin.atoms import _tables
 from cosmorec_plugin.atoms._build import effective_atom
 from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
@@ -33,9 +34,10 @@ EQUILIBRIA = {
 def test_no_net_rate_in_equilibrium(species):
     z, constant = EQUILIBRIA[species]
     problem, step = problem_at(z, SOBOLEV)
-    x_e = constant(problem.temperature[step]) / problem.density[step]  # at which half is ionized
-    balanced, _ = probes.Cell(problem, getattr(problem, species), step, 0.5, x_e).network()
-    doubled, _ = probes.Cell(problem, getattr(problem, species), step, 0.5, 2 * x_e).network()
+    T, density, _ = conditions_at(problem, step)
+    x_e = constant(T) / density  # at which half is ionized
+    balanced, _ = probes.Cell(problem, species, step, 0.5, x_e).network()
+    doubled, _ = probes.Cell(problem, species, step, 0.5, 2 * x_e).network()
     assert doubled > 0
     assert abs(balanced) < 1e-7 * doubled  # SciPy's constants are a later CODATA's
 
@@ -54,7 +56,7 @@ def small_atom(monkeypatch):
 def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio):
     atom, table = small_atom
     problem, step = problem_at(z, SOBOLEV)
-    T, density, hubble, x_1s = problem.temperature[step], problem.density[step], problem.hubble[step], 1 - x_e
+    (T, density, hubble), x_1s = conditions_at(problem, step), 1 - x_e
     network = atom.full_network(T, np.array([te_ratio * T]))
     to_ground, thermal = np.zeros((2, len(atom.states())))
     for level, (n, ell) in enumerate(atom.states()[: len(table.names)]):
@@ -66,7 +68,7 @@ def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio
     losses = np.diag(network.rates.sum(axis=1) + network.ionization + to_ground) - network.rates.T
     populations = np.linalg.solve(losses, density * x_e**2 * network.recombination[:, 0] + to_ground * thermal)
 
-    net_rate, departures = probes.Cell(problem, problem.hydrogen, step, x_1s, x_e, te_ratio).network()
+    net_rate, departures = probes.Cell(problem, "hydrogen", step, x_1s, x_e, te_ratio).network()
     assert net_rate == pytest.approx(to_ground @ (populations - thermal), rel=1e-5, abs=0)
     np.testing.assert_allclose(departures, (populations - thermal)[:2] / [1, 3], rtol=1e-5)
 
@@ -92,7 +94,13 @@ def test_electrons_lag_the_photons_by_the_compton_time_and_end_adiabatic():
     coupling = (
         32 * thomson * si.sigma * T**4 / (3 * si.m_e * si.c**2) * x_e / (1 + x_e + expansion.helium_ratio(PLANCK))
     )
-    np.testing.assert_allclose(1 - history.Te(z) / T, PLANCK.H(z) / coupling, rtol=1e-3)
+    # Electrons that recombine are slow ones, which leaves the others warmer by -(2/3) dln(alpha)/dlnT for each.
+    recombined = (history.ion("HII", (1 + z) * 1.001 - 1) - history.ion("HII", (1 + z) / 1.001 - 1)) / np.log(1.001**2)
+    warming = (
+        -2 / 3 * np.interp(-np.log1p(z), view_of(history).log_a, view_of(history).columns["rate_slope"]) * recombined
+    )
+    lag = (1 - history.Te(z) / T) * coupling / PLANCK.H(z)
+    np.testing.assert_allclose(lag, 1 - warming / (1 + x_e + expansion.helium_ratio(PLANCK)), atol=1e-3)
     assert history.Te(1) / history.Te(0) == pytest.approx(4, rel=2e-3)
 
 

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 from scipy import constants as si
-from support.core import PLANCK, changed, problem_at, relative_change
+from support.core import PLANCK, changed, conditions_at, problem_at, relative_change
 
 from cosmorec_plugin import solve
 from cosmorec_plugin._engine import kernels
@@ -26,9 +26,10 @@ def make_cell(species, settings, te_ratio=1.0, only_scattering=False, slowdown=1
     atom = getattr(problem, species)
     if only_scattering:
         atom = atom._replace(plan=dataclasses.replace(atom.plan, exit=1e-30 * atom.plan.exit))
-    problem = problem._replace(hubble=problem.hubble / slowdown, **{species: atom})
-    cell = probes.Cell(problem, atom, step, neutral, x_e, te_ratio)
-    return cell, atom.plan, atom.plan.fields[0], problem.temperature[step], problem.hubble[step]
+    curves = problem.timeline.curves._replace(ln_hubble=problem.timeline.curves.ln_hubble - np.log(slowdown))
+    problem = problem._replace(timeline=problem.timeline._replace(curves=curves), **{species: atom})
+    cell = probes.Cell(problem, species, step, neutral, x_e, te_ratio)
+    return cell, atom.plan, atom.plan.fields[0], cell.conditions["temperature"], cell.conditions["hubble"]
 
 
 def bump(field, centre, width):
@@ -84,7 +85,9 @@ def test_thomson_kernel_spreads_a_line_by_the_thermal_doppler_shift():
     settings = changed(LINES_ONLY, helium_resonance_scattering=False, helium_frequency_step=2e-4)
     cell, plan, field, T, hubble = make_cell("helium", settings, only_scattering=True, slowdown=1e6)
     problem, step = problem_at(STATES["helium"][0], settings)
-    rate = si.physical_constants["Thomson cross section"][0] * si.c * problem.density[step] * STATES["helium"][2]
+    rate = (
+        si.physical_constants["Thomson cross section"][0] * si.c * conditions_at(problem, step)[1] * STATES["helium"][2]
+    )
     before, x = bump(field, 1.0, 2e-5), np.log(field.frequency)
     after, _ = cell.transfer(np.zeros_like(plan.weight), before, hubble / rate)  # one scattering on average
     assert np.cov(x, aweights=np.abs(after) * field.cell, bias=True) == pytest.approx(
@@ -105,7 +108,8 @@ def test_sobolev_limit(species, level):
         z, neutral, x_e = STATES[species]
         problem, step = problem_at(z, changed(settings, helium_feedback=False))
         plan = dataclasses.replace(problem.helium.plan, fields=problem.helium.plan.fields[1:])
-        cell, field = probes.Cell(problem, problem.helium._replace(plan=plan), step, neutral, x_e), plan.fields[0]
+        problem = problem._replace(helium=problem.helium._replace(plan=plan))
+        cell, field = probes.Cell(problem, species, step, neutral, x_e), plan.fields[0]
     sobolev = cell.escape_conductances()[level]
     _, rates = cell.transfer(np.eye(plan.weight.size)[level], np.zeros_like(field.cell), 1e9)
     # True absorption saturates the core out to 3 Doppler widths, where the blackbody is a little brighter.

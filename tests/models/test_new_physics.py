@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import constants as si
 from scipy.integrate import cumulative_trapezoid, quad
-from support.core import PLANCK, changed, problem_at
+from support.core import PLANCK, changed, hydrogen_density, problem_at
 
 from cosmorec_plugin import Cosmology, Deposition, InputError, SolverError, solve
 from cosmorec_plugin._engine.compiled import probes
@@ -15,10 +15,6 @@ from cosmorec_plugin._models import expansion
 Z = np.geomspace(1, 1e4, 400) - 1
 STANDARD = solve(PLANCK)
 RYDBERG = 13.5983 * si.eV
-
-
-def hydrogen_density(z):
-    return expansion.hydrogen_density(PLANCK) * (1 + z) ** 3
 
 
 def assert_same(history, expected, rtol):
@@ -52,7 +48,7 @@ def test_alpha_scales_the_rates_out_of_n_2():
     for alpha in 1, 1.1:
         cosmology = Cosmology(alpha_ratio=alpha, TCMB=alpha**2 * PLANCK.TCMB, hubble=PLANCK.H)
         problem, step = problem_at(1100, changed(hydrogen_transfer=False), cosmology)
-        rates.append(alpha**5 * probes.Cell(problem, problem.hydrogen, step, 0.85, 0.15).escape_conductances()[:2])
+        rates.append(alpha**5 * probes.Cell(problem, "hydrogen", step, 0.85, 0.15).escape_conductances()[:2])
     np.testing.assert_allclose(rates[1] / rates[0], [1.1**8, 1.1**6])
 
 
@@ -73,7 +69,7 @@ def test_zero_new_physics_is_the_standard_history():
         injection=lambda z, x_e, T_e: 0, zones=[(1, 0.25), (1, 0.75)], xe_change=lambda z: 0 * z,
         xe_control_z=[800, 1000, 1200], xe_control=[0],
     )  # fmt: skip
-    assert_same(solve(nothing), STANDARD, 3e-5)  # with injection, the late steps are shorter
+    assert_same(solve(nothing), STANDARD, 1e-5)  # with injection, the march chooses its own steps
     assert_same(solve(Cosmology(clumping_b=1e-12)), STANDARD, 1e-7)
 
 
@@ -152,6 +148,7 @@ def test_a_sudden_source_that_reionizes_the_gas_is_followed():
 @pytest.mark.parametrize(
     "source", [{"p_ann": 7e-24}, {"p_ann": 1e-22}, {"decay_fraction": 8e-7, "decay_rate": 1.5e-13}]
 )
+@pytest.mark.filterwarnings("ignore::cosmorec_plugin.ValidityWarning")
 def test_a_source_that_holds_the_gas_ionized_does_not_make_the_step_ring(source):
     cosmology, z = Cosmology(**source), np.linspace(800, 1600, 200)
     x_e = solve(cosmology).Xe(z)
@@ -215,5 +212,5 @@ def test_a_faulty_injection_function_is_named(function, message):
 
 
 def test_more_power_than_the_gas_can_take_rejects_the_point():
-    with pytest.raises(SolverError, match=r"T_e/T_gamma|injected power"):
+    with pytest.raises(SolverError, match="injected power"):
         solve(Cosmology(p_ann=1e-10))

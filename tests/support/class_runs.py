@@ -33,5 +33,4 @@ def reported_tb(host, z=REDSHIFTS):
 def assert_follows(host, history):
     """CLASS's own table holds this history."""
     np.testing.assert_allclose(reported_xe(host), history.Xe(REDSHIFTS), rtol=TARGET)
-    z = REDSHIFTS[REDSHIFTS > 55]  # varied constants return to today's at z = 50, and CLASS's spline rings at that kink
-    np.testing.assert_allclose(reported_tb(host, z), history.Te(z), rtol=1e-4)
+    np.testing.assert_allclose(reported_tb(host), history.Te(REDSHIFTS), rtol=1e-4)

@@ -3,13 +3,25 @@
 import dataclasses
 
 import numpy as np
+from scipy import constants as si
 
 from cosmorec_plugin import Cosmology, Settings, solve
-from cosmorec_plugin._engine.background import sample_background
+from cosmorec_plugin._engine.compiled import probes
 from cosmorec_plugin._engine.plan import plan_for
 from cosmorec_plugin._engine.problem import set_up
+from cosmorec_plugin._engine.timeline import timeline_for
+from cosmorec_plugin._models import expansion
 
 PLANCK = Cosmology()
+EVERY_NUMBER = {
+    "alpha_ratio": 0.99, "me_ratio": 1.05, "alpha_power": 0.01, "me_power": -0.02, "A2s1s_ratio": 0.9, "p_ann": 1e-27,
+    "decay_fraction": 1e-9, "decay_rate": 1e-15, "B0": 1.0, "n_B": -2.5, "clumping_b": 0.3, "clumping_delta1": 0.2,
+    "clumping_delta2": 1.1, "clumping_f2": 0.4,
+}  # fmt: skip
+HELIUM = expansion.helium_ratio(PLANCK)
+
+_LOG_STRETCH = np.linspace(0, 11, 20001)
+_LOG_HUBBLE = np.log(PLANCK.H(np.expm1(_LOG_STRETCH)))
 
 
 def changed(settings="default", **fields):
@@ -23,5 +35,25 @@ def relative_change(settings, baseline, z, cosmology=PLANCK):
 def problem_at(z, settings, cosmology=PLANCK):
     """The kernels' input, and the step nearest to z."""
     plan = plan_for(settings)
-    background = sample_background(cosmology, plan.temperature)
-    return set_up(cosmology, plan, background, None, settings.tolerance), int(np.abs(background.z - z).argmin())
+    timeline = timeline_for(cosmology, settings, plan)
+    return set_up(cosmology, settings, plan, timeline), int(np.abs(np.expm1(-timeline.log_a) - z).argmin())
+
+
+def conditions_at(problem, step):
+    """The temperature, hydrogen's density and H, in the kernels' units."""
+    now = probes.Cell(problem, "hydrogen", step, 0.5, 0.5).conditions
+    return now["temperature"], now["density"], now["hubble"]
+
+
+def hydrogen_density(z):
+    return expansion.hydrogen_density(PLANCK) * (1 + z) ** 3
+
+
+def per_efold(z, electron_volts):
+    """The power in W/m^3 that gives each hydrogen nucleus this energy in one e-fold of Planck's cosmology."""
+    return electron_volts * si.eV * hydrogen_density(z) * np.exp(np.interp(np.log1p(z), _LOG_STRETCH, _LOG_HUBBLE))
+
+
+def gaussian(z, centre, width):
+    """Of unit area in ln a."""
+    return np.exp(-0.5 * (np.log((1 + z) / (1 + centre)) / width) ** 2) / (width * np.sqrt(2 * np.pi))

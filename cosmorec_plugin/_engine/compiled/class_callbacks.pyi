@@ -7,17 +7,7 @@ COLUMNS: tuple[str, ...]
 active_run: ContextVar[Any]
 
 class Network:
-    def __init__(
-        self,
-        knots: Array,
-        columns: dict[str, Array],
-        *,
-        helium_ratio: float,
-        T_cmb: float,
-        compton_rate: float,
-        hubble_column: int,
-        hubble_unit: float,
-    ) -> None: ...
+    def __init__(self, view: Any, recombination: Any, T_cmb: float, host: dict[str, float]) -> None: ...
 
 def connect(functions: dict[str, int], offsets: dict[str, int], hyrec: int) -> dict[str, int]: ...
 def sample_background(background: int, column: int, redshifts: Array) -> Array: ...

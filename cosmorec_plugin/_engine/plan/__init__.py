@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import constants as c
 from ..._base.types import Array
 from ...settings import Settings
 from .atom import AtomPlan
@@ -23,14 +22,14 @@ __all__ = ["AtomPlan", "Plan", "plan_for"]
 @dataclass(frozen=True, eq=False)
 class Plan:
     temperature: Array
-    helium_iii_log_saha: Array  # ln(n_e X_HeIII/X_HeII), with n_e in 1/m^3
+    nodes: Array  # -ln T
+    steps: Array  # from each node to the next
     hydrogen: AtomPlan
     helium: AtomPlan
 
 
 @functools.lru_cache(maxsize=8)
-def plan_for(settings: Settings, injection: bool = False) -> Plan:
-    """Injected energy can change the gas quickly at any time, so with it the late steps are four times shorter."""
-    T = step_temperatures(settings.step, settings.late_step / (4 if injection else 1))
-    log_saha = np.log(c.THERMAL_DENSITY * T**1.5) - c.HELIUM_II_IONIZATION * c.KELVIN_PER_HERTZ / T
-    return Plan(T, log_saha, plan_hydrogen(settings, T), plan_helium(settings, T))
+def plan_for(settings: Settings) -> Plan:
+    T = step_temperatures(settings.step, settings.late_step)
+    steps = np.log(T[:-1] / T[1:])
+    return Plan(T, -np.log(T), np.append(steps, steps[-1]), plan_hydrogen(settings, T), plan_helium(settings, T))

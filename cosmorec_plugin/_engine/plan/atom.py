@@ -17,6 +17,7 @@ class AtomPlan:
     base_frequency: float
     excitation_temperature: float
     ionization_temperature: float
+    saha_density: float
     lowest_ratio: float
     ratio_step: float
     frequency: Array
@@ -26,8 +27,6 @@ class AtomPlan:
     two_photon: Array
     two_photon_scale: Array
     coupling: Array
-    ground_boltzmann: Array
-    saha: Array
     ionization: Array
     ln_recombination: Array
     boltzmann: Array
@@ -50,7 +49,6 @@ def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int
     line_rate = atom.ground_rate[levels]
     two_photon = np.pad(boltzmann[:, two_photon_level], (0, T.size - warm.size), "edge") * line_rate[two_photon_level]
     line_rate[two_photon_level] = 0
-    binding = (atom.ionization_frequency - base) * c.KELVIN_PER_HERTZ
 
     def chosen(array: Array) -> Array:
         return np.ascontiguousarray(array[:, levels])
@@ -59,6 +57,7 @@ def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int
         base_frequency=base,
         excitation_temperature=base * c.KELVIN_PER_HERTZ,
         ionization_temperature=atom.ionization_frequency * c.KELVIN_PER_HERTZ,
+        saha_density=atom.saha_weight * c.THERMAL_DENSITY,
         lowest_ratio=LOG_RATIO[0],
         ratio_step=LOG_RATIO[1] - LOG_RATIO[0],
         frequency=frequency / base,
@@ -68,8 +67,6 @@ def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int
         two_photon=two_photon,
         two_photon_scale=np.ones(len(levels)),
         coupling=np.ascontiguousarray(core.coupling),
-        ground_boltzmann=_boltzmann_factor(base * c.KELVIN_PER_HERTZ / T),
-        saha=atom.saha_weight * c.THERMAL_DENSITY * T**1.5 * _boltzmann_factor(binding / T),
         ionization=np.ascontiguousarray(core.ionization),
         ln_recombination=np.ascontiguousarray(core.recombination),
         boltzmann=boltzmann,
@@ -80,8 +77,3 @@ def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int
         continuum=np.zeros(len(levels)),
         forbidden=np.zeros(len(levels)),
     )
-
-
-def _boltzmann_factor(energy_over_kT: Array) -> Array:
-    """Zero when negligible, so that no product of it becomes a slow subnormal number."""
-    return np.where(energy_over_kT < 200, np.exp(-np.minimum(energy_over_kT, 200)), 0.0)

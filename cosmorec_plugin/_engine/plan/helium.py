@@ -11,9 +11,9 @@ from ...settings import Settings
 from .atom import AtomPlan, plan_atom
 from .field import FieldPlan, Line, Processes, plan_lines
 from .grid import Focus, make_grid
-from .steps import steps_above
+from .steps import HELIUM_FIELD_OPENS, steps_above
 
-_FIELD_OPENS, _FIELD_CLOSES = 12000.0, 2500.0  # K. The field itself lasts while there are both atoms and ions.
+_FIELD_CLOSES = 2500.0  # K. The field itself lasts while there are both atoms and ions.
 _WING_REACH = 0.04  # of the line's frequency. Further out, a Lorentzian no longer describes the two-photon profile.
 _THIN_CORE_WIDTH = 2.5e-5  # in ln(nu), near the Doppler width: lines of optical depth near 1 need their cores resolved
 _SINGLET_P, _TRIPLET_P, _SINGLET_S = range(3)
@@ -76,7 +76,7 @@ def _field(settings: Settings, T: Array, plan: AtomPlan, foci: dict[int, Focus])
         thomson_kernel=settings.helium_electron_scattering and settings.helium_thomson_kernel,
         recoil=True,
     )
-    steps = range(steps_above(T, _FIELD_OPENS), steps_above(T, _FIELD_CLOSES))
+    steps = range(steps_above(T, HELIUM_FIELD_OPENS), steps_above(T, _FIELD_CLOSES))
     field = plan_lines(settings, steps, grid, lines, processes)
     if not settings.helium_continuum:
         return field

@@ -8,6 +8,7 @@ from ..._base.types import Array
 
 HOTTEST = 4e4  # helium is fully ionized to 1e-7 at any supported density
 COLDEST = 0.3
+HELIUM_FIELD_OPENS = 12000.0
 WARM = 1400.0  # below it, under 1e-4 of the atoms in n = 2 are ionized again, so the path down no longer matters
 
 

@@ -175,5 +175,6 @@ class CosmoRec(CosmoRecPlugin):
 
 
 def _energy_ratio(setup: Setup) -> float:
+    """At the pivot of any power law, which is close to recombination."""
     physics = setup.options.physics
     return physics.get("alpha_ratio", 1) ** 2 * physics.get("me_ratio", 1)

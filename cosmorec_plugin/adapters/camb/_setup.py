@@ -8,6 +8,7 @@ import camb
 import numpy as np
 
 from ... import constants as c
+from ..._base import cautions
 from ..._base.types import Array
 from ..._engine.compiled import camb as callbacks
 from ...cosmology import Cosmology
@@ -15,8 +16,9 @@ from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...solver import solve
 from .. import _options
-from .._loans import LentHubble, detached
+from .._loans import detached, lent_hubble
 from .._view import HostView, view_of
+from ._cautions import host_cautions
 
 _LONGEST_MESSAGE = 1024  # of CAMB's global_error_message
 _SAHA_IONIZATION = 0.985  # Above this X_p, CAMB takes the perturbation from Saha's equation, as it does with RECFAST.
@@ -61,23 +63,23 @@ class Setup:
     def solve(self, state: callbacks.State) -> callbacks.Run | bytes:
         """The history for CAMB's present cosmology, or a message that says why there is none."""
         try:
-            host, perturbed = _read_parameters(state)
-            hubble = LentHubble(lambda z: _hubble(state, z))
-            history = solve(self._cosmology(**host, hubble=hubble), self.options.settings)
-            if perturbed and _saha_redshift(view_of(history)) == 0:
+            parameters = camb.CAMBdata.from_address(state.address).Params
+            cosmology = self._cosmology(**_background(parameters), hubble=lent_hubble(lambda z: _hubble(state, z)))
+            history = detached(solve(cosmology, self.options.settings))
+            if parameters.Evolve_delta_xe and _saha_redshift(view_of(history)) == 0:
                 raise SolverError(f"Evolve_delta_xe needs hydrogen to recombine, but X_p stays over {_SAHA_IONIZATION}")
-            return make_run(detached(history, hubble=hubble.stand_in()))
+            cautions.issue(host_cautions(parameters, history))
+            return make_run(history)
         except (Exception, SystemExit) as error:
             cause = str(error) if isinstance(error, CosmoRecPluginError) else repr(error)
             self.failure = Failure(f"cosmorec_plugin: {cause}", isinstance(error, SolverError))
             return self.failure.message.encode("ascii", "backslashreplace")[:_LONGEST_MESSAGE]
 
 
-def _read_parameters(state: callbacks.State) -> tuple[dict[str, float], bool]:
-    """The keywords for Cosmology, and whether CAMB will perturb the ionized fraction."""
-    parameters = camb.CAMBdata.from_address(state.address).Params
+def _background(parameters: Any) -> dict[str, float]:
+    """The keywords for Cosmology."""
     values = {name: getattr(parameters, name) for name in ("H0", "ombh2", "omch2", "YHe", "TCMB", "omk")}
-    return {**values, "nnu": max(parameters.N_eff, 0)}, parameters.Evolve_delta_xe
+    return {**values, "nnu": max(parameters.N_eff, 0)}
 
 
 def _hubble(state: callbacks.State, z: Array) -> Array:
@@ -92,11 +94,13 @@ def make_run(history: History) -> callbacks.Run:
     constants = {
         "TCMB": cosmology.TCMB,
         "hydrogen_density": view.hydrogen_density,
-        "thomson_ratio": view.thomson_ratio,
-        "ionization_temperature": c.HYDROGEN_IONIZATION * c.KELVIN_PER_HERTZ * view.energy_ratio,
-        "thermal_density": c.THERMAL_DENSITY * (c.REDUCED_MASS_RATIO * cosmology.me_ratio) ** 1.5,
+        "early_thomson_slope": view.early_thomson_slope,
+        "ionization_temperature": c.HYDROGEN_IONIZATION * c.KELVIN_PER_HERTZ,
+        "thermal_density": c.THERMAL_DENSITY * c.REDUCED_MASS_RATIO**1.5,
         "saha_redshift": _saha_redshift(view),
         "line": _HYPERFINE_LINE,
+        "compton_rate": c.COMPTON_RATE * cosmology.TCMB**4,
+        "YHe": cosmology.YHe,
     }
     return callbacks.Run(history, np.ascontiguousarray(view.log_a), values, constants)
 

@@ -10,7 +10,6 @@ from typing import Any
 import camb
 import numpy as np
 
-from .._view import view_of
 from ._model import CosmoRecPlugin
 
 
@@ -18,7 +17,7 @@ def install() -> None:
     camb.CAMBparams.Recomb = _OwnedModel(vars(camb.CAMBparams)["Recomb"])
     data = camb.CAMBdata
     data.f_get_zstar = _raising_failures(data.f_get_zstar)
-    data.get_background_time_evolution = _with_true_electrons(data.get_background_time_evolution)
+    data.get_background_time_evolution = _with_true_gas(data.get_background_time_evolution)
 
 
 class _OwnedModel:
@@ -57,20 +56,24 @@ def _raising_failures(get_zstar: Callable[..., float]) -> Callable[..., float]:
     return checked
 
 
-def _with_true_electrons(get_evolution: Callable[..., Any]) -> Callable[..., Any]:
-    """With varied constants CAMB holds X_e (alpha/m_e)^2, for the sake of the opacity. Report X_e itself."""
+def _with_true_gas(get_evolution: Callable[..., Any]) -> Callable[..., Any]:
+    """CAMB holds the X_e and T_b that give the true opacity and sound speed. Report the gas's own."""
 
     @functools.wraps(get_evolution)
     def corrected(self: Any, eta: Any, vars: Any = camb.model.background_names, format: str = "dict") -> Any:
         result = get_evolution(self, eta, vars, format)
         model, names = self.Params.Recomb, [vars] if isinstance(vars, str) else list(vars)
-        if not isinstance(model, CosmoRecPlugin) or model._run is None or "x_e" not in names:
+        run = model._run if isinstance(model, CosmoRecPlugin) else None
+        if run is None or not {"x_e", "T_b"} & set(names):
             return result
-        ratio = view_of(model.history).thomson_ratio
-        if ratio != 1:
-            x_e = result["x_e"] if format == "dict" else result[:, names.index("x_e")]
-            z = self.redshift_at_conformal_time(np.clip(np.atleast_1d(eta), 1e-3, self.tau0))
-            x_e -= (ratio - 1) * np.minimum(x_e / ratio, model.Xe(np.maximum(z, 0)))  # The rest is reionization's.
+        z = np.maximum(self.redshift_at_conformal_time(np.clip(np.atleast_1d(eta), 1e-3, self.tau0)), 0)
+        for column, name in enumerate(names):
+            values = result[name] if format == "dict" else result[:, column]
+            if name == "T_b":
+                values[:] = model.Te(z)
+            elif name == "x_e":
+                held = np.array([run.scattering_electrons(a) for a in 1 / (1 + z)])
+                values -= (1 - model.Xe(z) / held) * np.minimum(values, held)  # The rest is reionization's.
         return result
 
     return corrected

@@ -12,11 +12,11 @@ from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...settings import Settings
 from .. import _options
+from . import _constants
 from ._library import Library
 from ._run import Run
 
 library = Library(classy)
-_OWN_CONSTANTS = ("varying_fundamental_constants", "varying_alpha", "varying_me")
 
 
 class _FailedPoint(classy.CosmoComputationError, SolverError):
@@ -117,8 +117,9 @@ class Class(classy.Class):
             raise InputError(
                 f"recombination = {theirs['recombination']} asks for another model. Leave it out, or use classy.Class."
             )
-        options = active_run.get().options = _options.parse(ours)
-        inputs = _constants_for_class(theirs, options) | theirs
+        run = active_run.get()
+        run.options, run.follows_constants = _options.parse(ours), _constants.leads(theirs)
+        inputs = _constants.inputs_for_class(theirs, run.options.physics) | theirs
         try:
             self.pars.clear()
             self.pars.update(inputs)
@@ -143,18 +144,3 @@ def _unchanged(old: object, new: object) -> bool:
 
 def _as_class_error(error: CosmoRecPluginError) -> Exception:
     return (_FailedPoint if isinstance(error, SolverError) else _WrongSetUp)(f"cosmorec_plugin: {error}")
-
-
-def _constants_for_class(pars: dict[str, Any], options: _options.Options) -> dict[str, Any]:
-    """Our alpha and m_e as CLASS's inputs, so that its opacity and Compton coupling scale with them."""
-    ours = [name for name in ("alpha_ratio", "me_ratio") if name in options.physics]
-    if not ours:
-        return {}
-    if theirs := [name for name in _OWN_CONSTANTS if name in pars]:
-        raise InputError(f"Give {ours[0]} or CLASS's {theirs[0]}, not both")
-    return {
-        "varying_fundamental_constants": "instantaneous",
-        "varying_alpha": options.physics.get("alpha_ratio", 1.0),
-        "varying_me": options.physics.get("me_ratio", 1.0),
-        "bbn_alpha_sensitivity": 0,  # alpha_ratio is the value at recombination, and leaves nucleosynthesis alone
-    }

@@ -18,6 +18,7 @@ REPLACED = {
     "hyrec_dx_He_dz": _RATE,
     "thermodynamics_ionization_fractions": "double, double*, background*, thermodynamics*, thermo_workspace*, int",
     "thermodynamics_derivs": "double, double*, double*, void*, ErrorMsg",
+    "thermodynamics_sources": "double, double*, double*, int, void*, ErrorMsg",
 }
 CALLED = {
     "background_at_z": "background*, double, vecback_format, interpolation_method, int*, double*",

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 from ...errors import InputError, SolverError
 from ._library import Library
 
-Power = Callable[[float, float, float], tuple[float, float, float]]
-
-_IONIZATION_ENERGY_RATIO = 13.5984 / 24.5874  # of H I and He I, in eV; NIST Atomic Spectra Database
+Power = Callable[[float, float, float], tuple[float, ...]]
 
 
 @contextlib.contextmanager
-def host_injection(library: Library, precision: int, background: int, thermodynamics: int) -> Iterator[Power]:
-    """The power that CLASS deposits as (heat, ionization, excitation), in W/m^3, from (z, x_e, T_e).
+def host_injection(
+    library: Library, precision: int, background: int, thermodynamics: int
+) -> Iterator[tuple[Power, int]]:
+    """The power in W/m^3 that CLASS deposits in each of our channels, and the place of heat among its own.
 
     CLASS sets up its injection module only after its recombination module. So this sets it up early, on a table of two
     redshifts in which nothing is stored, and takes it down again.
@@ -31,21 +31,20 @@ def host_injection(library: Library, precision: int, background: int, thermodyna
     interpolate, calculate = library.function("background_at_z"), library.function("injection_calculate_at_z")
     long_info = library.headers.enumerator("vecback_format", "long_info")
     row, last_index = (ctypes.c_double * library.view("background", background).bg_size)(), (ctypes.c_int * 1)()
+    channels = module.index_dep_heat, module.index_dep_ionH, module.index_dep_lya, module.index_dep_ionHe
     deposited = (ctypes.c_double * module.dep_size).from_address(module.pvecdeposition)
 
-    def power(z: float, xe: float, Te: float) -> tuple[float, float, float]:
+    def power(z: float, xe: float, Te: float) -> tuple[float, ...]:
         z = max(z, 0.0)
         if interpolate(background, z, long_info, 0, last_index, row) or calculate(
             background, thermodynamics, xe, z, Te, row
         ):
             cause = module.error_message.decode("latin-1")
             raise SolverError(f"CLASS's energy injection fails at z = {z:g}, x_e = {xe:g}, T_e = {Te:g} K: {cause}")
-        # He II recombines at once, and its photon ionizes one hydrogen atom.
-        ionization = deposited[module.index_dep_ionH] + _IONIZATION_ENERGY_RATIO * deposited[module.index_dep_ionHe]
         # CLASS's splines through its deposition tables can dip below zero.
-        return max(deposited[module.index_dep_heat], 0), max(ionization, 0), max(deposited[module.index_dep_lya], 0)
+        return tuple([max(deposited[channel], 0.0) for channel in channels])
 
     try:
-        yield power
+        yield power, module.index_dep_heat
     finally:
         library.function("injection_free")(thermodynamics)

@@ -12,10 +12,11 @@ from ...errors import InputError
 from ._elf import Entry, find_entries
 from ._headers import CALLED, ENTRY_PREFIX, REPLACED, Headers, UnknownBuild
 
+_STORE = "thermodynamics_sources"
 # The members that the callbacks reach by offset.
 _IN_CALLBACKS: dict[str, dict[type, str]] = {
-    "thermodynamics": {c_int: "recombination"},
-    "thermodynamics_parameters_and_workspace": {c_void_p: "pth ptw pvecback"},
+    "thermodynamics": {c_int: "recombination tt_size th_size index_th_dkappa", c_void_p: "thermodynamics_table"},
+    "thermodynamics_parameters_and_workspace": {c_void_p: "pba pth ptw pvecback"},
     "thermo_workspace": {c_void_p: "ptdw"},
     "thermo_diffeq_workspace": {
         c_double: "x_H x_He x_noreio x_reio",
@@ -29,7 +30,7 @@ _IN_CALLBACKS: dict[str, dict[type, str]] = {
 _IN_PYTHON: dict[str, dict[type, str]] = {
     "background": {
         c_double: "h T_cmb Neff Omega0_cdm Omega0_idm Omega0_ncdm_tot Omega0_k",
-        c_int: "index_bg_H bg_size_short bg_size",
+        c_int: "index_bg_H index_bg_varc_alpha index_bg_varc_me bg_size_short bg_size",
         c_short: "has_varconst",
     },
     "thermodynamics": {c_double: "fHe n_e", c_short: "has_exotic_injection", c_int: "tt_size", c_void_p: "z_table"},
@@ -91,16 +92,16 @@ class Library:
         offsets = self._offsets(_IN_CALLBACKS)
         offsets["error_message"] = self.headers.struct("thermohyrec").error_message.offset
         own = {name: self._address(name) for name in REPLACED | CALLED}
-        linked = hasattr(self._binary, ENTRY_PREFIX + "thermodynamics_derivs")
-        if linked:
-            entries = {name: [Entry(self._address(ENTRY_PREFIX + name))] for name in REPLACED}
-            own |= {name: self._address(ENTRY_PREFIX + "own_" + name) for name in REPLACED}
-        else:
-            entries = find_entries(self.path, {name: own[name] for name in REPLACED})
-        if missing := [name for name in REPLACED if not entries[name]]:
+        pointers = [name for name in REPLACED if hasattr(self._binary, ENTRY_PREFIX + name)]
+        entries = find_entries(self.path, {name: own[name] for name in REPLACED if name not in pointers})
+        entries |= {name: [Entry(self._address(ENTRY_PREFIX + name))] for name in pointers}
+        own |= {name: self._address(ENTRY_PREFIX + "own_" + name) for name in pointers}
+        # The `build-class` of version 1.0.0 left one function alone. Its trees go on working without it.
+        self.stores_through_us = bool(entries[_STORE])
+        if missing := [name for name in REPLACED if not (entries[name] or (pointers and name == _STORE))]:
             raise UnknownBuild(f"its calls to {', '.join(missing)} cannot be redirected")
         hyrec = self.headers.enumerator("recombination_algorithm", "hyrec")
         for name, address in callbacks.connect(own, offsets, hyrec).items():
             for entry in entries[name]:
                 entry.point_at(address)
-        return "linked in by build-class" if linked else "stock classy, calls redirected"
+        return "linked in by build-class" if pointers else "stock classy, calls redirected"

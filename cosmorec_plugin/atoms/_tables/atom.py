@@ -96,9 +96,9 @@ class Atom:
         """Populations [T, level] per nucleus, from flux = n_e X_ion (1/m^3) and those of the core [T, 2]."""
         T, weights = self._locate(T)
         ratio = np.asarray(T_e, dtype=float) / T
-        require_within("T_e/T_gamma", ratio, math.exp(LOG_RATIO[0]), math.exp(LOG_RATIO[-1]))
+        require_within("T_e/T_gamma", ratio, math.exp(LOG_RATIO[0]), math.inf)
         log_branching, log_norm = self._log_branching(T, weights)
-        log_feed = np.einsum("tjr,tr->tj", self._interpolate(weights, "log_feed"), _weights(LOG_RATIO, np.log(ratio)))
+        log_feed = np.einsum("tjr,tr->tj", self._interpolate(weights, "log_feed"), _ratio_weights(np.log(ratio)))
         log_b = self._log_boltzmann(floored_temperature(T, float(self._table["temperature_floor"])))
         excitation = _exp(log_branching[:, :, :CORE] + log_b[:, CORE:, None] - log_b[:, None, :CORE])
         core = np.broadcast_to(np.asarray(core, dtype=float), (T.size, CORE))
@@ -139,6 +139,13 @@ def floored_temperature(T: Array, floor: float) -> Array:
 
 def _exp(exponent: Array) -> Array:
     return np.where(exponent > _NEGLIGIBLE, np.exp(np.maximum(exponent, _NEGLIGIBLE)), 0.0)
+
+
+def _ratio_weights(log_ratio: Array) -> Array:
+    """Beyond the hottest node, a rate goes on as a power of T_e."""
+    weights = _weights(LOG_RATIO, np.minimum(log_ratio, LOG_RATIO[-1]))
+    weights[:, -2:] += np.outer(np.maximum(log_ratio - LOG_RATIO[-1], 0) / (LOG_RATIO[-1] - LOG_RATIO[-2]), [-1, 1])
+    return weights
 
 
 def _weights(nodes: Array, x: Array) -> Array:

@@ -285,7 +285,7 @@ def test_no_baryons():
         camb.get_background(parameters(ombh2=0))
 
 
-def test_interrupt_arrives_after_camb_has_returned():
+def test_interrupt_arrives_after_camb_has_returned(interruptible):
     def interrupted(z):
         raise KeyboardInterrupt
 

@@ -5,16 +5,20 @@ import dataclasses
 import camb
 import numpy as np
 import pytest
+from scipy import constants as si
 from scipy.integrate import solve_ivp
 from support.camb_runs import PLANCK, Z, parameters, reported, standalone
 
-from cosmorec_plugin import Cosmology, Deposition, Settings, solve
+from cosmorec_plugin import Cosmology, Deposition, Settings, ValidityWarning, solve
 from cosmorec_plugin.adapters._options import NEW_PHYSICS
 from cosmorec_plugin.adapters.camb._setup import make_run
 
 TABLE = {"z": [10, 3000], "heat": [0.3, 0.5], "ionization": [0.2, 0.1], "excitation": [0.1, 0.1]}
 CASES = [
     {"alpha_ratio": 1.02, "me_ratio": 0.95, "A2s1s_ratio": 1.1},
+    {"alpha_power": 0.01, "me_power": -0.03},
+    {"alpha_of_z": lambda z: 1 + 0.01 * np.tanh(z / 1000), "me_of_z": lambda z: 1 + 0.05 * np.tanh(z / 500)},
+    {"B0": 3, "n_B": -2.5},
     {"p_ann": 1e-27, "deposition": Deposition(**TABLE)},
     {"decay_fraction": 1e-9, "decay_rate": 1e-15},
     {"injection": lambda z, x_e, T_e: 1e-43 * (1 + z) ** 6},
@@ -68,6 +72,31 @@ def test_reported_electrons_in_an_array():
     results = camb.get_background(parameters({"me_ratio": 1.1}))
     table = results.get_background_redshift_evolution(Z, ["T_b", "x_e"], format="array")
     np.testing.assert_array_equal(table.T, [reported(results, "T_b"), reported(results)])
+
+
+def test_opacity_follows_constants_that_drift():
+    results = camb.get_background(parameters({"alpha_power": 0.02, "me_of_z": lambda z: 1 + 0.1 * np.tanh(z / 500)}))
+    z = np.geomspace(50, 1e6, 300)
+    thomson = (((1 + z) / 1100) ** 0.02 / (1 + 0.1 * np.tanh(z / 500))) ** 2
+    expected = thomson * results.akthom * results.Params.Recomb.Xe(z) * (1 + z) ** 2
+    np.testing.assert_allclose(reported(results, "opacity", z), expected, rtol=5e-5)
+
+
+@pytest.mark.parametrize("physics", [{}, {"clumping_b": 0.5}, {"p_ann": 1e-27}, {"B0": 2}, {"me_ratio": 1.2}], ids=str)
+def test_sound_speed_is_that_of_the_history(physics):
+    """c_s^2 = (kT/mu) (1 - dlnT/dlna / 3), with mu as CAMB has it (Ma & Bertschinger 1995, eq. 68)."""
+    results, z = camb.get_background(parameters(physics)), np.geomspace(20, 2500, 200)
+    history, Y = results.Params.Recomb.history, PLANCK["YHe"]
+    slope = np.log(history.Te((1 + z) / 1.001 - 1) / history.Te((1 + z) * 1.001 - 1)) / (2 * np.log(1.001))
+    expected = si.k * history.Te(z) / (si.m_p * si.c**2) * (1 - 0.75 * Y + (1 - Y) * history.Xe(z)) * (1 - slope / 3)
+    np.testing.assert_allclose(reported(results, "cs2b", z), expected, rtol=5e-4)
+
+
+def test_what_camb_cannot_follow_is_warned_of():
+    with pytest.warns(ValidityWarning, match="With Evolve_delta_xe, CAMB perturbs the gas as if"):
+        camb.get_background(parameters({"p_ann": 1e-27}, Evolve_delta_xe=True))
+    with pytest.warns(ValidityWarning, match="optical depth lacks those electrons"):
+        camb.get_background(parameters({"decay_fraction": 1, "decay_rate": 1e-24}, tau=0.06))
 
 
 # The dark ages

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from support import ROOT
 from support.class_runs import INPUTS, REDSHIFTS, TARGET, assert_follows, cosmology, reported_tb, reported_xe, run
+from support.core import per_efold
 
 from cosmorec_plugin import InputError, Settings, SolverError, solve
 from cosmorec_plugin.adapters.classy import Class, _run
@@ -121,6 +122,21 @@ def test_cooling_by_dark_matter_acts_on_recombination_as_it_does_in_hyrec(standa
     theirs = reported_xe(run(classy.Class, **coupling), z) / reported_xe(run(classy.Class), z) - 1
     assert theirs[0] < -0.02
     np.testing.assert_allclose(ours, theirs, rtol=0.03)
+
+
+def test_gas_that_class_cools_a_hundredfold_recombines_as_the_solver_would_have_it():
+    """The solver is given a strong thermostat at CLASS's T_b."""
+    host, z = run(f_idm=1, m_idm=1e6, cross_idm_b=3e-40, n_index_idm_b=-4), np.array([55.0, 100, 200, 400])
+    table = host.get_thermodynamics()
+
+    def thermostat(z, x_e, T_e):
+        wanted = np.interp(max(z, 50), table["z"], table["Tb [K]"])
+        return 1e4 * per_efold(z, 8.6e-5 * (wanted - T_e)) * (z < 1500) * min(z / 20, 1), 0, 0
+
+    cooled = solve(cosmology(injection=thermostat))
+    assert (reported_tb(host, z) / host.Te(z)).min() < 0.01
+    np.testing.assert_allclose(cooled.Te(z), reported_tb(host, z), rtol=0.01)
+    np.testing.assert_allclose(reported_xe(host, z), cooled.Xe(z), rtol=0.02)
 
 
 def test_presets_and_settings():

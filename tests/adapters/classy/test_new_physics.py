@@ -4,13 +4,18 @@ import classy
 import numpy as np
 import pytest
 from support.class_runs import REDSHIFTS, assert_follows, cosmology, reported_tb, reported_xe, run
+from support.core import gaussian, per_efold
 
 from cosmorec_plugin import Deposition, InputError, solve
 from cosmorec_plugin.adapters._options import NEW_PHYSICS
+from cosmorec_plugin.adapters.classy._class import library
 
 GEV = 1.602176634e-10  # J
 CASES = {
     "constants": {"me_ratio": 1.1, "alpha_ratio": 0.99},
+    "powers": {"alpha_power": 0.01, "me_power": -0.03},
+    "drift": {"alpha_of_z": lambda z: 1 + 0.01 * np.tanh(z / 1000), "me_of_z": lambda z: 1 + 0.05 * np.tanh(z / 500)},
+    "magnetic": {"B0": 3, "n_B": -2.5},
     "two_photon": {"A2s1s_ratio": 0.8},
     "annihilation": {"p_ann": 3e-27},
     "decay": {"decay_fraction": 1e-8, "decay_rate": 1e-15},
@@ -68,9 +73,68 @@ def test_our_alpha_leaves_nucleosynthesis_alone():
     assert helium[0] == helium[1]
 
 
-def test_class_s_varying_constants_reach_the_solver():
-    host = run(varying_fundamental_constants="instantaneous", varying_me=1.1, varying_alpha=0.98)
-    assert_follows(host, solve(cosmology(me_ratio=1.1, alpha_ratio=0.98)))
+@pytest.mark.parametrize(
+    ("me", "alpha", "transition"), [(1.1, 0.98, 30), (1.2, 1, 400), (0.8, 0.95, 400), (0.95, 1, 900)]
+)
+def test_class_s_varying_constants_reach_the_solver(me, alpha, transition):
+    """Their jump changes the history as it changes HyRec's, which does not shift the photons past the lines."""
+    inputs = {"varying_fundamental_constants": "instantaneous", "varying_me": me, "varying_alpha": alpha}
+    inputs["varying_transition_redshift"] = transition
+    host, z = run(**inputs), REDSHIFTS[np.abs(REDSHIFTS - transition) > 5]
+    jumps = {
+        "me_of_z": lambda z: np.where(z > transition, me, 1),
+        "alpha_of_z": lambda z: np.where(z > transition, alpha, 1),
+    }
+    np.testing.assert_allclose(reported_xe(host, z), solve(cosmology(**jumps)).Xe(z), rtol=5e-5)
+    if transition <= 400:
+        z = z[z < transition]
+        np.testing.assert_allclose(host.Xe(z), reported_xe(run(classy.Class, **inputs), z), rtol=4e-3)
+
+
+def test_our_ratio_takes_class_s_transition():
+    host = run(me_ratio=1.2, varying_transition_redshift=400)
+    assert host.Xe(100) == pytest.approx(solve(cosmology(me_of_z=lambda z: 1 + 0.2 * (z > 400))).Xe(100), rel=5e-5)
+    with pytest.raises(classy.CosmoComputationError, match="no longer redshift"):
+        run(me_ratio=1.2, varying_transition_redshift=1000)
+
+
+def test_opacity_follows_constants_that_drift_and_reionization_does_not():
+    table = run(me_ratio=1.1, alpha_power=0.02).get_thermodynamics()
+    z, opacity = table["z"], table["kappa' [Mpc^-1]"] / (table["x_e"] * (1 + table["z"]) ** 2)
+    today = run().get_thermodynamics()
+    today = (today["kappa' [Mpc^-1]"] / today["x_e"])[today["z"].argmin()]
+    np.testing.assert_allclose(opacity[z > 20] / today, (((1 + z[z > 20]) / 1100) ** 0.02 / 1.1) ** 2, rtol=1e-5)
+    np.testing.assert_allclose(opacity[z < 6] / today, 1, rtol=2e-4)
+
+
+@pytest.mark.parametrize("centre", [83, 400])
+def test_a_burst_of_heat_reaches_t_b_wherever_class_steps(centre):
+    host = run(injection=lambda z, xe, Te: (per_efold(z, 2) * gaussian(z, centre, 0.003), 0, 0))
+    table = host.get_thermodynamics()
+    early = table["z"] > 50
+    assert host.Te(0.99 * centre) > 5000
+    np.testing.assert_allclose(table["Tb [K]"][early], host.Te(table["z"][early]), rtol=5e-5)
+
+
+def test_a_tree_from_the_first_build_class_still_runs(monkeypatch):
+    """It does not store its table through our callback."""
+    monkeypatch.setattr(library, "stores_through_us", False)
+    assert_follows(run(**CASES["combined"]), solve(cosmology(**CASES["combined"])))
+    with pytest.raises(InputError, match="cannot take constants that drift"):
+        run(me_power=0.01)
+
+
+def test_hot_gas_reaches_t_b():
+    host, z = run(DM_decay_fraction=1, DM_decay_Gamma=1e-24, reio_parametrization="reio_none"), np.linspace(0, 5, 11)
+    assert host.Te(0) > 1e6
+    np.testing.assert_allclose(reported_tb(host, z), host.Te(z), rtol=1e-4)
+    np.testing.assert_allclose(reported_xe(host, z), host.Xe(z), rtol=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:The injected power has a feature")
+def test_the_last_burst_of_a_black_hole_is_kept():
+    source, z = {"PBH_evaporation_fraction": 1e-9, "PBH_evaporation_mass": 5e13}, np.geomspace(20, 1500, 300)
+    np.testing.assert_allclose(reported_xe(run(**source), z), reported_xe(run(classy.Class, **source), z), rtol=0.01)
 
 
 def test_class_s_annihilation_and_decay_reach_the_solver():
@@ -106,7 +170,7 @@ def test_any_injection_of_class_s_changes_the_history_as_it_changes_hyrec_s(sour
     ("inputs", "message"),
     [
         ({"me_ratio": 1.1, "varying_fundamental_constants": "none"}, "me_ratio or CLASS's varying_fundamental_const"),
-        ({"me_ratio": 1.1, "varying_transition_redshift": 900}, "varying_transition_redshift"),
+        ({"me_power": 0.01, "varying_transition_redshift": 300}, "me_power or CLASS's varying_transition_redshift"),
         ({"injection": lambda z, xe, Te: 0.0, "DM_annihilation_efficiency": 1e-23}, "injection.*not both"),
     ],
 )

@@ -11,6 +11,7 @@ import pytest
 from cobaya import LoggedError, get_model, load_samples
 from cobaya.yaml import yaml_dump_file, yaml_load_file
 from support.camb_runs import PLANCK, Z, parameters
+from support.core import EVERY_NUMBER
 
 from cosmorec_plugin import Settings, __version__
 from cosmorec_plugin.adapters._options import NUMBERS
@@ -55,8 +56,8 @@ def test_a_run_is_newer_if_host_or_plugin_is():
 
 
 def test_every_number_can_be_sampled():
-    numbers = [1.01, 1.02, 1.03, 1e-28, 1e-10, 1e-15, 0.1, 0.2, 1.1, 0.3]
-    point = dict(zip(NUMBERS, numbers, strict=True)) | {"xe_control_1": 0.01, "xe_control_2": -0.02}
+    assert set(EVERY_NUMBER) == set(NUMBERS)
+    point = EVERY_NUMBER | {"xe_control_1": 0.01, "xe_control_2": -0.02}
     fixed = {"xe_control_z": [500, 900, 1200, 1800]}
     model = get_model(information(fixed, point))
     for values in point, {name: 1.01 * value for name, value in point.items()}:

@@ -8,6 +8,7 @@ import pytest
 from cobaya.log import LoggedError
 from cobaya.yaml import yaml_load_file
 from support.class_runs import INPUTS, assert_follows, cosmology
+from support.core import EVERY_NUMBER
 
 from cosmorec_plugin import __version__, solve
 from cosmorec_plugin.adapters._options import NUMBERS
@@ -32,10 +33,7 @@ def host_of(model):
 
 
 def test_every_number_can_be_sampled():
-    point = {
-        "alpha_ratio": 0.99, "me_ratio": 1.05, "A2s1s_ratio": 0.9, "p_ann": 1e-27, "decay_fraction": 1e-9,
-        "decay_rate": 1e-15, "clumping_b": 0.3, "clumping_delta1": 0.2, "clumping_delta2": 1.1, "clumping_f2": 0.4,
-    }  # fmt: skip
+    point = EVERY_NUMBER
     assert set(point) == set(NUMBERS)
     model = cobaya.get_model(info([*point, "xe_control_1"], cosmorec_preset="fast", **CONTROL))
     assert np.isfinite(model.logposterior(point | {"xe_control_1": 0.05}).logpost)

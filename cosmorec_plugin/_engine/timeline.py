@@ -1,0 +1,125 @@
+"""What a cosmology gives the march, sampled in ln a. See cython_kernels/physics/timeline.pxd."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.cautions import Cautions
+from .._base.types import Array
+from .._models import injection, magnetic, varying_constants
+from ..cosmology import Cosmology
+from ..errors import SolverError
+from ..settings import Settings
+from . import features
+from .features import StepLimit
+from .plan import Plan
+from .plan.steps import COLDEST, HELIUM_FIELD_OPENS, HOTTEST, WARM
+
+_SMOOTH_SPACING = 0.01  # for the package's own curves
+_SCALES = np.array([[1], [0.025], [0.05]])  # changes in ln H, ln alpha and ln m_e that do about as much to X_e
+_SLOWEST_REDSHIFTING = 0.1  # of the photons past the lines, over H
+
+
+class Curves(NamedTuple):
+    ln_hubble: Array
+    ln_alpha: Array | float
+    ln_me: Array | float
+    power: Array | float = 0.0
+    heat: Array | float = 0.0
+    ambipolar: Array | float = 0.0
+
+
+class Timeline(NamedTuple):
+    log_a: Array
+    curves: Curves
+    start: float
+    limit: StepLimit | None
+    """None if the samples are the plan's own steps, of which the last is the first at or beyond a = 1."""
+    cautions: Cautions
+
+
+def roughness(settings: Settings) -> float:
+    """The largest third difference from step to step, in an input or an unknown, that a march lets pass."""
+    return max(1.5e3 * settings.step**3, 1e-5, 100 * settings.tolerance)
+
+
+def redshift(log_a: Array) -> Array:
+    return np.maximum(np.expm1(-log_a), 0)
+
+
+def power_scale(cosmology: Cosmology, log_a: Array, energies: Array) -> Array:
+    """For sources in K per e-fold.
+
+    A weak one is followed on the scale of its peak, down to a millionth of the gas's own heat. A strong one is followed
+    from where its tail starts to move the gas.
+    """
+    size, T_gamma = np.abs(energies).sum(axis=0), cosmology.TCMB * np.exp(-log_a)
+    return 0.3 * np.minimum(features.envelope(log_a, size), size + 0.03 * T_gamma) + 1e-6 * T_gamma
+
+
+def timeline_for(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeline:
+    driven = varying_constants.drifts(cosmology) or injection.has_injection(cosmology) or cosmology.B0
+    return (None if driven else _on_planned_steps(cosmology, settings, plan)) or _sampled(cosmology, settings)
+
+
+def _on_planned_steps(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeline | None:
+    """None if H(z) has a feature that they would not follow."""
+    ln_alpha, ln_me = math.log(cosmology.alpha_ratio), math.log(cosmology.me_ratio)
+    log_a = plan.nodes + (math.log(cosmology.TCMB) - 2 * ln_alpha - ln_me)
+    log_a = log_a[: np.searchsorted(log_a, 0) + 1]
+    if cosmology.hubble is None:
+        ln_hubble = np.log(cosmology.H(redshift(log_a)))
+    else:
+        scan = features.even_grid(log_a[0], features.SCAN)
+        ln_hubble, scanned = np.split(np.log(cosmology.H(redshift(np.append(log_a, scan)))), [log_a.size])
+        samples_per_step = np.interp(scan[1:-2], log_a, plan.steps[: log_a.size] / features.SCAN)
+        if (np.abs(np.diff(scanned, 3)) * samples_per_step * samples_per_step**2 > roughness(settings)).any():
+            return None
+    return Timeline(log_a, Curves(ln_hubble, ln_alpha, ln_me), log_a[0], None, {})
+
+
+def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
+    def background(log_a: Array) -> Array:
+        z = redshift(log_a)
+        return np.array([np.log(cosmology.H(z)), *varying_constants.log_ratios(cosmology, z)])
+
+    start = -math.log(varying_constants.stretch_at(cosmology, HOTTEST / cosmology.TCMB))
+    functions = [name for name in ("hubble", "alpha_of_z", "me_of_z") if getattr(cosmology, name) is not None]
+    grid = features.even_grid(start, features.SCAN if functions else _SMOOTH_SPACING, magnetic.knots(cosmology))
+    log_a, values, narrow = (
+        features.survey(background, grid, lambda *_: _SCALES) if functions else (grid, background(grid), None)
+    )
+    ln_hubble, ln_alpha, ln_me = values
+    _require_cooling(log_a, math.log(cosmology.TCMB) - log_a - 2 * ln_alpha - ln_me, start)
+    hubble = np.exp(ln_hubble)
+    powers = np.array(
+        [injection.built_in_power(cosmology, log_a, hubble), *magnetic.heating(cosmology, settings, log_a, hubble)]
+    )
+    if not (powers < 1e100).all():
+        raise SolverError("The injected power is over 1e100 K/s for each atom, which is more than the gas can take")
+
+    def scale(log_a: Array, values: Array) -> Array:
+        return np.vstack([np.broadcast_to(_SCALES, (3, log_a.size)), power_scale(cosmology, log_a, values[3:])])
+
+    limit = features.step_limit(log_a, np.vstack([values, powers[:2].sum(axis=0) / hubble]), scale, roughness(settings))
+    curves = Curves(ln_hubble, *(row if np.ptp(row) else float(row[0]) for row in (ln_alpha, ln_me, *powers)))
+    return Timeline(log_a, curves, start, limit, features.too_narrow(" or ".join(functions), narrow))
+
+
+def _require_cooling(log_a: Array, ln_temperature: Array, start: float) -> None:
+    """The temperature is as the atoms feel it. The transfer equation needs photons that fall past the lines."""
+    outside = (ln_temperature < math.log(COLDEST)) | ((ln_temperature > math.log(1.05 * HOTTEST)) & (log_a >= start))
+    if outside.any():
+        raise SolverError(
+            f"With these constants the radiation at z = {redshift(log_a[outside][0]):.5g} acts on the atoms like "
+            f"{math.exp(ln_temperature[outside][0]):.3g} K, outside the solver's range, {COLDEST:g} to {HOTTEST:g} K"
+        )
+    redshifting = -np.diff(ln_temperature) / np.diff(log_a)
+    with_fields = (ln_temperature[1:] > math.log(WARM)) & (ln_temperature[1:] < math.log(HELIUM_FIELD_OPENS))
+    if (stalled := with_fields & (redshifting < _SLOWEST_REDSHIFTING)).any():
+        raise SolverError(
+            f"At z = {redshift(log_a[1:][stalled][0]):.5g}, while the lines matter, the atoms' energies fall so fast "
+            "that photons no longer redshift out of them: d ln(alpha^2 m_e)/d ln a = "
+            f"{redshifting[stalled][0] - 1:.3g}, and must be above {_SLOWEST_REDSHIFTING - 1:g}"
+        )

@@ -1,0 +1,81 @@
+"""The fine-structure constant and the electron mass, between CLASS's inputs and ours."""
+
+import ctypes
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._base.types import Array
+from ...errors import InputError
+from ._library import Library
+
+_RATIOS = ("alpha_ratio", "me_ratio")
+_DRIFTS = ("alpha_power", "me_power", "alpha_of_z", "me_of_z")
+_OWN = ("varying_fundamental_constants", "varying_alpha", "varying_me")
+_TRANSITION = "varying_transition_redshift"
+_EARLY = 1e5  # a redshift before the solve starts
+
+
+def inputs_for_class(pars: dict[str, Any], physics: Any) -> dict[str, Any]:
+    """Our ratios as CLASS's inputs, so that its opacity scales with them. With a drift, our callback sets it."""
+    ours = [name for name in (*_RATIOS, *_DRIFTS) if name in physics]
+    if ours and (theirs := [name for name in _OWN if name in pars]):
+        raise InputError(f"Give {ours[0]} or CLASS's {theirs[0]}, not both")
+    if _TRANSITION in pars and (drifts := [name for name in _DRIFTS if name in physics]):
+        raise InputError(f"Give {drifts[0]} or CLASS's {_TRANSITION}, not both")
+    if not ours or drift(physics):
+        return {}
+    return {
+        "varying_fundamental_constants": "instantaneous",
+        "varying_alpha": physics.get("alpha_ratio", 1.0),
+        "varying_me": physics.get("me_ratio", 1.0),
+        "bbn_alpha_sensitivity": 0,  # alpha_ratio is the value at recombination, and leaves nucleosynthesis alone
+    }
+
+
+def drift(physics: Any) -> bool:
+    return any(name in physics for name in _DRIFTS)
+
+
+def leads(pars: dict[str, Any]) -> bool:
+    """Whether the user has given CLASS's own inputs, which the solver must then follow."""
+    return any(name in pars for name in (*_OWN, _TRANSITION))
+
+
+@dataclass(frozen=True)
+class _Relative:
+    """One of CLASS's constants, over its early value."""
+
+    library: Library
+    background: int
+    which: int
+
+    def __call__(self, z: Array) -> Array:
+        values = _sample(self.library, self.background, np.append(_EARLY, z))[self.which]
+        return values[1:] / values[0]
+
+
+def physics_from_class(library: Library, background: int) -> dict[str, Any]:
+    """CLASS's constants as keywords for Cosmology. The functions read CLASS's memory."""
+    if not library.view("background", background).has_varconst:
+        return {}
+    physics: dict[str, Any] = {}
+    for which, values in enumerate(_sample(library, background, np.append(np.geomspace(_EARLY, 1, 50), 0))):
+        physics[_RATIOS[which]] = values[0]
+        if np.ptp(values):
+            physics[_DRIFTS[2 + which]] = _Relative(library, background, which)
+    return physics
+
+
+def _sample(library: Library, background: int, z: Array) -> Array:
+    at_redshift, alpha, me = (
+        library.function("background_varconst_of_z"),
+        (ctypes.c_double * 1)(),
+        (ctypes.c_double * 1)(),
+    )
+    values = []
+    for each in z.tolist():
+        at_redshift(background, each, alpha, me)
+        values.append((alpha[0], me[0]))
+    return np.array(values).T

@@ -1,0 +1,86 @@
+"""A result that leaves the trusted range says so, once for each cause."""
+
+import pickle
+import re
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pytest
+from support.core import gaussian, per_efold
+
+from cosmorec_plugin import Cosmology, History, ValidityWarning, solve, solve_many
+from cosmorec_plugin.cli import main
+
+TOO_MANY = {"xe_control_z": [1200, 1600, 2000], "xe_control": [0.3]}
+CHAIN = """
+import warnings, cobaya
+theory = {"class": "cosmorec_plugin.adapters.cobaya.%s", "extra_args": {"xe_control_z": [1200, 1600, 2000]}}
+likelihood = {"external": lambda _self: warnings.simplefilter("ignore", BytesWarning) or 0.0, "requires": "rdrag"}
+cobaya.run({
+    "theory": {"%s": theory}, "likelihood": {"flat": likelihood}, "sampler": {"evaluate": {"N": 4}},
+    "params": {"H0": 67.0, "xe_control_1": {"prior": {"min": 0.3, "max": 0.4}}},
+})
+"""
+
+
+@pytest.mark.parametrize(
+    ("values", "cause", "message"),
+    [
+        (TOO_MANY, "too many electrons", r"X_e = 1\.29.* only 1\.16"),
+        ({"YHe": 0.7}, "YHe", "YHe = 0.7 is outside the range in which the solver is tested, 0 to 0.6"),
+        ({"me_power": 0.08}, "me_power", "me_power = 0.08 is outside"),
+        ({"decay_fraction": 1, "decay_rate": 1e-22}, "relativistic", "non-relativistic"),
+        ({"p_ann": 1e-22}, "distortion", "distorts the CMB by y = "),
+        ({"B0": 4, "n_B": 1, "ombh2": 0.002, "TCMB": 1.6, "omch2": 0.5}, "hot lines", "times as hot as the CMB"),
+        ({"injection": lambda z, x, T: (0, per_efold(z, 500) * gaussian(z, 10, 0.05), 0)}, "unabsorbed", "no atoms"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_cause_is_warned_of_and_kept_with_the_history(values, cause, message, tmp_path):
+    with pytest.warns(ValidityWarning) as caught:
+        history = solve(Cosmology(**values))
+    assert [str(each.message) for each in caught] == list(history.warnings.values())
+    assert caught[0].filename == __file__
+    assert re.search(message, history.warnings[cause])
+    history.save(tmp_path / "history")
+    assert (
+        History.load(tmp_path / "history").warnings == pickle.loads(pickle.dumps(history)).warnings == history.warnings
+    )
+
+
+def test_ordinary_new_physics_gives_no_warning():
+    assert not solve(
+        Cosmology(p_ann=1e-26, B0=5, me_power=0.05, clumping_b=1, decay_fraction=1e-8, decay_rate=1e-15)
+    ).warnings
+
+
+def test_a_cause_is_issued_once_and_every_history_keeps_it():
+    points = [Cosmology(**TOO_MANY, H0=H0) for H0 in np.linspace(60, 80, 5)]
+    with pytest.warns(ValidityWarning) as caught:
+        histories = solve_many(points, "fast") + [solve(point, "fast") for point in points]
+    assert len(caught) == 1 and all(history.warnings for history in histories)
+
+
+def test_the_warning_can_be_made_an_error_every_time():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ValidityWarning)
+        for _ in range(2):
+            with pytest.raises(ValidityWarning):
+                solve(Cosmology(**TOO_MANY), "fast")
+
+
+@pytest.mark.parametrize("host", [("CAMB", "camb"), ("CLASS", "classy")])
+def test_a_chain_is_warned_once(host, tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-c", CHAIN % host], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert done.stderr.count("ValidityWarning") == 1
+
+
+@pytest.mark.filterwarnings("always")
+def test_the_command_warns_even_when_quiet_and_writes_it_in_the_table(capsys):
+    assert main(["run", "-q", "--nzpts", "2", "--B0", "6"]) == 0
+    table, errors = capsys.readouterr()
+    assert errors.startswith("cosmorec-plugin: warning: B0 = 6 is outside") and "# warning: B0 = 6" in table
