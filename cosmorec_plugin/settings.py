@@ -85,6 +85,8 @@ class Settings:
     # Magnetic heating, if B0 is given
     ambipolar_diffusion: bool = True
     """The field drags the ions through the atoms."""
+    paoletti_finelli_force: bool = False
+    """The mean Lorentz force is Paoletti & Finelli's fit, which CosmoRec offers as an alternative."""
     turbulent_decay: bool = True
     """The field drives turbulence once the photons' drag has ended."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from bindings cimport bind_deposition, bind_field, bind_gas, bind_pace, bind_timeline
 from buffers cimport values, zeros
+from physics cimport injection as shares
 from physics cimport record
 from physics.atom cimport Atom
 from physics.conditions cimport Conditions
@@ -34,6 +35,14 @@ COLUMNS = {
     "ln_hubble": record.HUBBLE,
     "ln_alpha": record.CONSTANTS,
     "ln_me": record.CONSTANTS + 1,
+}
+SPLITS = {
+    "default": shares.CHEN_KAMIONKOWSKI,
+    "class": shares.AS_CLASS,
+    "chluba2010": shares.CHLUBA,
+    "cosmorec2": shares.AS_COSMOREC_2,
+    "cosmorec3": shares.AS_COSMOREC_3,
+    "table": shares.TABULATED,
 }
 OUTCOMES = {SOLVED: "solved", NO_SOLUTION: "no solution", NO_ROOM: "no room", TOO_COLD: "too cold", TOO_HOT: "too hot"}
 
@@ -95,10 +104,11 @@ cdef class Marcher:
         return field.started_at, photons[: field.steps_done]
 
     def deposited_power(self, log_a, x_e, x_1s, te_ratio):
-        """In each channel, for gas in these states."""
+        """In each channel, for gas in these states, with neutral helium."""
         cdef Py_ssize_t i, size = len(log_a)
         cdef Injection injection = self.task.march.plasma.sources.injection
         cdef Conditions now
+        now.helium_neutral = 1
         cdef const double* given[4]
         given[:] = [values(log_a, size), values(x_e, size), values(x_1s, size), values(te_ratio, size)]
         result = np.empty((size, CHANNELS))
@@ -127,6 +137,8 @@ cdef class Marcher:
         return 0
 
     cdef int bind_injection(self, Injection* injection, given) except -1:
+        injection.deposition.split = SPLITS[given.split]
+        injection.deposition.helium_ratio = self.task.march.plasma.gas.helium_ratio
         if given.table is not None:
             bind_deposition(&injection.deposition, given.table)
         if given.function is not None:

@@ -45,9 +45,8 @@ def test_each_cause_is_warned_of_and_kept_with_the_history(values, cause, messag
     assert caught[0].filename == __file__
     assert re.search(message, history.warnings[cause])
     history.save(tmp_path / "history")
-    assert (
-        History.load(tmp_path / "history").warnings == pickle.loads(pickle.dumps(history)).warnings == history.warnings
-    )
+    loaded = History.load(tmp_path / "history")
+    assert loaded.warnings == pickle.loads(pickle.dumps(loaded)).warnings == history.warnings
 
 
 def test_ordinary_new_physics_gives_no_warning():

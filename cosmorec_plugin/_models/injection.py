@@ -18,12 +18,14 @@ from .expansion import Expansion, hydrogen_density
 
 _P_ANN_TO_SI = 1e-6 / (1e9 * c.ELECTRON_VOLT)  # from cm^3/s/GeV
 
+_SPLITS = ("class", "chluba2010", "cosmorec2", "cosmorec3")  # see cython_kernels/physics/injection.pxd
+
 PowerFunction = Callable[[float, float, float], list[float]]
 
 
-def _deposition(name: str, value: object) -> Deposition:
-    if not isinstance(value, Deposition):
-        raise InputError(f"{name} must be a Deposition, not {value!r}")
+def _deposition(name: str, value: object) -> Deposition | str:
+    if not (isinstance(value, Deposition) or (isinstance(value, str) and value in _SPLITS)):
+        raise InputError(f"{name} must be a Deposition or one of {', '.join(_SPLITS)}, not {value!r}")
     return value
 
 
@@ -35,7 +37,9 @@ class EnergyInjection(Expansion):
     injection: Callable[[float, float, float], float | Sequence[float]] | None = function(
         "power from (z, x_e, T_e): one number, or (heat, ionization, excitation[, helium's ionization])", "W/m^3"
     )
-    deposition: Deposition | None = table(None, _deposition, "how injected power is shared out")
+    deposition: Deposition | str | None = table(
+        None, _deposition, "how injected power is shared out: a table or a name"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,6 +56,7 @@ class Shares(NamedTuple):
 
 
 class Injection(NamedTuple):
+    split: str
     table: Shares | None
     function: PowerFunction | None
 
@@ -62,12 +67,12 @@ def has_injection(model: EnergyInjection) -> bool:
 
 def depends_on_the_gas(model: EnergyInjection) -> bool:
     """Whether the user's own function or table has a say in the deposited power."""
-    return model.injection is not None or (model.deposition is not None and has_injection(model))
+    return model.injection is not None or (isinstance(model.deposition, Deposition) and has_injection(model))
 
 
 def knots(model: EnergyInjection) -> Array:
     """In ln a, where the table has its corners."""
-    return -np.log1p(model.deposition.z if model.deposition else [])
+    return -np.log1p(model.deposition.z if isinstance(model.deposition, Deposition) else [])
 
 
 def built_in_power(model: EnergyInjection, log_a: Array, hubble: Array) -> Array:
@@ -82,7 +87,9 @@ def built_in_power(model: EnergyInjection, log_a: Array, hubble: Array) -> Array
 
 
 def injection_for_kernels(model: EnergyInjection) -> Injection:
-    return Injection(_shares(model.deposition) if model.deposition else None, _power_function(model))
+    if isinstance(model.deposition, Deposition):
+        return Injection("table", _shares(model.deposition), _power_function(model))
+    return Injection(model.deposition or "default", None, _power_function(model))
 
 
 def unabsorbed_caution(share: float) -> Cautions:

@@ -35,7 +35,7 @@ def heating(model: MagneticField, settings: Settings, log_a: Array, hubble: Arra
     if model.B0 and settings.turbulent_decay:
         curves[0] = _turbulent_decay(model, stretch, hubble)
     if model.B0 and settings.ambipolar_diffusion:
-        curves[1] = _ambipolar_diffusion(model, stretch)
+        curves[1] = _ambipolar_diffusion(model, stretch) * _spectral_factor(model.n_B + 3, settings)
     return curves / (c.BOLTZMANN * hydrogen_density(model) * stretch**3)
 
 
@@ -58,7 +58,14 @@ def _turbulent_decay(model: MagneticField, stretch: Array, hubble: Array) -> Arr
 
 
 def _ambipolar_diffusion(model: MagneticField, stretch: Array) -> Array:
-    """In W/m^3, over (1 - x_p)/(x_p T_e^0.375). The last factor is the Lorentz force's integral over the spectrum."""
+    """In W/m^3, over (1 - x_p)/(x_p T_e^0.375). It lacks the spectral factor."""
     force = stretch**5 * (_DAMPING_SCALE / c.MEGAPARSEC) * _ENERGY_DENSITY * model.B0
     acceleration = force / (c.CRITICAL_DENSITY_100 * model.ombh2 * stretch**3)
-    return acceleration**2 / _DRAG * 0.8313 * (model.n_B + 3) ** 1.105 * (1 - 0.0102 * (model.n_B + 3))
+    return acceleration**2 / _DRAG
+
+
+def _spectral_factor(y: float, settings: Settings) -> float:
+    """The mean square of the Lorentz force, for y = n_B + 3."""
+    if settings.paoletti_finelli_force:
+        return 0.6615 * y**0.8874 * (1 - 0.1367 * y + 0.007574 * y**2)
+    return 0.8313 * y**1.105 * (1 - 0.0102 * y)

@@ -34,7 +34,8 @@ def save_history(
     cautions: dict[str, str],
 ) -> None:
     inputs = {field.name: getattr(cosmology, field.name) for field in dataclasses.fields(cosmology)}
-    plain = {name: value for name, value in inputs.items() if name != "deposition" and not callable(value)}
+    table = None if isinstance(cosmology.deposition, str) else inputs.pop("deposition")
+    plain = {name: value for name, value in inputs.items() if not callable(value)}
     description = {
         "versions": versions,
         "warnings": cautions,
@@ -42,7 +43,7 @@ def save_history(
         "functions": {name: function_name(value) for name, value in inputs.items() if callable(value)},
         "settings": dataclasses.asdict(settings),
     }
-    archive.write(path, description, solution_arrays(solution) | _arrays_of("deposition", cosmology.deposition))
+    archive.write(path, description, solution_arrays(solution) | _arrays_of("deposition", table))
 
 
 def load_history(path: FilePath) -> tuple[Cosmology, Settings, Solution, dict[str, str], dict[str, str]]:

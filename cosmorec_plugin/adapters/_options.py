@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from .._base import text
 from .._base import validation as check
 from .._base.fields import inputs_of
 from .._base.version import __version__
@@ -24,6 +25,7 @@ NEW_PHYSICS = {name: each for name, each in inputs_of(Cosmology).items() if name
 NUMBERS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "number")
 FUNCTIONS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "function")
 NAMES = ("cosmorec_preset", "cosmorec_settings", *NEW_PHYSICS)
+_LISTS = ("xe_control_z", "xe_control")
 _CONTROL_POINT = re.compile(r"xe_control_(0|[1-9][0-9]*)")
 
 
@@ -59,7 +61,7 @@ def parse(values: Mapping[str, Any]) -> Options:
     """Check a whole set of options. None stands for an option that was not given."""
     for name in values:
         check_name(name)
-    given = {name: value for name, value in values.items() if value is not None}
+    given = {name: _from_text(name, value) for name, value in values.items() if value is not None}
     settings = parse_settings(given.pop("cosmorec_preset", None), given.pop("cosmorec_settings", None))
     if not given:
         return Options(settings, {})
@@ -84,7 +86,14 @@ def parse_settings(preset: str | None, settings: Settings | Mapping[str, Any] | 
         return base
     if not isinstance(settings, Mapping) or not all(isinstance(name, str) for name in settings):
         raise InputError(f"cosmorec_settings must be a Settings or a dict of its fields, not {settings!r}")
-    return dataclasses.replace(base, **settings)
+    return dataclasses.replace(base, **{name: text.setting(name, value) for name, value in settings.items()})
+
+
+def _from_text(name: str, value: Any) -> Any:
+    """CLASS takes any number as text, as when a file has been read into a dict. So do we, and lists of numbers too."""
+    if isinstance(value, str) and name in _LISTS:
+        return text.named(name, value, text.parse_list)
+    return text.number(name, value) if is_parameter(name) else value
 
 
 def _gather_control_points(given: dict[str, Any]) -> None:

@@ -11,12 +11,13 @@ from typing import Any, NoReturn
 
 from .._base.version import __version__
 from ..errors import CosmoRecPluginError, InputError
+from ._inputs import warn
 
 __all__ = ["main"]
 
 # One module for each subcommand, in the order of the help. Its `add_parser(subparsers)` sets `func`, which takes the
 # parsed arguments, returns an exit status or None, and raises the package's errors. Hosts are imported inside `func`.
-_SUBCOMMANDS = ["_run", "_compare", "_doctor", "_build_class", "_montepython", "_tables"]
+_SUBCOMMANDS = ["_run", "_spectra", "_compare", "_doctor", "_build_class", "_montepython", "_tables"]
 
 _PROGRAM = "cosmorec-plugin"
 _FAILURE, _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141
@@ -41,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"{_PROGRAM}: warning: {' '.join(str(message).split())}", file=sys.stderr)
+    warn([str(message)])
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 from .._base import validation as check
 from .._base.files import atomic_write
 from .._base.types import Array
-from ..adapters._options import NUMBERS
+from ..adapters._options import NEW_PHYSICS
 from ..cosmology import Cosmology
 from ..errors import InputError
 from . import _inputs, _plots
@@ -67,9 +67,10 @@ def _compare(arguments: argparse.Namespace) -> None:
     parameters, settings = _inputs.read_inputs(arguments)
     cosmology = parameters.cosmology
     _inputs.check_outputs([arguments.output], parameters.paths)
-    physics = {name: x for name in NUMBERS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
+    physics = {name: x for name in NEW_PHYSICS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
     caveat = [f"the hosts' own models run without {', '.join(physics)}"] if physics else []
     _inputs.report(arguments, [*parameters.notes, *caveat])
+    _inputs.warn(parameters.warnings)
 
     z = np.linspace(100, 3000, 581) * Cosmology.TCMB / cosmology.TCMB
     differences: dict[str, _Result] = {}
@@ -120,10 +121,9 @@ def _camb_models(camb: Any) -> list[str]:
 
 def _compiled_in(camb: Any, model: str) -> bool:
     try:
-        getattr(camb.recombination, model)()
+        return type(getattr(camb.recombination, model)()).__module__ == camb.recombination.__name__
     except camb.baseconfig.CAMBFortranError:
         return False
-    return True
 
 
 def _run_class(classy: Any, cosmology: Cosmology, options: dict[str, Any], z: Array, lmax: int) -> dict[str, _Result]:

@@ -11,12 +11,13 @@ from typing import Any
 
 from .._base import validation as check
 from .._base.fields import inputs_of
+from .._base.text import parse_number, parse_switch
 from ..adapters._options import NUMBERS
 from ..cosmology import Cosmology
 from ..errors import InputError
-from ..settings import _PRESETS, Settings
+from ..settings import _PRESETS, Settings, _as_settings
 from ._files import BACKGROUND, FORMATS, Parameters, read_parameters
-from ._files.ini import parse_number, parse_switch
+from ._hosted import Choose
 
 
 def number(text: str) -> float:
@@ -26,8 +27,9 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r}: {error}") from error
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a CAMB, CLASS, CosmoRec or plain .ini file")
+def add_arguments(parser: argparse.ArgumentParser, needs_file: bool = False) -> None:
+    kinds = "a CAMB or CLASS .ini file" if needs_file else "a CAMB, CLASS, CosmoRec, Recfast++ or plain parameter file"
+    parser.add_argument("file", nargs=None if needs_file else "?", type=Path, metavar="FILE", help=kinds)
     parser.add_argument("--format", choices=FORMATS, help="the kind of FILE (default: known by its keys)")
     parser.add_argument("-q", "--quiet", action="store_true", help="print no notes on standard error")
     for title, names in ("cosmology (a flag overrides FILE)", BACKGROUND), ("new physics", NUMBERS):
@@ -42,17 +44,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in (*BACKGROUND, *NUMBERS) if (value := getattr(arguments, name)) is not None}
+
+
+def chooser(arguments: argparse.Namespace) -> Choose:
+    """The flags have the last word on the settings."""
+    flagged = dict(map(_parse_setting, arguments.set))
+
+    def choose(preset: str | Settings, changes: dict[str, Any]) -> Settings:
+        return dataclasses.replace(_as_settings(arguments.preset or preset), **changes | flagged)
+
+    return choose
+
+
 def read_inputs(arguments: argparse.Namespace) -> tuple[Parameters, Settings]:
-    flags = {name: getattr(arguments, name) for name in (*BACKGROUND, *NUMBERS)}
-    overrides = {name: value for name, value in flags.items() if value is not None}
+    """With the built-in reader."""
     if arguments.file is not None:
-        parameters = read_parameters(arguments.file, overrides, arguments.format)
+        parameters = read_parameters(arguments.file, overrides(arguments), arguments.format)
     elif arguments.format:
         raise InputError("--format needs a FILE")
     else:
-        parameters = Parameters(Cosmology(**overrides))
-    changes = dict(map(_parse_setting, arguments.set))
-    return parameters, dataclasses.replace(Settings.preset(arguments.preset or parameters.preset), **changes)
+        parameters = Parameters(Cosmology(**overrides(arguments)))
+    return parameters, chooser(arguments)(parameters.preset, parameters.changes)
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Never hidden."""
+    for message in messages:
+        print(f"cosmorec-plugin: warning: {' '.join(message.split())}", file=sys.stderr)
 
 
 def _parse_setting(assignment: str) -> tuple[str, Any]:

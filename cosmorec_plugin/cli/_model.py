@@ -9,15 +9,16 @@ from scipy.optimize import brentq
 
 from .._base.types import Array
 from .._models.expansion import STANDARD_NNU, photon_density, radiation_density, squared_hubble_rate
+from ..adapters._cosmorec import with_annihilation
 from ..cosmology import Cosmology
 from ..errors import InputError
+from ..settings import Settings
 
 STANDARD_SHARE = STANDARD_NNU / 3
 """The share of nnu that the one massive neutrino of a Cosmology has."""
 COLD_TEMPERATURE = (4 / 11) ** (1 / 3)
 """T_nu/T_gamma of a neutrino that adds 1 to nnu."""
-USE_HUBBLE = "In Python, give the host's H(z) as Cosmology(hubble=...), or run the host through its adapter"
-USE_INJECTION = "Use p_ann or decay_fraction, or in Python Cosmology(injection=..., deposition=...)"
+USE_HOST = "`run` follows it where the host reads the file: pip install 'cosmorec_plugin[{}]'"
 
 _SHARE_TOLERANCE = 2e-3  # covers nnu = 3.046 and CLASS's T_ncdm; H then differs by under 1e-5 for mnu < 1 eV
 _HIGHEST_MASS = 1e9
@@ -87,9 +88,19 @@ class Model:
     """If given, they stand in place of mnu. Their shares are part of nnu."""
     notes: list[str] = field(default_factory=list)
     """What the user should know about the conversion."""
+    warnings: list[str] = field(default_factory=list)
+    """Where it departs from what the file asks."""
+    settings: Settings | None = None
+    changes: dict[str, Any] = field(default_factory=dict)
+    """Fields of Settings that the file's physics needs."""
+    annihilation: float = 0.0
+    """CosmoRec's f_ann, in eV/s."""
+
+    def warn(self, ini: Any, key: str, cause: str) -> None:
+        self.warnings.append(str(ini.error(key, cause)))
 
     def cosmology(self, overrides: dict[str, Any]) -> Cosmology:
-        cosmology = Cosmology(**self.values | overrides)
+        cosmology = with_annihilation(Cosmology(**self.values | overrides), self.annihilation)
         if self.neutrinos is None or "mnu" in overrides:
             return cosmology
         massive = tuple(each for each in self.neutrinos if each.mass > 0 and each.share > 0)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base import cautions
 from .._base import validation as check
 from .._base.files import atomic_write
 from .._base.types import Array
@@ -19,7 +20,9 @@ from ..history import History
 from ..settings import _describe
 from ..solver import solve
 from . import _inputs, _plots
-from ._files import BACKGROUND, MOST_ROWS
+from ._files import BACKGROUND, MOST_ROWS, ParameterFile, Parameters
+from ._files.ini import NeedsHost
+from ._hosted import HostedFile, HostRefusal, is_installed
 
 _TABLE_VERSION = 1
 _DEFAULT_GRID = {"zstart": 3000.0, "zend": 0.0, "nzpts": 3001}
@@ -55,14 +58,15 @@ def _run(arguments: argparse.Namespace) -> None:
     if image is _BESIDE_TABLE:
         image = table.parent / f"{table.stem}.png" if table else Path("recombination.png")
     figure = _plots.new_figure(image, (7, 6.5)) if image else None
-    parameters, settings = _inputs.read_inputs(arguments)
+    file = arguments.file and ParameterFile(arguments.file, arguments.format)
     flags = {name: value for name in _DEFAULT_GRID if (value := getattr(arguments, name)) is not None}
-    z = _redshifts(**_DEFAULT_GRID | parameters.grid | flags)
-    _inputs.check_outputs([table, image, arguments.save], parameters.paths)
-    _inputs.report(arguments, parameters.notes)
+    z = _redshifts(**_DEFAULT_GRID | (file.grid if file else {}) | flags)
+    _inputs.check_outputs([table, image, arguments.save], file.ini.paths if file else [])
 
-    history = solve(parameters.cosmology, settings)
-    text = _table(history, z, parameters.notes)
+    parameters, history = _solve_in_host(file, arguments) or _solve(arguments)
+    _inputs.report(arguments, parameters.notes)
+    _inputs.warn(parameters.warnings)
+    text = _table(history, z, parameters)
     with contextlib.ExitStack() as files:  # none is replaced until all are written
         if table:
             files.enter_context(atomic_write(table)).write(text.encode())
@@ -76,30 +80,57 @@ def _run(arguments: argparse.Namespace) -> None:
         sys.stdout.write(text)
 
 
+def _solve(arguments: argparse.Namespace) -> tuple[Parameters, History]:
+    parameters, settings = _inputs.read_inputs(arguments)
+    return parameters, solve(parameters.cosmology, settings)
+
+
+def _solve_in_host(file: ParameterFile | None, arguments: argparse.Namespace) -> tuple[Parameters, History] | None:
+    """None if the file is left to the built-in reader."""
+    overrides = _inputs.overrides(arguments)
+    if file is None or not is_installed(file):
+        return None
+    if overrides.keys() & BACKGROUND and not file.unknown:  # a flag replaces a number after the file is converted
+        with contextlib.suppress(NeedsHost):
+            return _solve(arguments)
+    if file.ini.number("cross_idm_b", 0):
+        raise file.ini.error("cross_idm_b", "this cools the gas in CLASS, not in the solver's history. Use `spectra`")
+    try:
+        parameters, history = HostedFile(file, overrides, _inputs.chooser(arguments)).solve()
+    except HostRefusal as refusal:
+        try:
+            parameters, history = _solve(arguments)
+        except NeedsHost:
+            raise refusal from None
+        parameters.warnings.append(f"{refusal}. The built-in reader was used instead")
+    cautions.issue(history.warnings)
+    return parameters, history
+
+
 def _redshifts(zstart: float, zend: float, nzpts: float) -> Array:
     if check.real("zstart", zstart, 0, _HIGHEST_Z) <= check.real("zend", zend, 0, _HIGHEST_Z):
         raise InputError(f"zstart = {zstart:g} must be above zend = {zend:g}: the rows run forward in time")
     return np.linspace(zstart, zend, check.integer("nzpts", nzpts, 2, MOST_ROWS))
 
 
-def _table(history: History, z: Array, notes: list[str]) -> str:
+def _table(history: History, z: Array, parameters: Parameters) -> str:
     rows = np.column_stack([z, history.Xe(z), history.Te(z)])
-    header = "\n".join(_header(history, notes)).encode("ascii", "backslashreplace").decode()
+    header = "\n".join(_header(history, parameters)).encode("ascii", "backslashreplace").decode()
     np.savetxt(text := io.StringIO(), rows, fmt="%.10e", header=header)
     return text.getvalue()
 
 
-def _header(history: History, notes: list[str]) -> list[str]:
+def _header(history: History, parameters: Parameters) -> list[str]:
     """Everything that made the table. It has no date, so the same input gives the same bytes."""
     cosmology, settings = history.cosmology, dataclasses.asdict(history.settings)
     return [
         f"cosmorec_plugin table, format {_TABLE_VERSION}",
         *(f"version.{name} = {version}" for name, version in history.versions.items()),
         *(f"{name} = {getattr(cosmology, name)!r}" for name in (*BACKGROUND, *NUMBERS)),
-        *([f"hubble = {cosmology.hubble!r}"] if cosmology.hubble else []),
+        *(f"{name} = {value!r}" for name, value in vars(cosmology).items() if value and not isinstance(value, float)),
         f"preset = {_describe(history.settings)}",
         *_inputs.wrap(["settings: " + ", ".join(f"{name}={value!r}" for name, value in settings.items())], 118),
-        *_inputs.wrap((f"note: {note}" for note in notes), 118),
-        *_inputs.wrap((f"warning: {message}" for message in history.warnings.values()), 118),
+        *_inputs.wrap((f"note: {note}" for note in parameters.notes), 118),
+        *_inputs.wrap((f"warning: {message}" for message in (*parameters.warnings, *history.warnings.values())), 118),
         "columns: z, X_e = N_e/N_H, T_e [K]",
     ]

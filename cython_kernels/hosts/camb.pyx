@@ -67,11 +67,11 @@ cdef struct Host:
 cdef struct Type:
     uintptr_t table[TABLE_WORDS]
     Model default
-    Host host
 
 
 # Written once, when the adapter is imported. They are static because CAMB asks for a table without passing an object.
 cdef Type types[MOST_TYPES]
+cdef Host host
 
 
 cdef class Run:
@@ -79,6 +79,7 @@ cdef class Run:
 
     cdef Curves curves
     cdef readonly object history
+    cdef public object made_for  # what the adapter knows the parameters by
     cdef object knots, coefficients
 
     def __init__(self, history, knots, rows, dict constants):
@@ -107,7 +108,7 @@ cdef class Run:
 
     def spin_temperature(self, double a):
         """T_s in K, as CAMB gets it."""
-        return spin_temperature_at(&self.curves, a, types[0].host.atom_collisions, types[0].host.electron_collisions)
+        return spin_temperature_at(&self.curves, a, host.atom_collisions, host.electron_collisions)
 
     def gas_temperature(self, double a):
         """T_e in K, as CAMB gets it."""
@@ -118,7 +119,6 @@ cdef class State:
     """CAMB's state. It is valid during Init only."""
 
     cdef Polymorphic value
-    cdef const Host* host
 
     @property
     def address(self):
@@ -132,7 +132,7 @@ cdef class State:
         cdef double* slope = values(result, size)
         with nogil:
             for i in range(size):
-                slope[i] = self.host.dtauda(&self.value, &a[i])
+                slope[i] = host.dtauda(&self.value, &a[i])
         return result
 
 
@@ -180,29 +180,25 @@ cdef bint solve_into(const Polymorphic* this, const Polymorphic* host_state) noe
     hold(&model.run, NULL)
     try:
         state = State.__new__(State)
-        state.value, state.host = host_state[0], host_of(this)
+        state.value = host_state[0]
         setup = <object> model.setup if model.setup else None
         outcome = setup.solve(state)
         if isinstance(outcome, bytes):
-            report(this, outcome)
+            report(outcome)
         else:
             run = outcome
             hold(&model.run, <PyObject*> run)
     except KeyboardInterrupt:
-        report(this, b"cosmorec_plugin: interrupted")
+        report(b"cosmorec_plugin: interrupted")
         return False
     except BaseException:
-        report(this, b"cosmorec_plugin: the solve could not be started")
+        report(b"cosmorec_plugin: the solve could not be started")
     return True
 
 
-cdef inline const Host* host_of(const Polymorphic* this) noexcept nogil:
-    return &(<Type*> this.table).host
-
-
-cdef void report(const Polymorphic* this, const char* message) noexcept nogil:
+cdef void report(const char* message) noexcept nogil:
     cdef int code = ERROR_RECOMBINATION
-    host_of(this).global_error(message, &code, strlen(message))
+    host.global_error(message, &code, strlen(message))
 
 
 # The history. After a failed Init, CAMB still asks for a few values before it looks at its error flag. It then gets
@@ -237,7 +233,6 @@ cdef void xe_Tm(const Polymorphic* this, const double* a, double* electrons, dou
 
 cdef double T_s(const Polymorphic* this, const double* a) noexcept nogil:
     cdef const Curves* curves = curves_of(this)
-    cdef const Host* host = host_of(this)
     return spin_temperature_at(curves, a[0], host.atom_collisions, host.electron_collisions) if curves else 1 / a[0]
 
 
@@ -277,12 +272,12 @@ def derive_type(int number, uintptr_t base, dict slots, dict functions):
     cdef const uintptr_t* parent = <const uintptr_t*> base
     memcpy(derived.table, parent, sizeof(derived.table))
     derived.default = Model((<const double*> parent[<int> slots["default"]])[0], NULL, NULL)
-    derived.host.dtauda = <double (*)(const Polymorphic*, const double*) noexcept nogil> <uintptr_t> functions["dtauda"]
-    derived.host.global_error = (
+    host.dtauda = <double (*)(const Polymorphic*, const double*) noexcept nogil> <uintptr_t> functions["dtauda"]
+    host.global_error = (
         <void (*)(const char*, const int*, size_t) noexcept nogil> <uintptr_t> functions["global_error"]
     )
-    derived.host.atom_collisions = <CollisionRate> <uintptr_t> functions["atom_collisions"]
-    derived.host.electron_collisions = <CollisionRate> <uintptr_t> functions["electron_collisions"]
+    host.atom_collisions = <CollisionRate> <uintptr_t> functions["atom_collisions"]
+    host.electron_collisions = <CollisionRate> <uintptr_t> functions["electron_collisions"]
     words = {
         "hash": parent[0] + 1 + number,
         "size": sizeof(Model),
@@ -305,7 +300,7 @@ def derive_type(int number, uintptr_t base, dict slots, dict functions):
     # CAMB builds its table of collision rates on first use, which is not safe on several threads.
     cdef double temperature = 100
     cdef int no = 0
-    derived.host.atom_collisions(&temperature, &no)
+    host.atom_collisions(&temperature, &no)
     return words["SelfPointer"]
 
 
@@ -313,6 +308,16 @@ def contents(uintptr_t address):
     """The set-up and the run of the object at this address."""
     cdef Model* model = <Model*> address
     return (<object> model.setup if model.setup else None), (<object> model.run if model.run else None)
+
+
+def table_of(int number):
+    return [word for word in types[number].table]
+
+
+def create(uintptr_t address, setup, double min_a_evolve_Tm):
+    """Make an object out of the memory at this address, whatever it held."""
+    (<Model*> address)[0] = Model(min_a_evolve_Tm, NULL, NULL)
+    store(address, setup, None)
 
 
 def store(uintptr_t address, setup, Run run):

@@ -20,5 +20,6 @@ cdef struct Conditions:
     double density  # of hydrogen nuclei
     double x_e
     double x_1s
+    double helium_neutral  # He I, per helium nucleus
     double ln_te_ratio  # ln(T_e/T_gamma)
     double te_ratio

@@ -103,11 +103,16 @@ cdef inline double stirring(const Gas* gas, const Atom* atom, const Drive* drive
 
 
 cdef inline bint converge_lines(March* march, const Pace* pace) noexcept nogil:
-    """Settle the step. Where sources rule the lines, an error of the prediction can feed on itself, and must go."""
+    """Settle the step. Where sources rule the lines, an error of the prediction can feed on itself, and must go.
+
+    So it can on a step that is far shorter than planned, in which the atoms have no time to forget it.
+    """
     cdef const Gas* gas = &march.plasma.gas
     cdef const double* row = current_row(march)
     cdef double assumed[MAX_UNKNOWNS]
     cdef double thermal, hydrogen, helium
+    cdef double length = (march.log_a[march.step] - march.log_a[max(march.step - 1, 0)]) / planned_step(march, pace)
+    cdef double haste = gas.hydrogen.warm * max(1 - 5 * length, 0.0)
     memcpy(assumed, march.prediction, sizeof(assumed))
     for _ in range(MOST_REPEATS):
         if not settle_atoms(march):
@@ -115,7 +120,7 @@ cdef inline bint converge_lines(March* march, const Pace* pace) noexcept nogil:
         thermal = fabs(row[TEMPERATURE] - assumed[TEMPERATURE])
         hydrogen = fabs(row[HYDROGEN] - assumed[HYDROGEN]) + thermal
         helium = fabs(row[HELIUM] - assumed[HELIUM]) + thermal
-        hydrogen *= stirring(gas, &gas.hydrogen, &march.plasma.sources.hydrogen)
+        hydrogen *= max(stirring(gas, &gas.hydrogen, &march.plasma.sources.hydrogen), haste)
         helium *= stirring(gas, &gas.helium, &march.plasma.sources.helium)
         if hydrogen + helium < 0.01 * pace.roughness:
             return True

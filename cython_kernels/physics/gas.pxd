@@ -65,7 +65,7 @@ cdef inline void set_state(Gas* gas, const double* y) noexcept nogil:
         ions *= gas.unstripped
         now.x_e += 2 * saha * ions / (now.x_e + saha + sqrt((now.x_e + saha) * (now.x_e + saha) + 4 * saha * ions))
         gas.singly_ionized *= now.x_e / (now.x_e + saha)
-    now.x_1s = gas.hydrogen.neutral
+    now.x_1s, now.helium_neutral = gas.hydrogen.neutral, gas.helium.neutral
     if y[TEMPERATURE] != now.ln_te_ratio:
         set_temperature(gas, y[TEMPERATURE])
 

@@ -17,8 +17,19 @@ cdef enum:
 ctypedef bint (*PowerFunction)(void* owner, double log_a, double x_e, double te_ratio, double* out) noexcept nogil
 
 
+cdef enum Split:
+    CHEN_KAMIONKOWSKI
+    AS_CLASS
+    CHLUBA
+    AS_COSMOREC_2
+    AS_COSMOREC_3
+    TABULATED
+
+
 cdef struct Deposition:
-    Py_ssize_t redshifts  # 0 for the default split
+    Split split
+    double helium_ratio
+    Py_ssize_t redshifts  # the rest is for a table
     Py_ssize_t fractions
     const double* ln_stretch  # ln(1 + z)
     const double* ln_xe
@@ -32,10 +43,28 @@ cdef struct Injection:
     void* owner
 
 
-cdef inline void default_shares(const Conditions* now, double* out) noexcept nogil:
+cdef inline void hydrogen_shares(double neutral, double* out) noexcept nogil:
     """On the spot, after Chen & Kamionkowski (2004)."""
-    out[IONIZATION] = out[EXCITATION] = now.x_1s / 3
-    out[HEAT], out[HELIUM_IONIZATION] = 1 - 2 * now.x_1s / 3, 0
+    out[IONIZATION] = out[EXCITATION] = neutral / 3
+    out[HEAT], out[HELIUM_IONIZATION] = 1 - 2 * neutral / 3, 0
+
+
+cdef inline void shares_with_helium(const Deposition* deposition, const Conditions* now, double* out) noexcept nogil:
+    """Chluba (2010) weights each species by its number. Helium's excitations are lost.
+
+    CosmoRec drops helium's channels once its ions are gone. Version 2 loses hydrogen's excitations too, and version 3
+    counts each excitation as an ionization.
+    """
+    cdef double third = 1 / (3 * (1 + deposition.helium_ratio)), ions = 1 - now.helium_neutral
+    out[IONIZATION] = out[EXCITATION] = third * now.x_1s
+    out[HELIUM_IONIZATION] = third * deposition.helium_ratio * now.helium_neutral
+    out[HEAT] = 1 - 2 * (out[IONIZATION] + out[HELIUM_IONIZATION])
+    if deposition.split != CHLUBA:
+        out[EXCITATION] = 0
+        out[HELIUM_IONIZATION] *= ions * ions / (ions * ions + 1e-4)
+    if deposition.split == AS_COSMOREC_3:
+        out[IONIZATION] *= 1 + 13.6 / 10.2
+        out[HELIUM_IONIZATION] *= 1 + 24.6 / 21.0
 
 
 cdef inline void tabulated_shares(const Deposition* table, const Conditions* now, double* out) noexcept nogil:
@@ -49,6 +78,17 @@ cdef inline void tabulated_shares(const Deposition* table, const Conditions* now
         out[k] += z.share * ((1 - x.share) * high[k] + x.share * high[CHANNELS + k])
 
 
+cdef inline void deposition_shares(const Deposition* deposition, const Conditions* now, double* out) noexcept nogil:
+    if deposition.split == CHEN_KAMIONKOWSKI:
+        hydrogen_shares(now.x_1s, out)
+    elif deposition.split == AS_CLASS:  # it takes helium's electrons for hydrogen's
+        hydrogen_shares(max(1 - now.x_e, 0.0), out)
+    elif deposition.split == TABULATED:
+        tabulated_shares(deposition, now, out)
+    else:
+        shares_with_helium(deposition, now, out)
+
+
 cdef inline bint deposited_power(const Injection* injection, const Conditions* now, double* out) noexcept nogil:
     """Set each channel. False if the user's function failed."""
     cdef double given[UNSPLIT + 1]
@@ -57,10 +97,7 @@ cdef inline bint deposited_power(const Injection* injection, const Conditions* n
     given[:] = [0, 0, 0, 0, 0]
     if injection.function != NULL and not injection.function(injection.owner, now.log_a, now.x_e, now.te_ratio, given):
         return False
-    if injection.deposition.redshifts:
-        tabulated_shares(&injection.deposition, now, shares)
-    else:
-        default_shares(now, shares)
+    deposition_shares(&injection.deposition, now, shares)
     for k in range(CHANNELS):
         out[k] = given[k] + shares[k] * (given[UNSPLIT] + injection.power)
     return True

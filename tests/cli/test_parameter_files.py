@@ -8,6 +8,7 @@ import camb
 import classy
 import numpy as np
 import pytest
+from support.files import CAMB, CLASS, COSMOREC, text
 
 from cosmorec_plugin import Cosmology, InputError, SolverError
 from cosmorec_plugin import constants as c
@@ -15,31 +16,6 @@ from cosmorec_plugin.cli._files import read_parameters
 
 Z = np.array([0, 0.5, 3, 30, 300, 1100, 3000, 15000])
 PER_MEGAPARSEC = c.SPEED_OF_LIGHT / c.MEGAPARSEC
-
-CAMB = {
-    "hubble": 70, "ombh2": 0.0226, "omch2": 0.112, "omnuh2": 0.00064, "omk": 0, "temp_cmb": 2.7255,
-    "helium_fraction": 0.25, "massless_neutrinos": 2.046, "massive_neutrinos": 1, "get_scalar_cls": "F",
-    "get_transfer": "F", "reionization": "F", "scalar_amp(1)": 2e-9, "scalar_spectral_index(1)": 0.96,
-}  # fmt: skip
-CLASS = {"h": 0.7, "omega_b": 0.022, "omega_cdm": 0.11, "YHe": 0.25}
-COSMOREC = {
-    "T0": 2.725, "Yp": 0.24, "N_eff": 3.046, "Omega_m": 0.26, "Omega_b": 0.044, "Omega_L": 0, "Omega_k": 0,
-    "h100": 0.71, "nzpts": 500, "zstart": 2500, "zend": 50,
-}  # fmt: skip
-
-
-def text(keys):
-    return "".join(f"{key} = {value}\n" for key, value in keys.items() if value is not None)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, kind=None, **overrides):
-        content = text(content) if isinstance(content, dict) else content
-        (tmp_path / "p.ini").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_parameters(tmp_path / "p.ini", overrides, kind)
-
-    return read
 
 
 def assert_like_camb(cosmology, parameters):
@@ -97,6 +73,7 @@ def test_default_and_include_work_as_in_camb(read, tmp_path):
 CLASS_CHANGES = {
     "massless": {},
     "defaults": dict.fromkeys(CLASS) | {"recombination": "HyRec"},
+    "default_densities": {"h": 0.75, "omega_b": None, "omega_cdm": None},
     "fractions": {"h": None, "H0": 60, "omega_b": None, "Omega_b": 0.05, "omega_cdm": None, "Omega_cdm": 0.3},
     "planck": {"N_ur": 2.0328, "N_ncdm": 1, "m_ncdm": 0.06, "YHe": "BBN"},
     "total_matter": {"omega_cdm": None, "Omega_m": 0.3, "N_ncdm": 1, "m_ncdm": 0.5, "deg_ncdm": 3, "N_ur": 0.00641},
@@ -126,22 +103,26 @@ def test_a_class_file_means_what_it_does_to_class(read, name):
 
 def test_class_injection_is_converted_to_our_units(read):
     particle = {"DM_annihilation_cross_section": 3e-26, "DM_annihilation_mass": 10, "DM_annihilation_fraction": 0.5}
-    assert read(CLASS | particle | {"f_eff": 0.2}).cosmology.p_ann / 1.5e-28 == pytest.approx(1)
+    efficiency = {"f_eff_type": "on_the_spot", "f_eff": 0.2}
+    assert read(CLASS | particle | efficiency).cosmology.p_ann / 1.5e-28 == pytest.approx(1)
+    alone = read(CLASS | particle | {"f_eff": 0.2})  # CLASS does not read it without its type
+    assert alone.cosmology.p_ann / 7.5e-28 == pytest.approx(1)
+    assert "keys that do nothing in this file: f_eff" in alone.notes
     # 1 m^3/s/J is 1e6 cm^3/s per 6.2415e9 GeV.
     assert read(CLASS | {"DM_annihilation_efficiency": 1e-23}).cosmology.p_ann / 1.6022e-27 == pytest.approx(1, 1e-4)
-    cosmology = read(CLASS | {"DM_decay_fraction": 1e-8, "DM_decay_Gamma": 1e-15, "f_eff": 0.5}).cosmology
-    assert (cosmology.decay_fraction, cosmology.decay_rate) == (5e-9, 1e-15)
+    cosmology = read(CLASS | {"DM_decay_fraction": 1e-8, "DM_decay_Gamma": 1e-15} | efficiency).cosmology
+    assert (cosmology.decay_fraction, cosmology.decay_rate) == (2e-9, 1e-15)
 
 
 @pytest.mark.parametrize(("vacuum", "curvature"), [(0, 0), (0.74, 0), (0.7, 0.04)])
 def test_a_cosmorec_file(read, vacuum, curvature):
-    parameters = read(COSMOREC | {"Omega_L": vacuum, "Omega_k": curvature, "number of shells": 3, "f_ann": "0.0"})
+    parameters = read(COSMOREC | {"Omega_L": vacuum, "Omega_k": curvature, "path for output": "./out/", "f_ann": "0.0"})
     host = camb.set_params(
         H0=71, ombh2=0.044 * 0.71 * 0.71, omch2=0.216 * 0.71**2, omk=curvature, mnu=0, nnu=3.046, YHe=0.24, TCMB=2.725
     )
     assert_like_camb(parameters.cosmology, host)
     assert parameters.grid == {"nzpts": 500, "zstart": 2500, "zend": 50}
-    assert parameters.notes[-1] == "keys not used: number of shells"
+    assert parameters.notes[-1] == "keys not used: path for output"
 
 
 def test_a_plain_file_and_our_own_keys(read):
@@ -153,10 +134,12 @@ def test_a_plain_file_and_our_own_keys(read):
 
 
 def test_notes_name_what_was_not_used_and_what_was_assumed(read):
-    notes = read(CAMB | {"helium_fraction": None, "helium_fracton": 0.3}, omk=0.1).notes
+    parameters = read(CAMB | {"helium_fraction": None, "helium_fracton": 0.3}, omk=0.1)
+    notes, (warning,) = parameters.notes, parameters.warnings
     assert "as a CAMB file" in notes[0] and "helium_fraction = 0.24" in notes[1]
     assert notes[2] == "replaced by flags: omk"
-    assert notes[3].startswith("keys not used: get_scalar_cls, ") and notes[3].endswith("helium_fracton")
+    assert notes[3].startswith("keys not used: get_scalar_cls, ")
+    assert "helium_fracton = 0.3" in warning and "unknown, and was not used. Did you mean helium_fraction?" in warning
 
 
 def test_flags_override_the_converted_numbers(read, tmp_path):
@@ -218,7 +201,6 @@ NOT_FOLLOWED = [
     (CAMB, "dark_energy_model = EarlyQuintessence"),
     (CAMB, "use_tabulated_w = T"),
     (CAMB, "use_physical = F"),
-    (CAMB, "cosmorec_fdm = 1e-24"),
     (CLASS, "Omega_scf = -1"),
     (CLASS, "omega_dcdmdr = 0.01"),
     (CLASS, "xi_idr = 0.3"),
@@ -230,8 +212,9 @@ NOT_FOLLOWED = [
     (CLASS | {"varying_fundamental_constants": "instantaneous"}, "varying_me = 1.01"),
     (CLASS | {"DM_annihilation_efficiency": 1e-23}, "chi_type = Galli_2013"),
     (CLASS | {"DM_annihilation_efficiency": 1e-23}, "DM_annihilation_f_halo = 1e3"),
-    (COSMOREC, "f_ann = 1e-24"),
-    (COSMOREC, "alp/alp_ref = 1.01"),
+    (CLASS, "n_axion = 3"),
+    (CLASS, "Omega_unicorn = 0.1"),
+    (CAMB, "EFTflag = 1"),
 ]
 AMBIGUOUS = [
     (CAMB, "w = -0,9", "decimal point"),
@@ -259,6 +242,9 @@ AMBIGUOUS = [
     (CAMB, "xe_control_1 = 0.1", "a file cannot give this"),
     (CAMB, "cosmorec_preset = quick", "Unknown preset"),
     (CAMB, "nu_mass_fractions = 0.5", "add up to 1"),
+    (CAMB, "cosmorec_fdm = 1e-24", "only with recombination_model = CosmoRec"),
+    (CAMB | {"recombination_model": "CosmoRec"}, "cosmorec_runmode = 2", "Recfast"),
+    (COSMOREC | {"alp/alp_ref": 1.1}, "Variation mode = 2", "not physical"),
     (CAMB, "DEFAULT(p.ini)", "circle"),
     (CAMB, "INCLUDE(absent.ini)", "there is no file"),
     (COSMOREC | {"Omega_L": None}, "Omega_L = 0.5", "must be 1"),
@@ -281,7 +267,6 @@ def test_a_refusal_names_the_line_and_the_cause(read, keys, line, cause):
         ("colour = red", "no `key = value` line"),
         (text(COSMOREC).lower(), "line 1.*Did you mean T0"),
         (CAMB | {"omch2": None}, "omch2: this key is missing"),
-        (COSMOREC | {"Yp": ""}, "Yp: this key is missing"),
         (CLASS | {"YHe": "BBN", "omega_b": 0.2}, "CLASS cannot find YHe.*--YHe"),
         (CLASS | {"h": None, "100*theta_s": 3}, "No H0 between"),
         (CAMB | {"hubble": None, "thetastar": 1.04}, "CAMB cannot find H0"),

@@ -67,8 +67,8 @@ def test_a_file_with_flags_a_plot_and_an_archive(folder, capsys):
     for each in history, History.load("x.npz"):
         assert_table_is("x.dat", each, np.linspace(2500, 1000, 50))
     output = capsys.readouterr()
-    assert output.out == "" and "keys not used: suffix" in output.err
-    assert "# note: keys not used: suffix\n" in (folder / "x.dat").read_text()
+    assert output.out == "" and "'suffix = .dat': this key is unknown" in output.err
+    assert re.search("# warning: .*'suffix = .dat': this key is unknown", (folder / "x.dat").read_text())
     assert imread("x.png").std() > 0
     assert sorted(path.name for path in folder.iterdir()) == ["p.ini", "x.dat", "x.npz", "x.png"]
 

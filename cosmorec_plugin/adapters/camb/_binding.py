@@ -51,8 +51,8 @@ _Table = ctypes.c_size_t * (len(_HEADER) + len(_PROCEDURES))
 def register(cls: Any, number: int) -> None:
     """Make `cls` the Python face of our compiled type `number`."""
     slots = check_build()
-    functions = {name: _address(symbol) for name, symbol in _FUNCTIONS.items()}
-    self_pointer = ctypes.c_void_p(callbacks.derive_type(number, _address(_TABLE), slots, functions))
+    functions = {name: address(symbol) for name, symbol in _FUNCTIONS.items()}
+    self_pointer = ctypes.c_void_p(callbacks.derive_type(number, address(_TABLE), slots, functions))
     identity = baseconfig.f_pointer()
     baseconfig._get_id(ctypes.byref(self_pointer), ctypes.byref(identity))
     cls._fortran_selfpointer_function = ctypes.cast(self_pointer, _SelfPointer)
@@ -69,17 +69,17 @@ def check_build() -> dict[str, int]:
         ctypes.sizeof(baseconfig.f_pointer) == 2 * ctypes.sizeof(ctypes.c_void_p), "its class pointers are not pairs"
     )
 
-    words = list(_Table.from_address(_address(_TABLE)))
+    words = list(_Table.from_address(address(_TABLE)))
     header = dict(zip(_HEADER, words, strict=False))
-    expected = {name: _address(symbol) for name, symbol in _HEADER_SYMBOLS.items()}
+    expected = {name: address(symbol) for name, symbol in _HEADER_SYMBOLS.items()}
     expected |= {"size": ctypes.sizeof(ctypes.c_double), "finalize": 0}
     for name, value in expected.items():
         _require(header[name] == value, f"the word '{name}' of TRecombinationModel's table is not as expected")
 
     slots = {name: position for position, name in enumerate(_HEADER)}
     for name, symbol in _PROCEDURES.items():
-        _require(words.count(_address(symbol)) == 1, f"TRecombinationModel has no single slot for {name}")
-        slots[name] = words.index(_address(symbol))
+        _require(words.count(address(symbol)) == 1, f"TRecombinationModel has no single slot for {name}")
+        slots[name] = words.index(address(symbol))
     _require(not _table_goes_on(), "TRecombinationModel has procedures that we do not know")
     return slots
 
@@ -89,11 +89,11 @@ def _table_goes_on() -> bool:
     if sys.platform != "linux":
         return False
     found = (ctypes.c_size_t * 4)()  # Dl_info, which ends with the address of the symbol
-    ctypes.CDLL(None).dladdr(ctypes.c_void_p(_address(_TABLE) + ctypes.sizeof(_Table)), found)
-    return found[3] == _address(_TABLE)
+    ctypes.CDLL(None).dladdr(ctypes.c_void_p(address(_TABLE) + ctypes.sizeof(_Table)), found)
+    return found[3] == address(_TABLE)
 
 
-def _address(symbol: str) -> int:
+def address(symbol: str) -> int:
     try:
         return ctypes.addressof(ctypes.c_char.in_dll(baseconfig.camblib, symbol))
     except ValueError:

@@ -15,11 +15,12 @@ from ...errors import InputError
 from ...history import History
 from ...settings import Settings
 from .. import _options
+from .._cosmorec import CAMB_FIELDS
 from . import _cosmorec_fields
-from ._setup import Setup, make_run
+from ._setup import Setup, fingerprint, make_run
 
 _NAMED_CONTROL_POINTS = 50
-_BOOKKEEPING = ("fortran_self", "_key", "_look_up")
+_BOOKKEEPING = ("fortran_self", "_key", "_look_up", "_owner")
 
 
 def _with_keywords(names: Collection[str]) -> Callable[[Any], Any]:
@@ -48,7 +49,8 @@ class CosmoRecPlugin(RecombinationModel):
     _setup_type: ClassVar[type[Setup]] = Setup
     _defaults: ClassVar[Mapping[str, Any]] = {name: getattr(Cosmology, name, None) for name in _options.NAMES}
 
-    _look_up: Callable[[], Any] | None = None  # If this is some parameters' Recomb: what their Recomb is now.
+    _look_up: Callable[[], Any] | None = None  # If this is some parameters' Recomb: what their Recomb is now,
+    _owner: Any = None  # and those parameters.
 
     def __new__(cls, **_: Any) -> "CosmoRecPlugin":
         model = super().__new__(cls)
@@ -72,7 +74,8 @@ class CosmoRecPlugin(RecombinationModel):
 
     def copy(self) -> "CosmoRecPlugin":
         """An independent copy, with the same options and history."""
-        self._address()
+        if self._run is None:
+            self._forget_run()
         return super().copy()
 
     __copy__ = copy
@@ -83,7 +86,13 @@ class CosmoRecPlugin(RecombinationModel):
 
     @property
     def _run(self) -> callbacks.Run | None:
-        return callbacks.contents(self._address())[1]
+        """None if there is none, or if the parameters have been changed since."""
+        run = callbacks.contents(self._address())[1]
+        is_stale = run is not None and self._owner is not None and run.made_for not in (None, fingerprint(self._owner))
+        return None if is_stale else run
+
+    def _forget_run(self) -> None:
+        callbacks.store(self._address(), self._setup, None)
 
     @_with_keywords(_options.NAMES)
     def set_params(self, **options: Any) -> "CosmoRecPlugin":
@@ -107,7 +116,10 @@ class CosmoRecPlugin(RecombinationModel):
     def history(self) -> History:
         """The history of the run that this model belongs to."""
         if self._run is None:
-            raise InputError("This model has no history. After a run, use results.Params.Recomb, which is CAMB's copy.")
+            raise InputError(
+                "This model has no history for these parameters. After a run, use results.Params.Recomb, which is "
+                "CAMB's copy."
+            )
         return self._run.history
 
     def Xe(self, z: ArrayLike) -> Any:
@@ -119,7 +131,10 @@ class CosmoRecPlugin(RecombinationModel):
         return self.history.Te(z)
 
     def write_ini(self, state: Any) -> None:
-        raise InputError(f"CAMB reads .ini files in Fortran, which cannot load {type(self).__name__}. Use pickle.")
+        raise InputError(
+            f"CAMB checks the .ini files that it writes in Fortran, which cannot load {type(self).__name__}. Use "
+            "pickle."
+        )
 
     def _is_option(self, name: str) -> bool:
         return name in self._defaults or _options.is_parameter(name)
@@ -166,7 +181,7 @@ class CosmoRec(CosmoRecPlugin):
 
     __module__ = __package__
     _setup_type = _cosmorec_fields.CosmoRecSetup
-    _defaults: ClassVar[Mapping[str, Any]] = {**_cosmorec_fields.DEFAULTS, **CosmoRecPlugin._defaults}
+    _defaults: ClassVar[Mapping[str, Any]] = {**CAMB_FIELDS, **CosmoRecPlugin._defaults}
 
     @_with_keywords(_defaults)
     def set_params(self, **options: Any) -> CosmoRecPlugin:

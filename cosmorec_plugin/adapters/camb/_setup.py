@@ -1,5 +1,6 @@
 """The options of one model, and the solve that CAMB's Init asks for."""
 
+import ctypes
 import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ from .._loans import detached, lent_hubble
 from .._view import HostView, view_of
 from ._cautions import host_cautions
 
+_EV_PER_OMEGA_NU = camb.constants.neutrino_mass_fac / (3.044 / 3) ** 0.75  # the solve takes H from CAMB, and not mnu
 _LONGEST_MESSAGE = 1024  # of CAMB's global_error_message
 _SAHA_IONIZATION = 0.985  # Above this X_p, CAMB takes the perturbation from Saha's equation, as it does with RECFAST.
 
@@ -69,7 +71,9 @@ class Setup:
             if parameters.Evolve_delta_xe and _saha_redshift(view_of(history)) == 0:
                 raise SolverError(f"Evolve_delta_xe needs hydrogen to recombine, but X_p stays over {_SAHA_IONIZATION}")
             cautions.issue(host_cautions(parameters, history))
-            return make_run(history)
+            run = make_run(history)
+            run.made_for = fingerprint(parameters)
+            return run
         except (Exception, SystemExit) as error:
             cause = str(error) if isinstance(error, CosmoRecPluginError) else repr(error)
             self.failure = Failure(f"cosmorec_plugin: {cause}", isinstance(error, SolverError))
@@ -79,7 +83,17 @@ class Setup:
 def _background(parameters: Any) -> dict[str, float]:
     """The keywords for Cosmology."""
     values = {name: getattr(parameters, name) for name in ("H0", "ombh2", "omch2", "YHe", "TCMB", "omk")}
-    return {**values, "nnu": max(parameters.N_eff, 0)}
+    values |= {
+        name: getattr(parameters.DarkEnergy, name) for name in ("w", "wa") if hasattr(parameters.DarkEnergy, name)
+    }
+    return {**values, "nnu": max(parameters.N_eff, 0), "mnu": max(parameters.omnuh2, 0) * _EV_PER_OMEGA_NU}
+
+
+def fingerprint(parameters: Any) -> tuple[Any, ...]:
+    """What a history depends on, among the numbers of the parameters."""
+    energy = parameters.DarkEnergy
+    numbers = (getattr(energy, name) for name, kind, *_ in energy.get_all_fields() if kind is ctypes.c_double)
+    return type(energy), *_background(parameters).values(), *(each for each in numbers if each == each)
 
 
 def _hubble(state: callbacks.State, z: Array) -> Array:

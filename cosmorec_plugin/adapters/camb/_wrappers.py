@@ -1,16 +1,18 @@
-"""Three places in CAMB's Python layer that need more from a model than its slots can give.
+"""The places in CAMB's Python layer that need more from a model than its slots can give.
 
 Each wrapper acts only where the model is ours.
 """
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import Any
 
 import camb
 import numpy as np
 
-from ._model import CosmoRecPlugin
+from ._files import reading_our_models
+from ._model import CosmoRec, CosmoRecPlugin
 
 
 def install() -> None:
@@ -18,6 +20,14 @@ def install() -> None:
     data = camb.CAMBdata
     data.f_get_zstar = _raising_failures(data.f_get_zstar)
     data.get_background_time_evolution = _with_true_gas(data.get_background_time_evolution)
+    for name in "set_params", "calc_background_no_thermo":
+        setattr(data, name, _without_history(getattr(data, name)))
+    for name, wrap in ("read_ini", reading_our_models), ("set_params_cosmomc", _keeping_the_model):
+        wrapped = wrap(getattr(camb, name))
+        for module in camb, camb.camb:
+            setattr(module, name, wrapped)
+    if camb.baseconfig.F2003Class._class_names["CosmoRec"] is CosmoRec:  # CAMB was built without the C++ code
+        camb.recombination.CosmoRec = CosmoRec
 
 
 class _OwnedModel:
@@ -32,12 +42,42 @@ class _OwnedModel:
     def __get__(self, parameters: Any, owner: type | None = None) -> Any:
         model = self._field.__get__(parameters, owner)
         if isinstance(model, CosmoRecPlugin):
-            model._look_up = functools.partial(self._field.__get__, parameters, owner)
+            model._look_up, model._owner = functools.partial(self._field.__get__, parameters, owner), parameters
         return model
 
     def __set__(self, parameters: Any, model: Any) -> None:
         """CAMB frees the old model before it copies the new one, which may be the same."""
         self._field.__set__(parameters, model.copy() if isinstance(model, CosmoRecPlugin) else model)
+
+
+def _without_history(take_parameters: Callable[..., Any]) -> Callable[..., Any]:
+    """These copy the parameters, with any history that they hold, and solve nothing."""
+
+    @functools.wraps(take_parameters)
+    def forgetting(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        result = take_parameters(self, *arguments, **keywords)
+        if isinstance(model := self.Params.Recomb, CosmoRecPlugin):
+            model._forget_run()
+        return result
+
+    return forgetting
+
+
+def _keeping_the_model(set_params_cosmomc: Callable[..., Any]) -> Callable[..., Any]:
+    """It sets an option of RECFAST's on whatever model it finds."""
+
+    @functools.wraps(set_params_cosmomc)
+    def keeping(*arguments: Any, **keywords: Any) -> Any:
+        start = inspect.signature(set_params_cosmomc).bind(*arguments, **keywords).arguments.get("inpars")
+        if start is None or not isinstance(start.Recomb, CosmoRecPlugin):
+            return set_params_cosmomc(*arguments, **keywords)
+        model, start.Recomb = start.Recomb.copy(), camb.recombination.Recfast()
+        try:
+            return set_params_cosmomc(*arguments, **keywords)
+        finally:
+            start.Recomb = model
+
+    return keeping
 
 
 def _raising_failures(get_zstar: Callable[..., float]) -> Callable[..., float]:

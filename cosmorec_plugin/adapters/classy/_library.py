@@ -47,6 +47,7 @@ class Library:
     def __init__(self, classy: ModuleType) -> None:
         self.version: str = getattr(classy, "__version__", "of unknown version")
         self.path = Path(sys.modules[classy.CosmoSevereError.__module__].__file__ or "")
+        self.tree = self.path.parent
         try:
             self.headers = self._read_headers()
             self._binary = ctypes.PyDLL(str(self.path))
@@ -68,7 +69,7 @@ class Library:
         return ctypes.PYFUNCTYPE(c_int, *kinds)(self._address(name))
 
     def _read_headers(self) -> Headers:
-        headers = Headers(self.path.parent)
+        headers = Headers(self.tree)
         if headers.version != self.version:
             raise UnknownBuild(f"the headers beside it are those of {headers.version}")
         headers.check_prototypes()

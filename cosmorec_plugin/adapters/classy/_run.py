@@ -85,6 +85,7 @@ class Run:
             nnu=host.Neff,
             mnu=_EV_PER_OMEGA_NU * host.Omega0_ncdm_tot * host.h**2,
             omk=host.Omega0_k,
+            **({"w": host.w0_fld, "wa": host.wa_fld} if getattr(host, "has_fld", False) else {}),
             **physics,
         )
 

@@ -2,17 +2,21 @@
 
 import contextlib
 import logging
-import re
 from collections.abc import Callable, Iterator
+from importlib import metadata
+from types import MappingProxyType
 from typing import Any
 
 from cobaya.log import LoggedError
 from cobaya.tools import get_external_function
 from packaging.version import Version
 
+from ..._base.version import __version__
 from ...errors import InputError
 from ...settings import Settings
 from .. import _options
+
+_UNKNOWN = "unknown"
 
 
 @contextlib.contextmanager
@@ -29,6 +33,7 @@ class PluginTheory:
 
     extra_args: dict[str, Any]
     log: logging.Logger
+    _host_package: str
     _provenance: str
 
     def _take_options(self, choose_settings: Callable[..., Settings] | None = None) -> dict[str, Any]:
@@ -54,12 +59,27 @@ class PluginTheory:
         return f"{super().get_version()} with {self._provenance}"  # type: ignore[misc]
 
     @classmethod
+    def get_modified_defaults(
+        cls, defaults: dict[str, Any], input_options: Any = MappingProxyType({})
+    ) -> dict[str, Any]:
+        """Cobaya's `post` never asks for the version, and would record that of the chain which it reweights."""
+        try:
+            host = (
+                _UNKNOWN if input_options.get("path") not in (None, "global") else metadata.version(cls._host_package)
+            )
+        except metadata.PackageNotFoundError:
+            host = _UNKNOWN
+        defaults = super().get_modified_defaults(defaults, input_options)  # type: ignore[misc]
+        return defaults | {"version": f"{host} with cosmorec_plugin {__version__}"}
+
+    @classmethod
     def compare_versions(cls, version_a: str, version_b: str, equal: bool = True) -> bool:
         """Whether `version_a` has a newer host or a newer plugin than `version_b`, or (if `equal`) the same of both."""
-        pairs = list(zip(_versions(version_a), _versions(version_b), strict=False))
+        pairs = [(a, b) for a, b in zip(_versions(version_a), _versions(version_b), strict=False) if a and b]
         return any(a > b for a, b in pairs) or (equal and all(a == b for a, b in pairs))
 
 
-def _versions(text: str) -> list[Version]:
+def _versions(text: str) -> list[Version | None]:
     """The host's version, then the plugin's if the text has it."""
-    return [Version(part) for part in re.split(r" with cosmorec_plugin ", str(text).split(",")[0])]
+    parts = str(text).split(",")[0].split(" with cosmorec_plugin ")
+    return [None if part == _UNKNOWN else Version(part) for part in parts]

@@ -19,6 +19,7 @@ class CAMB(PluginTheory, stock.CAMB):
     """
 
     __module__ = __package__
+    _host_package = "camb"
 
     def initialize(self) -> None:
         super().initialize()

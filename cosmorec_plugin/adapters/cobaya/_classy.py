@@ -15,6 +15,8 @@ class CLASS(PluginTheory, classy):
     `extra_args` also takes `cosmorec_preset`, `cosmorec_settings` and the new physics, whose numbers can be sampled.
     """
 
+    _host_package = "classy"
+
     def initialize(self) -> None:
         self._fixed_options = self._take_options()
         super().initialize()

@@ -1,13 +1,11 @@
 """CAMB's .ini files, with CAMB's defaults."""
 
+from ..._base.text import parse_number, parse_switch
+from ...adapters._cosmorec import CAMB_FIELDS, settings_from_camb
+from ...errors import InputError
 from .._hosts import camb_hubble_constant
-from .._model import USE_HUBBLE, USE_INJECTION, Model, Neutrino
-from .ini import Ini, parse_switch
-
-KEYS = """hubble thetastar cosmomc_theta ombh2 omch2 omnuh2 omk use_physical temp_cmb helium_fraction w wa
-    massless_neutrinos massive_neutrinos nu_mass_eigenstates nu_mass_fractions nu_mass_degeneracies share_delta_neff
-    dark_energy_model use_tabulated_w cosmorec_fdm"""
-TELLTALES = "output_root get_scalar_cls get_transfer l_max_scalar recombination_model"
+from .._model import USE_HOST, Model, Neutrino
+from .ini import Ini
 
 _MOST_EIGENSTATES = 5
 _LEAST_OMNUH2 = 1e-7  # CAMB takes less for none
@@ -15,9 +13,8 @@ _LEAST_OMNUH2 = 1e-7  # CAMB takes less for none
 
 def read(ini: Ini, overrides: dict[str, float]) -> Model:
     ini.refuse_unless(True, "use_physical", "Like CAMB itself, this needs ombh2, omch2, omnuh2 and omk")
-    ini.refuse_unless(("fluid", "ppf"), "dark_energy_model", USE_HUBBLE)
-    ini.refuse_unless(False, "use_tabulated_w", USE_HUBBLE)
-    ini.refuse_unless(0.0, "cosmorec_fdm", USE_INJECTION)
+    ini.refuse_unless(("fluid", "ppf"), "dark_energy_model", USE_HOST.format("camb"))
+    ini.refuse_unless(False, "use_tabulated_w", USE_HOST.format("camb"))
     TCMB = ini.number("temp_cmb", 2.7255, low=1e-3)
     nnu, neutrinos = _neutrinos(ini, TCMB)
     values = {
@@ -31,6 +28,7 @@ def read(ini: Ini, overrides: dict[str, float]) -> Model:
         "wa": ini.number("wa", 0, low=-1e9),
     }
     model = Model(values, neutrinos)
+    read_recombination(ini, model)
     key = ini.one_of("hubble", "thetastar", "cosmomc_theta")
     if key == "hubble":
         values["H0"] = ini.number(key, low=1e-3)
@@ -38,6 +36,20 @@ def read(ini: Ini, overrides: dict[str, float]) -> Model:
         values["H0"] = camb_hubble_constant(model.cosmology(overrides), key, ini.number(key))
         model.notes.append(f"H0 is from {key}, as CAMB finds it with its own recombination")
     return model
+
+
+def read_recombination(ini: Ini, model: Model) -> None:
+    """The fields of CAMB's CosmoRec model, if the file names it. Our solver takes the place of any other."""
+    if ini.get("recombination_model", str.lower, "") != "cosmorec":
+        if ini.number("cosmorec_fdm", 0):
+            raise ini.error("cosmorec_fdm", "CAMB reads this only with recombination_model = CosmoRec")
+        return
+    fields = {name: ini.get(f"cosmorec_{name}", parse_number) for name in CAMB_FIELDS if f"cosmorec_{name}" in ini}
+    model.annihilation = ini.number("cosmorec_fdm", 0)
+    try:
+        model.settings = settings_from_camb(fields)
+    except InputError as error:
+        raise ini.error(f"cosmorec_{str(error).split()[0]}", error) from error
 
 
 def _neutrinos(ini: Ini, TCMB: float) -> tuple[float, list[Neutrino]]:

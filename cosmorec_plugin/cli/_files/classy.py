@@ -5,33 +5,26 @@ from typing import Any
 from ... import constants as c
 from ..._models.expansion import photon_density
 from .._hosts import class_derived, class_hubble_constant
-from .._model import COLD_TEMPERATURE, STANDARD_SHARE, USE_HUBBLE, USE_INJECTION, Model, Neutrino
+from .._model import COLD_TEMPERATURE, STANDARD_SHARE, USE_HOST, Model, Neutrino
 from .ini import Ini
 
 _OTHER_SPECIES = """Omega_dcdmdr omega_dcdmdr Omega_ini_dcdm omega_ini_dcdm Omega_idm omega_idm f_idm N_idr N_dg xi_idr
-    Omega_idm_dr omega_idm_dr f_idm_dr Omega_scf"""
-# With the names that CLASS 2 had for annihilation and decay, in other units.
-_OTHER_INJECTION = "PBH_evaporation_fraction PBH_accretion_fraction annihilation decay"
-KEYS = f"""h H0 100*theta_s theta_s_100 T_cmb Omega_g omega_g Omega_b omega_b Omega_cdm omega_cdm Omega_m omega_m
-    N_ur Neff Omega_ur omega_ur N_ncdm m_ncdm Omega_ncdm omega_ncdm T_ncdm deg_ncdm ksi_ncdm use_ncdm_psd_files
-    Omega_k Omega_Lambda Omega_fld w0_fld wa_fld fluid_equation_of_state YHe varying_fundamental_constants
-    DM_annihilation_efficiency DM_annihilation_cross_section DM_annihilation_mass DM_annihilation_fraction
-    DM_decay_fraction DM_decay_Gamma f_eff {_OTHER_SPECIES} {_OTHER_INJECTION}"""
-TELLTALES = "output root A_s n_s tau_reio z_reio lensing recombination l_max_scalars"
-
+    Omega_scf"""
+_ASK_CLASS = USE_HOST.format("classy")
+_DEFAULT_H = 0.6781
 _MOST_SPECIES = 20
 _BBN_TABLE = "sBBN file"
 
 
 def read(ini: Ini, overrides: dict[str, float]) -> Model:
-    ini.refuse_unless(0.0, _OTHER_SPECIES, USE_HUBBLE)
+    ini.refuse_unless(0.0, _OTHER_SPECIES, _ASK_CLASS)
     _refuse_varying_constants(ini)
     injection = _injection(ini)
     from_bbn = "YHe" not in overrides and ini.get("YHe", str.upper, "BBN") == "BBN"
     helium = {"YHe": "BBN"} | _bbn_table(ini) if from_bbn else {}
     key = ini.one_of("h", "H0", "100*theta_s", "theta_s_100")
     if key in ("h", "H0"):
-        model = _background(ini, ini.number(key, 0.6781, low=1e-3) / (100 if key == "H0" else 1))
+        model = _background(ini, ini.number(key, _DEFAULT_H, low=1e-3) / (100 if key == "H0" else 1))
     elif "H0" in overrides:
         model = _background(ini, overrides["H0"] / 100)
     else:
@@ -52,7 +45,7 @@ def _bbn_table(ini: Ini) -> dict[str, str]:
 
 
 def _density(ini: Ini, species: str, h: float, default: float | None = None) -> float:
-    """Omega h^2, from omega_x or Omega_x."""
+    """Omega h^2, from omega_x or Omega_x. What CLASS keeps by default is Omega."""
     key = ini.one_of(f"omega_{species}", f"Omega_{species}")
     return ini.number(key, default, low=1e-20 if species == "g" else 0) * (h * h if key[0] == "O" else 1)
 
@@ -62,9 +55,9 @@ def _background(ini: Ini, h: float) -> Model:
         TCMB = ini.number("T_cmb", 2.7255, low=1e-3)
     else:
         TCMB = (_density(ini, "g", h) / photon_density(1)) ** 0.25
-    ombh2, neutrinos = _density(ini, "b", h, 0.0223828), _massive_species(ini, h, TCMB)
+    ombh2, neutrinos = _density(ini, "b", h, 0.0223828 * (h / _DEFAULT_H) ** 2), _massive_species(ini, h, TCMB)
     if ini.one_of("omega_cdm", "Omega_cdm", "omega_m", "Omega_m").endswith("cdm"):
-        omch2 = _density(ini, "cdm", h, 0.1201075)
+        omch2 = _density(ini, "cdm", h, 0.1201075 * (h / _DEFAULT_H) ** 2)
     else:
         omch2 = _density(ini, "m", h) - ombh2 - sum(each.density(TCMB) for each in neutrinos)
         if omch2 < 0:
@@ -89,7 +82,7 @@ def _massive_species(ini: Ini, h: float, TCMB: float) -> list[Neutrino]:
     count = ini.count("N_ncdm", 0, 0, _MOST_SPECIES)
     if not count:
         return []
-    ini.refuse_unless(0.0, "ksi_ncdm use_ncdm_psd_files", USE_HUBBLE)
+    ini.refuse_unless(0.0, "ksi_ncdm use_ncdm_psd_files", _ASK_CLASS)
     masses, degeneracies = ini.numbers("m_ncdm", count, 0), ini.numbers("deg_ncdm", count, 1, low=1e-20)
     temperatures = ini.numbers("T_ncdm", count, 0.71611, low=1e-9)
     densities = ini.numbers("omega_ncdm", count, 0)
@@ -117,33 +110,32 @@ def _dark_energy(ini: Ini) -> dict[str, Any]:
     amount = ini.number(key, 0, low=-1e9)
     if key == "Omega_fld" and amount == 0:
         return {}
-    ini.refuse_unless(("clp",), "fluid_equation_of_state", USE_HUBBLE)
+    ini.refuse_unless(("clp",), "fluid_equation_of_state", _ASK_CLASS)
     w, wa = ini.number("w0_fld", -1, low=-1e9), ini.number("wa_fld", 0, low=-1e9)
     if (w, wa) != (-1, 0):
-        ini.refuse_unless(0.0, key, f"It asks for both Lambda and a fluid. {USE_HUBBLE}")
+        ini.refuse_unless(0.0, key, f"It asks for both Lambda and a fluid. {_ASK_CLASS}")
     return {"w": w, "wa": wa}
 
 
 def _refuse_varying_constants(ini: Ini) -> None:
     if ini.get("varying_fundamental_constants", str.lower, "none") != "none":
-        cause = "CLASS's constants jump at a redshift. For constants that stay changed, use alpha_ratio and me_ratio"
-        ini.refuse_unless(1.0, "varying_alpha varying_me", cause)
+        ini.refuse_unless(1.0, "varying_alpha varying_me", _ASK_CLASS)
 
 
-def _injection(ini: Ini) -> dict[str, float]:
-    ini.refuse_unless(0.0, _OTHER_INJECTION, USE_INJECTION)
+def _injection(ini: Ini) -> dict[str, Any]:
+    ini.refuse_unless(0.0, "PBH_evaporation_fraction PBH_accretion_fraction", _ASK_CLASS)
     p_ann, fraction = _annihilation(ini), ini.number("DM_decay_fraction", 0, high=1)
     rate = ini.number("DM_decay_Gamma", 0) if fraction else 0
     if not (p_ann or rate):
         return {}
-    ini.refuse_unless(("on_the_spot",), "f_eff_type", USE_INJECTION)
-    ini.refuse_unless(("ck_2004",), "chi_type", USE_INJECTION)
-    efficiency = ini.number("f_eff", 1)
-    values = {"decay_fraction": efficiency * fraction, "decay_rate": rate} if rate else {}
+    ini.refuse_unless(("on_the_spot",), "f_eff_type", _ASK_CLASS)
+    ini.refuse_unless(("ck_2004",), "chi_type", _ASK_CLASS)
+    efficiency = ini.number("f_eff", 1) if "f_eff_type" in ini else 1  # CLASS does not read it otherwise
+    values: dict[str, Any] = {"decay_fraction": efficiency * fraction, "decay_rate": rate} if rate else {}
     if p_ann:
-        ini.refuse_unless(0.0, "DM_annihilation_variation DM_annihilation_f_halo", USE_INJECTION)
+        ini.refuse_unless(0.0, "DM_annihilation_variation DM_annihilation_f_halo", _ASK_CLASS)
         values["p_ann"] = efficiency * p_ann
-    return values
+    return values | {"deposition": "class"}
 
 
 def _annihilation(ini: Ini) -> float:

@@ -1,7 +1,7 @@
 """Files of `key = value` lines, in any encoding that an editor saves, with CAMB's DEFAULT() and INCLUDE()."""
 
 import codecs
-import math
+import dataclasses
 import os
 import re
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from ..._base import validation as check
 from ..._base.files import open_file
+from ..._base.text import parse_list, parse_number, parse_switch
 from ...errors import InputError
 
 T = TypeVar("T")
@@ -27,30 +28,10 @@ _MARKS = {
 _TYPOGRAPHY = str.maketrans("\u2212\u2018\u2019\u201c\u201d\u00a0", "-''\"\" ", "\ufeff\u200b\u200e\u200f\u2060\x1a")
 _COMMENT = re.compile(r"[#!]|(?<!\S)(;|//)|^%")
 _DIRECTIVE = re.compile(r"(DEFAULT|INCLUDE)\s*\((.*)\)", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([ed][+-]?\d+)?", re.ASCII | re.IGNORECASE)
-_SWITCHES = dict.fromkeys(("t", "true", "y", "yes", "on", "1"), True)
-_SWITCHES |= dict.fromkeys(("f", "false", "n", "no", "off", "0"), False)
 
 
-def parse_number(text: str) -> float:
-    """A finite number, in C's notation or Fortran's."""
-    if _NUMBER.fullmatch(text) and math.isfinite(value := float(text.lower().replace("d", "e"))):
-        return value
-    if re.search(r"\d,\d", text):
-        raise InputError("a comma in a number is ambiguous: write one number, with a decimal point")
-    raise InputError("this must be one finite number")
-
-
-def parse_switch(text: str) -> bool:
-    if (word := text.lower().strip(".")) not in _SWITCHES:
-        raise InputError("this must be true or false")
-    return _SWITCHES[word]
-
-
-def _parse_list(text: str) -> list[float]:
-    if re.search(r"(?<![\d.])\d+,0\d", text):
-        raise InputError("this looks like a decimal comma: write decimal points, and commas only between numbers")
-    return [parse_number(item) for item in text.replace(",", " ").split()]
+class NeedsHost(InputError):
+    """The built-in reader cannot follow this file. Its host may."""
 
 
 @dataclass(frozen=True)
@@ -67,9 +48,9 @@ class Line:
     def value(self) -> str:
         return self.text.partition("=")[2].strip().strip("'\"").strip()
 
-    def error(self, cause: object) -> InputError:
+    def error(self, cause: object, kind: type[InputError] = InputError) -> InputError:
         shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
-        return InputError(f"{self.place}: {shown!r}: {cause}")
+        return kind(f"{self.place}: {shown!r}: {cause}")
 
 
 def _decode(content: bytes, path: Path) -> str:
@@ -88,47 +69,68 @@ def _decode(content: bytes, path: Path) -> str:
     return text.translate(_TYPOGRAPHY)
 
 
-def _read_lines(path: Path) -> list[Line]:
-    """The lines that hold more than a comment or a section's name."""
+def read_text(path: Path) -> list[str]:
     with open_file(path, "r") as file:
         content = file.read(_MOST_BYTES + 1)
     if len(content) > _MOST_BYTES:
         raise InputError(f"{path} is over the limit of {_MOST_BYTES:,} bytes for a parameter file")
-    texts = (_COMMENT.split(text.strip())[0].strip() for text in re.split(r"\r*\n|\r", _decode(content, path)))
+    return re.split(r"\r*\n|\r", _decode(content, path))
+
+
+def _read_lines(path: Path) -> list[Line]:
+    """The lines that hold more than a comment or a section's name."""
+    texts = (_COMMENT.split(text.strip())[0].strip() for text in read_text(path))
     return [Line(path, n, text) for n, text in enumerate(texts, 1) if text and not re.fullmatch(r"\[[^=]*\]", text)]
 
 
 class Ini:
     """The keys of a file and of those it refers to. It remembers which were used. An empty value counts as absent."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *more: Path, lines: list[Line] | None = None) -> None:
+        """`more` are read as if included. `lines` stand in for the file's own."""
         self.paths: list[Path] = []
         self.prose: list[Line] = []
         """Lines that assign nothing, which the hosts pass over."""
         self.used: dict[str, Any] = {}
         self.defaults: dict[str, float] = {}
         """The numbers that stood in for absent keys."""
-        self.lines = {key: line for key, line in self._read(path, ()).items() if line.value}
+        self.repeats: list[InputError] = []
+        """An error for each key that is given twice. The last value stands."""
+        every = self._read(path, (), lines)
+        for each in more:
+            for key, line in self._read(each, ()).items():
+                self._add(every, key, line)
+        self.lines = {key: line for key, line in every.items() if line.value}
+        self.blank = [key for key in every if key not in self.lines]
 
-    def _read(self, path: Path, parents: tuple[str, ...]) -> dict[str, Line]:
+    def _read(self, path: Path, parents: tuple[str, ...], given: list[Line] | None = None) -> dict[str, Line]:
         self.paths.append(path)
         lines: dict[str, Line] = {}
         references: dict[str, list[dict[str, Line]]] = {"INCLUDE": [], "DEFAULT": []}
-        for line in (remaining := iter(_read_lines(path))):
+        for line in (remaining := iter(given or _read_lines(path))):
             if match := _DIRECTIVE.fullmatch(line.text):
                 references[match[1].upper()].append(self._follow(line, match[2], (*parents, os.path.realpath(path))))
             elif line.text == "END":  # CAMB reads no further
                 self.prose += [Line(path, rest.number, "END") for rest in remaining]
             elif key := line.text[: max(line.text.find("="), 0)].strip().strip("'\""):
-                _add(lines, key, line)
+                self._add(lines, key, line)
             else:
                 self.prose.append(line)
         for included in references["INCLUDE"]:
             for key, line in included.items():
-                _add(lines, key, line)
+                self._add(lines, key, line)
         for defaults in references["DEFAULT"]:
             lines |= {key: line for key, line in defaults.items() if key not in lines}
         return lines
+
+    def _add(self, lines: dict[str, Line], key: str, line: Line) -> None:
+        if not (key.isascii() and key.isprintable()):
+            raise line.error("a key must be plain ASCII; start a comment with #")
+        if key in lines and lines[key].value:
+            if not line.value:
+                return
+            self.repeats.append(line.error(f"{key} is repeated (see {lines[key].place}); keep one"))
+        lines[key] = line
 
     def _follow(self, line: Line, name: str, parents: tuple[str, ...]) -> dict[str, Line]:
         path = line.path.parent / name.strip().strip("'\"")
@@ -139,6 +141,11 @@ class Ini:
         if len(self.paths) >= _MOST_FILES:
             raise line.error(f"this is over the limit of {_MOST_FILES} files")
         return self._read(path, parents)
+
+    def keep_first_words(self) -> None:
+        """CosmoRec takes the first word of a value, and lets a remark follow it."""
+        for key, line in self.lines.items():
+            self.lines[key] = dataclasses.replace(line, text=f"{key} = {line.value.split()[0]}")
 
     def __contains__(self, key: str) -> bool:
         return key in self.lines
@@ -170,7 +177,7 @@ class Ini:
         """One number for each of `length` species."""
         values = self.get(
             key,
-            lambda text: [check.real(key, value, low, 1e9) for value in _parse_list(text)],
+            lambda text: [check.real(key, value, low, 1e9) for value in parse_list(text)],
             None if default is None else [default] * length,
         )
         if len(values) != length:
@@ -192,17 +199,8 @@ class Ini:
             elif isinstance(neutral, bool):
                 harmless = self.get(key, parse_switch) == neutral
             else:
-                harmless = set(self.get(key, _parse_list)) == {neutral}
+                harmless = set(self.get(key, parse_list)) == {neutral}
             if not harmless:
                 allowed = " or ".join(neutral) if isinstance(neutral, tuple) else neutral
-                raise self.error(
-                    key, f"anything but {allowed} would change the history, and cannot be followed. {cause}"
-                )
-
-
-def _add(lines: dict[str, Line], key: str, line: Line) -> None:
-    if not (key.isascii() and key.isprintable()):
-        raise line.error("a key must be plain ASCII; start a comment with #")
-    if key in lines:
-        raise line.error(f"{key} is repeated (see {lines[key].place}); keep one")
-    lines[key] = line
+                cause = f"anything but {allowed} would change the history, and cannot be followed. {cause}"
+                raise self.lines[key].error(cause, NeedsHost)

@@ -151,7 +151,7 @@ def test_options_can_be_set_in_any_way():
         ("me_ration", 1.05, "Did you mean 'me_ratio'"),
         ("RECFAST_fudge", 1.1, "Valid names: cosmorec_preset"),
         ("me_ratio", -1, "me_ratio = -1 must be positive"),
-        ("me_ratio", "1.05", "must be a number"),
+        ("me_ratio", "heavy", "one finite number"),
         ("min_a_evolve_Tm", np.nan, "must be finite"),
         ("cosmorec_preset", "quick", "Valid names: default"),
         ("cosmorec_settings", {"recoils": False}, "Did you mean 'recoil'"),
@@ -314,3 +314,14 @@ def test_unknown_builds_are_refused(monkeypatch, target, name, value, cause):
 def test_a_longer_table_is_noticed(monkeypatch):
     monkeypatch.setattr(_binding, "_Table", _binding._Table._type_ * (_binding._Table._length_ - 1))
     assert _binding._table_goes_on() == (sys.platform == "linux")
+
+
+@pytest.mark.parametrize("change", [{"ombh2": 0.03}, {"w": -0.8}], ids=str)
+def test_no_history_outlives_its_parameters(change):
+    used = camb.get_background(parameters()).Params.copy()
+    assert used.Recomb.Xe(1100) > 0.1
+    stale = [camb.get_background(used, no_thermo=True).Params, camb.set_params(used, **PLANCK | change)]
+    for each in *stale, pickle.loads(pickle.dumps(used)):
+        with pytest.raises(InputError, match="no history for these parameters"):
+            each.Recomb.Xe(1100)
+    assert camb.get_background(used).Params.Recomb.Xe(1100) > 0.1

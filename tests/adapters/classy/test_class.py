@@ -256,3 +256,12 @@ def test_failed_points_do_not_leak():
     """One leaked table of CLASS's would be 0.2 MB a point in every run. A heap that grows once does not repeat."""
     command = [sys.executable, ROOT / "benchmarks" / "class_memory.py", "--points=20", "--failing=0.5", "--limit=1"]
     assert any(subprocess.run(command, check=False).returncode == 0 for _ in range(3))
+
+
+def test_our_inputs_may_be_text_like_class_s():
+    numbers = {"me_ratio": 1.02, "p_ann": 1e-28, "xe_control_z": [600, 900, 1400], "xe_control_1": 0.01}
+    texts = {"me_ratio": "1.02", "p_ann": "1d-28", "xe_control_z": "600, 900, 1400", "xe_control_1": " .01"}
+    given = run(**texts, cosmorec_settings={"recoil": "no", "lyman_shells": "3"})
+    assert given.Xe(1100) == run(**numbers, cosmorec_settings={"recoil": False, "lyman_shells": 3}).Xe(1100)
+    with pytest.raises(InputError, match=r"me_ratio = '1,02'.*decimal point"):
+        run(me_ratio="1,02")

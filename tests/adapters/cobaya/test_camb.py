@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import camb
+import cobaya
 import numpy as np
 import pytest
 from cobaya import LoggedError, get_model, load_samples
@@ -13,8 +14,8 @@ from cobaya.yaml import yaml_dump_file, yaml_load_file
 from support.camb_runs import PLANCK, Z, parameters
 from support.core import EVERY_NUMBER
 
-from cosmorec_plugin import Settings, __version__
-from cosmorec_plugin.adapters._options import NUMBERS
+from cosmorec_plugin import __version__
+from cosmorec_plugin.adapters._options import NUMBERS, provenance
 from cosmorec_plugin.adapters.camb import _setup
 from cosmorec_plugin.adapters.cobaya import CAMB
 
@@ -142,13 +143,25 @@ def test_a_wrong_set_up_stops_at_the_first_point(extra_args, search, message):
         model.loglike({})
 
 
-@pytest.mark.parametrize(("fields", "preset"), [({}, "cosmorec"), ({"Recomb.accuracy": 6}, "reference")])
-def test_recombination_model_cosmorec(fields, preset):
+@pytest.mark.parametrize(("fields", "shells"), [({}, 3), ({"Recomb.accuracy": 6}, 4)])
+def test_recombination_model_cosmorec(fields, shells):
     model = get_model(information({"recombination_model": "CosmoRec", **fields}, ["fdm"]))
     history = evaluate(model, fdm=1e-24).history
-    assert history.settings.raman_shells == Settings.preset(preset).raman_shells
+    assert history.settings.lyman_shells == shells
     assert history.cosmology.p_ann > 0
-    assert f"preset {preset}" in model.info()["theory"]["camb"]["version"]
+    assert provenance(history.settings) in model.info()["theory"]["camb"]["version"]
+
+
+def test_a_stock_chain_that_is_reweighted_records_the_plugin(tmp_path):
+    likelihood = {"drag": {"external": "lambda _self: -_self.provider.get_param('rdrag') / 100", "requires": "rdrag"}}
+    common = {"output": str(tmp_path / "chain")}
+    sampler = {"mcmc": {"max_samples": 3, "measure_speeds": False, "seed": 1}}
+    params = {"H0": {"prior": {"min": 60, "max": 70}, "ref": 67, "proposal": 0.1}}
+    cobaya.run({"theory": {"camb": None}, "likelihood": likelihood, "params": params, "sampler": sampler} | common)
+    add = {"theory": information()["theory"], "likelihood": likelihood}
+    cobaya.run({"post": {"suffix": "x", "remove": {"likelihood": {"drag": None}}, "add": add}} | common)
+    version = yaml_load_file(str(tmp_path / "chain.post.x.updated.yaml"))["theory"]["camb"]["version"]
+    assert version == f"{camb.__version__} with cosmorec_plugin {__version__}"
 
 
 @pytest.mark.slow

@@ -1,0 +1,79 @@
+"""`cosmorec-plugin spectra`, against the adapters run from Python."""
+
+import re
+from pathlib import Path
+
+import camb
+import numpy as np
+import pytest
+from support.files import CAMB, CLASS, COSMOREC, text
+
+from cosmorec_plugin.adapters.camb import CosmoRecPlugin
+from cosmorec_plugin.adapters.classy import Class
+from cosmorec_plugin.cli import main
+
+CAMB_RUN = CAMB | {
+    "output_root": "out/run", "get_scalar_cls": "T", "l_max_scalar": 300, "CMB_outputscale": 7.42835025e12,
+    "get_transfer": "T", "transfer_kmax": 0.5, "transfer_k_per_logint": 0, "transfer_num_redshifts": 1,
+    "transfer_interp_matterpower": "F", "transfer_matterpower(1)": "power.dat",
+}  # fmt: skip
+CLASS_RUN = CLASS | {"output": "tCl,pCl,mPk", "l_max_scalars": 300, "P_k_max_h/Mpc": 0.5}
+
+
+@pytest.fixture
+def spectra(tmp_path, monkeypatch):
+    """The status, and the files that are new."""
+    monkeypatch.chdir(tmp_path)
+
+    def spectra(keys, *flags):
+        Path("p.ini").write_text(text(keys))
+        before = set(Path().rglob("*"))
+        return main(["spectra", "p.ini", *flags]), sorted(str(path) for path in set(Path().rglob("*")) - before)
+
+    return spectra
+
+
+def test_camb_writes_its_own_files_with_our_history(spectra):
+    status, files = spectra(CAMB_RUN | {"me_ratio": 1.05}, "--preset", "fast")
+    assert status == 0 and {"out/run_scalCls.dat", "out/run_power.dat", "out/run_transfer_out.dat"} < set(files)
+    parameters = camb.read_ini("p.ini")
+    stock = camb.get_results(parameters).get_unlensed_scalar_cls(300, CMB_unit="muK")
+    parameters.Recomb = CosmoRecPlugin(me_ratio=1.05, cosmorec_preset="fast")
+    results = camb.get_results(parameters)
+    written, expected = np.loadtxt("out/run_scalCls.dat"), results.get_unlensed_scalar_cls(300, CMB_unit="muK")[2:]
+    np.testing.assert_allclose(written[:299, 1:3], expected[:, :2], rtol=6e-6)
+    assert np.abs(expected[:, 0] / stock[2:, 0] - 1).max() > 0.02
+    k, _, power = results.get_linear_matter_power_spectrum()
+    np.testing.assert_allclose(np.loadtxt("out/run_power.dat"), np.column_stack([k, power[0]]), rtol=6e-6)
+    record = Path("out/run_params.ini").read_text()
+    assert "cosmorec_plugin" in record and "preset fast" in record and "= out/run\n" in record
+
+
+@pytest.mark.slow
+def test_class_writes_its_own_files_and_numbers_them(spectra):
+    Path("more.pre").write_text("l_linstep = 20\n")
+    keys = CLASS_RUN | {"recombination": "RECFAST", "me_power": 0.01}
+    assert spectra(keys, "more.pre", "-q") == (0, ["output", "output/p00_cl.dat", "output/p00_pk.dat"])
+    host = Class()
+    host.set(CLASS_RUN, me_power=0.01, l_linstep=20)
+    written, power = np.loadtxt("output/p00_cl.dat"), np.loadtxt("output/p00_pk.dat")[1:-1]
+    ell = written[:, 0]
+    np.testing.assert_allclose(written[:, 1], ell * (ell + 1) / (2 * np.pi) * host.raw_cl(300)["tt"][2:], rtol=1e-11)
+    np.testing.assert_allclose(power[:, 1], [host.pk(0.7 * k, 0) * 0.7**3 for k in power[:, 0]], rtol=1e-10)
+    assert spectra(CLASS | {"write_thermodynamics": "yes"}, "-q") == (0, ["output/p01_thermodynamics.dat"])
+
+
+@pytest.mark.parametrize(
+    ("keys", "status", "message"),
+    [
+        (CAMB_RUN | {"me_ratio": 3}, 1, "me_ratio = 3"),
+        (CAMB_RUN | {"l_max_scalar": None}, 2, "CAMB stops on this file.*l_max_scalar"),
+        pytest.param(CLASS_RUN | {"write_parameters": "yes", "tau_reio": 5}, 2,
+         "CLASS fails in thermodynamics_init.*reioniz", marks=pytest.mark.slow),
+        (COSMOREC, 2, "needs one of CAMB's or CLASS's"),
+    ],
+    ids=["point", "camb", "class", "kind"],
+)  # fmt: skip
+def test_a_failed_run_leaves_no_file(spectra, capsys, keys, status, message):
+    assert spectra(keys, "-q") == (status, [])
+    assert re.search(message, capsys.readouterr().err)
