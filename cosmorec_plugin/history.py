@@ -95,7 +95,7 @@ class History:
 
     def population(self, level: str, z: ArrayLike) -> Any:
         """The abundance of a level of H I (`1s`, `2s`, `2p`, ... `10d`) or of He I (`1^1S`, `2^1S`, `2^3P`, ...)."""
-        return abundances.population(self.cosmology, self._solution, level, _log_a(z))
+        return abundances.population(self.cosmology, self.settings, self._solution, level, _log_a(z))
 
     def distortion(self, z: float) -> tuple[Array, Array]:
         """The Lyman-series distortion at one redshift: frequencies in Hz, and the excess photon occupation number.

@@ -26,6 +26,14 @@ class Settings:
     Change a preset with `dataclasses.replace(Settings.preset("reference"), raman_shells=2)`.
     """
 
+    # Atomic data
+    published_2s_rate: bool = False
+    """The 2s-1s rate is the paper's 8.2206/s. If off, it is 8.22456/s, with its relativistic and QED factors."""
+    measured_energies: bool = True
+    """Hydrogen has its measured energies. If off, it has Bohr's."""
+    infinite_shells: bool = True
+    """Hydrogen's effective rates are extrapolated to infinitely many shells. If off, there are 500."""
+
     # Hydrogen
     hydrogen_transfer: bool = True
     """Solve the Lyman-series transfer equation. If off, each line has its Sobolev rate and there is no feedback."""
@@ -40,8 +48,6 @@ class Settings:
     """Exact ns-1s and nd-1s two-photon profiles from n = 3 up to this n."""
     raman_shells: int = _whole(3, 1, 10)
     """Exact ns-1s and nd-1s Raman profiles from n = 2 up to this n."""
-    published_2s_rate: bool = True
-    """The 2s-1s profile is normalised to the paper's 8.2206/s. If off, it keeps the 8.2249/s that our tables give."""
     stimulated_2s: bool = True
     """The blackbody stimulates the 2s-1s decay."""
     feedback_2s: bool = True
@@ -134,6 +140,9 @@ class Settings:
                 value = field.metadata["check"](field.name, value, *field.metadata["range"])
             object.__setattr__(self, field.name, value)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_FIRST_RELEASE | state)
+
     @classmethod
     def preset(cls, name: str) -> "Settings":
         """The preset `default`, `fast`, `reference` or `cosmorec`."""
@@ -141,6 +150,9 @@ class Settings:
             raise check.unknown_name("preset", name, _PRESETS)
         return _PRESETS[name]
 
+
+_FIRST_RELEASE: dict[str, Any] = {"published_2s_rate": True, "measured_energies": False, "infinite_shells": False}
+"""The atomic data of version 1.0.0, which is also the C++ CosmoRec's. It fills in what stored settings lack."""
 
 _PRESETS = {
     "default": Settings(),
@@ -182,6 +194,7 @@ _PRESETS = {
         helium_upper_core_width=3e-5,
     ),
     "cosmorec": Settings(
+        **_FIRST_RELEASE,
         lyman_shells=3,
         corrected_path_shells=3,
         two_photon_shells=3,

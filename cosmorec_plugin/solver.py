@@ -4,7 +4,7 @@ from ._base import cautions
 from ._base.fields import check_ranges
 from ._base.version import __version__
 from ._engine.march import March, run
-from ._engine.plan import plan_for
+from ._engine.plan import hydrogen_for, plan_for
 from ._engine.problem import set_up
 from ._engine.rescaling import change_xe
 from ._engine.timeline import timeline_for
@@ -59,6 +59,7 @@ class _Job:
         if changes_xe(self._cosmology):
             mean, more = change_xe(self._cosmology, mean)
             self._cautions |= more
-        tables = f"format {_tables.FORMAT_VERSION}, {_tables.hydrogen().shells} shells"
+        tables = f"format {_tables.FORMAT_VERSION}, {hydrogen_for(self._settings).shells} shells"
+        tables += ", extrapolated" * self._settings.infinite_shells
         versions = {"package": __version__, "tables": tables}
         return History(self._cosmology, self._settings, mean, versions, self._cautions)

@@ -8,6 +8,7 @@ from physics.atom cimport EMITTER_ORDER, RATIO_POINTS, Atom, Rates
 from physics.driven_march cimport Pace
 from physics.field cimport Channel, Field, Line, LineState
 from physics.injection cimport CHANNELS, Deposition
+from physics.level_mixing cimport MOST_RATIOS, Axis, Mixing
 from physics.stepping cimport March, set_units
 from physics.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Timeline
 
@@ -94,6 +95,16 @@ cdef inline int allocate_field(Field* field, list owner) except -1:
     return 0
 
 
+cdef inline int bind_mixing(Mixing* mixing, plan, double strength, list owner) except -1:
+    nodes, levels, ratios, densities = plan.log_gain.shape
+    if not (4 <= ratios <= MOST_RATIOS and 4 <= densities):
+        raise ValueError("the table of collisions has too many or too few points")
+    mixing.strength, mixing.log_gain = strength, new_table(owner, plan.log_gain, nodes, levels * ratios * densities)
+    mixing.log_density = Axis(densities, plan.log_density[0], plan.log_density[1])
+    mixing.log_ratio = Axis(ratios, plan.log_ratio[0], plan.log_ratio[1])
+    return 0
+
+
 cdef inline int bind_gas(March* march, problem, list owner) except -1:
     """All of a march but its photon fields and its output."""
     march.today.compton, march.today.thomson, march.today.electron_doppler = problem.couplings
@@ -104,6 +115,8 @@ cdef inline int bind_gas(March* march, problem, list owner) except -1:
     march.plasma.gas.helium_ratio = problem.helium_ratio
     bind_atom(&march.plasma.gas.hydrogen, problem.hydrogen, owner)
     bind_atom(&march.plasma.gas.helium, problem.helium, owner)
+    if problem.collisions is not None:
+        bind_mixing(&march.mixing, problem.collisions, problem.collision_strength, owner)
     set_units(march, 0, 0)
     return 0
 

@@ -2,13 +2,26 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
-from libc.stdlib cimport free
 from libc.string cimport memset, strcmp
-from posix.stdlib cimport posix_memalign
 
 from numerics.piecewise cimport Cubic
 from numerics.spline_fit cimport fit_spline
 from numerics.stencils cimport GHOSTS
+
+
+cdef extern from *:
+    """
+    #ifdef _WIN32
+    #include <malloc.h>
+    #define aligned_block(size) _aligned_malloc(size, 32)
+    #define free_aligned _aligned_free
+    #else
+    static inline void *aligned_block(size_t size) { void *at; return posix_memalign(&at, 32, size) ? NULL : at; }
+    #define free_aligned free
+    #endif
+    """
+    void* aligned_block(size_t size) noexcept nogil
+    void free_aligned(void* block) noexcept nogil
 
 
 cdef inline void* records(array, Py_ssize_t size, Py_ssize_t least, const char* format) except? NULL:
@@ -38,13 +51,13 @@ cdef inline Cubic fitted_cubic(x, y, coefficients) except *:
 
 
 cdef inline void free_block(object capsule) noexcept:
-    free(PyCapsule_GetPointer(capsule, NULL))
+    free_aligned(PyCapsule_GetPointer(capsule, NULL))
 
 
 cdef inline double* zeros(list owner, Py_ssize_t count) except NULL:
     """Aligned for vector loads, and alive as long as `owner`. It has no slack, so a sanitizer sees any overrun."""
-    cdef void* block
-    if posix_memalign(&block, 32, max(1, count * sizeof(double))):
+    cdef void* block = aligned_block(max(1, count * sizeof(double)))
+    if block == NULL:
         raise MemoryError
     owner.append(PyCapsule_New(block, NULL, free_block))
     return <double*>memset(block, 0, count * sizeof(double))

@@ -16,6 +16,7 @@ from physics.corrections cimport set_transfer_rates
 from physics.escape cimport set_escape_rates
 from physics.field cimport Field, select_field_rates
 from physics.gas cimport Gas
+from physics.level_mixing cimport mix_levels
 from physics.plasma cimport ionization_rate
 from physics.record cimport ROW_SIZE
 from physics.stepping cimport March, enter_moment
@@ -107,6 +108,8 @@ cdef class Cell:
         gas.now.x_e, gas.now.x_1s = x_e, neutral if species == "hydrogen" else 0
         gas.now.ln_te_ratio, gas.now.te_ratio = np.log(te_ratio), te_ratio
         select_rates(self.atom, &self.march.place, gas.now.temperature)
+        if self.march.mixing.strength and species == "hydrogen":
+            mix_levels(&self.march.mixing, self.atom, &self.march.place, &gas.now)
         set_escape_rates(self.atom, &gas.couplings, &gas.now)
         for plan in getattr(problem, species).plan.fields[:1]:
             self.photons = np.zeros((plan.last_step - plan.first_step, len(plan.frequency)))

@@ -36,9 +36,12 @@ def test_derivatives_do_not_depend_on_the_step(preset, ombh2):
 )
 def test_hydrogen_agrees_with_hyrec_in_full_mode(values):
     cosmology, z = Cosmology(**values), Z[Z < 7900]
-    _, hydrogen, tail = convergence.by_era(solve(cosmology).Xe(z), peers.PEERS["HyRec-2 FULL"](cosmology, z)[0], z)
-    assert abs(hydrogen) < 6e-4
-    assert abs(tail) < 1.5e-3
+    as_hyrec = changed(published_2s_rate=True, measured_energies=False)
+    _, hydrogen, tail = convergence.by_era(
+        solve(cosmology, as_hyrec).Xe(z), peers.PEERS["HyRec-2 FULL"](cosmology, z)[0], z
+    )
+    assert abs(hydrogen) < 5e-4
+    assert abs(tail) < 5e-4
 
 
 def test_helium_with_thomson_diffusion_agrees_with_cambs_fit_to_cosmorec():

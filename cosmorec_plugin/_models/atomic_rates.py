@@ -1,4 +1,4 @@
-"""Factors on single atomic rates."""
+"""Factors on uncertain atomic rates."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,12 @@ from .._base.types import Array
 @dataclass(frozen=True, kw_only=True)
 class AtomicRates(Model):
     A2s1s_ratio: float = number(1.0, between(0), "a factor on hydrogen's 2s-1s two-photon decay rate")
+    collision_strength: float = number(
+        0.0, between(0), "collisions among hydrogen's excited levels, 1 for the published rates", trusted=(0, 10)
+    )
+    helium_triplet_ratio: float = number(
+        1.0, between(0), "a factor on the rate of helium's 2^3P-1^1S line", solvable=(0, 1000), trusted=(0, 10)
+    )
 
 
 def two_photon_scale(model: AtomicRates, standard: Array) -> Array:
@@ -16,3 +22,10 @@ def two_photon_scale(model: AtomicRates, standard: Array) -> Array:
     scale = standard.copy()
     scale[0] *= model.A2s1s_ratio
     return scale
+
+
+def helium_line_rates(model: AtomicRates, standard: Array) -> Array:
+    """The rate to the ground state of each level of He I, from 2^1P and 2^3P."""
+    rates = standard.copy()
+    rates[1] *= max(model.helium_triplet_ratio, 1e-12)  # a line on the grid needs a width
+    return rates

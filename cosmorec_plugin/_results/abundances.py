@@ -7,10 +7,12 @@ from .. import constants as c
 from .._base import validation as check
 from .._base.types import Array
 from .._engine.drift import constants_at
+from .._engine.plan import hydrogen_for
 from .._engine.solution import Solution
 from .._models.expansion import helium_ratio, hydrogen_density
 from ..atoms import _tables
 from ..cosmology import Cosmology
+from ..settings import Settings
 
 _IONS = ("HI", "HII", "HeI", "HeII", "HeIII")
 
@@ -46,8 +48,8 @@ def ion(cosmology: Cosmology, solution: Solution, name: str, log_a: Array) -> Ar
     return helium_ratio(cosmology) * expit(logit) * expit(doubly if name == "HeIII" else -doubly)
 
 
-def population(cosmology: Cosmology, solution: Solution, level: str, log_a: Array) -> Array:
-    hydrogen, helium = _tables.hydrogen(), _tables.helium()
+def population(cosmology: Cosmology, settings: Settings, solution: Solution, level: str, log_a: Array) -> Array:
+    hydrogen, helium = hydrogen_for(settings), _tables.helium()
     if level in ("1s", "1^1S"):
         return ion(cosmology, solution, "HI" if level == "1s" else "HeI", log_a)
     if level in hydrogen.names:

@@ -13,7 +13,7 @@ from .._models.stand_ins import LostFunction, StoredHubble, function_name
 from ..cosmology import Cosmology
 from ..deposition import Deposition
 from ..errors import InputError
-from ..settings import Settings
+from ..settings import _FIRST_RELEASE, Settings
 from . import archive
 
 _FEWEST_KNOTS = 8
@@ -103,7 +103,7 @@ def _cosmology(header: dict[str, Any], arrays: dict[str, Array], solution: Solut
 
 def _settings(header: dict[str, Any], path: FilePath) -> Settings:
     """The settings only describe a stored history, so one that this release lacks need not keep the file shut."""
-    values = dict(header["settings"])
+    values = _FIRST_RELEASE | header["settings"]
     if unknown := [f"{name}={values.pop(name)!r}" for name in _unknown_fields(Settings, values)]:
         warnings.warn(
             f"{path} was solved with {', '.join(unknown)}, which cosmorec_plugin {__version__} does not have. "

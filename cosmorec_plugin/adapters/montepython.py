@@ -16,15 +16,15 @@ def install(**options: Any) -> type:
     `options` are defaults for every such object. They are the place for a function or a table, which MontePython could
     not restore from the `cosmo_arguments` in its log.param. Returns the class that was installed.
     """
-    import classy
-
-    from .classy import Class
+    from .classy._class import Class, _Stock, classy
 
     for name in options:
         _options.check_name(name)
     _options.parse_settings(options.get("cosmorec_preset"), options.get("cosmorec_settings"))
-    classy.Class = _with_defaults(Class, options) if options else Class
-    return classy.Class
+    installed = _with_defaults(Class, options) if options else Class
+    for name in "Class", _Stock.__name__:  # a fork may have renamed it
+        setattr(classy, name, installed)
+    return installed
 
 
 def _with_defaults(base: Any, defaults: dict[str, Any]) -> type:

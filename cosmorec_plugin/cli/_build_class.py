@@ -32,7 +32,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _build(arguments: argparse.Namespace) -> None:
-    from ..adapters.classy._build import build, installed_sources
+    from ..adapters._class_tree.build import build, installed_sources
 
     source = arguments.source or installed_sources()
     print(f"Building {source} in {arguments.output}. This takes a few minutes.", flush=True)

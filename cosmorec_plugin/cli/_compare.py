@@ -2,7 +2,6 @@
 
 import argparse
 import dataclasses
-import importlib.util
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from scipy.interpolate import CubicSpline
 from .._base import validation as check
 from .._base.files import atomic_write
 from .._base.types import Array
+from ..adapters._hosts import class_of, is_installed
 from ..adapters._options import NEW_PHYSICS
 from ..cosmology import Cosmology
 from ..errors import InputError
@@ -88,7 +88,7 @@ def _compare(arguments: argparse.Namespace) -> None:
 
 
 def _import_hosts(arguments: argparse.Namespace) -> dict[str, Any]:
-    installed = [name for name, module in _MODULES.items() if importlib.util.find_spec(module)]
+    installed = [name for name, module in _MODULES.items() if is_installed(module)]
     if not (arguments.host or installed):
         raise InputError("compare needs camb or classy. Install them with `pip install 'cosmorec_plugin[camb,classy]'`")
     if not arguments.host:
@@ -132,7 +132,7 @@ def _run_class(classy: Any, cosmology: Cosmology, options: dict[str, Any], z: Ar
     inputs = class_background(cosmology) | {"A_s": _AMPLITUDE, "n_s": _TILT, "tau_reio": _OPTICAL_DEPTH}
     inputs |= {"output": "tCl,pCl", "l_max_scalars": lmax + _MARGIN}
     models = {_OURS: (Class, options)} | {
-        name: (classy.Class, {"recombination": name}) for name in ("HyRec", "RECFAST")
+        name: (class_of(classy), {"recombination": name}) for name in ("HyRec", "RECFAST")
     }
     results = {}
     for name, (host, model) in models.items():

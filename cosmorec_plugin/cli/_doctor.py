@@ -7,8 +7,13 @@ import importlib.util
 from typing import Any
 
 from .._base.version import __version__
+from ..adapters import _hosts
+from ..errors import CosmoRecPluginError, InputError
+from ._hosted import child
 
-_HOSTS = {"CAMB": "camb", "CLASS": "classy"}  # each adapter has the name of its host's module
+_TITLES = {"camb": "CAMB", "classy": "CLASS"}  # each adapter has the name of its host's module
+_KNOWN_FORKS = ("isitgr", "hiclassy")
+_Report = tuple[str, str, bool, str]
 
 
 def add_parser(subparsers: Any) -> None:
@@ -18,19 +23,21 @@ def add_parser(subparsers: Any) -> None:
         description="Run each installed host with this package's recombination. The exit status is 1 if one fails.",
         allow_abbrev=False,
     )
+    parser.add_argument("packages", nargs="*", metavar="PACKAGE", help="a fork under another name, to check as well")
     parser.set_defaults(func=_examine)
 
 
 def _examine(arguments: argparse.Namespace) -> int:
     print(f"cosmorec_plugin {__version__}")
     healthy = True
-    for host, module in _HOSTS.items():
-        if importlib.util.find_spec(module) is None:
-            print(f"{host}: not installed (pip install {module})")
+    for kind, title in _TITLES.items():
+        if not _hosts.is_installed(kind):
+            print(f"{title}: not installed (pip install {kind})")
             continue
-        version, route, ok, detail = _report(module)
-        print(f"{host} {version}: {'ok' if ok else 'FAILED'}\n  route: {route}\n  check: {detail}")
-        healthy &= ok
+        healthy &= _show(title if _hosts.package(kind) == kind else _hosts.package(kind), _report(kind))
+    for name in dict.fromkeys([*filter(importlib.util.find_spec, _KNOWN_FORKS), *arguments.packages]):
+        if name not in map(_hosts.package, _TITLES):
+            healthy &= _show(name, _report_apart(name))
     try:
         print(f"Cobaya {importlib.metadata.version('cobaya')}")
     except importlib.metadata.PackageNotFoundError:
@@ -38,11 +45,36 @@ def _examine(arguments: argparse.Namespace) -> int:
     return 0 if healthy else 1
 
 
-def _report(module: str) -> tuple[str, str, bool, str]:
+def _show(title: str, report: _Report) -> bool:
+    version, route, ok, detail = report
+    print(f"{title} {version}: {'ok' if ok else 'FAILED'}\n  route: {route}\n  check: {detail}")
+    return ok
+
+
+def _report(kind: str) -> _Report:
     """The host's version, the route, whether the check passed, and what it found."""
     version = "of unknown version"
     try:
-        version = getattr(importlib.import_module(module), "__version__", version)
-        return importlib.import_module(f"..adapters.{module}", __package__)._doctor_report()
+        version = getattr(_hosts.load(kind), "__version__", version)
+        return importlib.import_module(f"..adapters.{kind}", __package__)._doctor_report()
     except Exception as error:  # one broken host must not hide the state of the other
         return version, "none", False, f"{type(error).__name__}: {str(error).strip()}"
+
+
+def _report_apart(name: str) -> _Report:
+    """A process has room for one host of each kind."""
+    try:
+        return child.call(name, _report_of_fork, name).result
+    except CosmoRecPluginError as error:
+        return "of unknown version", "none", False, str(error)
+
+
+def _report_of_fork(name: str) -> _Report:
+    try:
+        module = importlib.import_module(name)
+    except ImportError as error:
+        raise InputError(f"it cannot be imported: {error}") from error
+    if (kind := _hosts.kind_of(module)) is None:
+        raise InputError("it is neither a CAMB nor a classy")
+    _hosts.choose(kind, module)
+    return _report(kind)

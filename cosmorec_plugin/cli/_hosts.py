@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ..adapters import _hosts
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ._model import COLD_TEMPERATURE, STANDARD_SHARE, massive_neutrinos
@@ -16,7 +17,7 @@ _MOST_ITERATIONS = 20
 def require(module: str, purpose: str, extra: str, alternative: str = "") -> Any:
     """Import an optional dependency, or say how to get it."""
     try:
-        return importlib.import_module(module)
+        return _hosts.load(module) if module in _hosts.VARIABLES else importlib.import_module(module)
     except ImportError as error:
         advice = f"Install it with `pip install 'cosmorec_plugin[{extra}]'`{alternative and ', or give ' + alternative}"
         raise InputError(f"{purpose} needs {module}, which cannot be imported ({error}). {advice}") from error
@@ -64,7 +65,9 @@ def class_derived(name: str, cosmology: Cosmology, changes: dict[str, str], purp
     """One of the derived parameters of CLASS's thermodynamics. With `flag`, the user can do without it."""
     classy = require("classy", purpose, "classy", flag)
     inputs = class_background(cosmology) | changes
-    with class_run(classy, classy.Class(), inputs, "thermodynamics", f"find {name} (give {flag} instead)") as cosmo:
+    with class_run(
+        classy, _hosts.class_of(classy)(), inputs, "thermodynamics", f"find {name} (give {flag} instead)"
+    ) as cosmo:
         return float(cosmo.get_current_derived_parameters([name])[name])
 
 

@@ -31,7 +31,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _write(arguments: argparse.Namespace) -> None:
-    from ..adapters.classy._build import installed_sources
+    from ..adapters._class_tree.build import installed_sources
 
     source, folder = installed_sources(), arguments.folder.resolve()
     for name in _LINKED:

@@ -103,7 +103,8 @@ cdef struct Atom:
     # The current step
     double neutral
     double ionized
-    double recombination[2]  # the core levels' coefficients at T_e
+    double recombination[2]  # the core levels' coefficients at T_e,
+    double ln_gain[2]  # and what collisions add to their logarithms
     double* conductance
     double* offset
     double* thickness  # -d ln(a line's conductance)/d ln X_ground
@@ -203,7 +204,7 @@ cdef inline void reduce_network(Atom* atom, const Conditions* now) noexcept nogi
 cdef inline void set_recombination(Atom* atom, double ln_te_ratio) noexcept nogil:
     cdef int a
     for a in range(2):
-        atom.recombination[a] = exp(ln_recombination(atom, a, ln_te_ratio))
+        atom.recombination[a] = exp(ln_recombination(atom, a, ln_te_ratio) + atom.ln_gain[a])
 
 
 cdef inline double capture_coefficient(const Atom* atom) noexcept nogil:

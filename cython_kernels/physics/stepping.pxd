@@ -26,6 +26,7 @@ from physics.corrections cimport set_transfer_rates
 from physics.escape cimport set_escape_rates
 from physics.field cimport Field, select_field_rates
 from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, ion_growth, set_state, set_temperature
+from physics.level_mixing cimport Mixing, mix_levels
 from physics.plasma cimport Plasma, driven_residual, quiet_residual, stripped_recombination
 from physics.record cimport CONSTANTS, HELIUM_RATE, HUBBLE, HYDROGEN_RATE, ROW_SIZE, record_gas
 from physics.scaling cimport Units, scale_atom, scaled_couplings, units_for
@@ -37,6 +38,7 @@ from physics.trapping cimport prepare_trapping, trap_lines, trapping_factor
 
 cdef struct March:
     Plasma plasma
+    Mixing mixing
     # In SI units, with today's constants
     Couplings today
     double temperature_today
@@ -206,6 +208,9 @@ cdef inline bint try_step(March* march, int order) noexcept nogil:
         select_rates(&gas.helium, &march.place, gas.now.temperature)
         predict_departures(&gas.helium, &formula)
     predict(march, order)
+    if march.mixing.strength:
+        mix_levels(&march.mixing, &gas.hydrogen, &march.place, &gas.now)
+        set_temperature(gas, gas.now.ln_te_ratio)
     return solve_gas(march)
 
 

@@ -8,13 +8,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from cosmorec_plugin.atoms import _build, _tables, build_tables
+from cosmorec_plugin.atoms._build import collision_gain
 from cosmorec_plugin.atoms._build.helium import Helium
 from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
+from cosmorec_plugin.atoms._build.limit import extrapolate, sizes_for
 from cosmorec_plugin.atoms._build.network import table_row
 from cosmorec_plugin.errors import InputError
 
-FILES = ["helium.npz", "hydrogen.npz", "two_photon.npz"]
-ROWS = Helium.temperatures + Hydrogen.temperatures
+FILES = ["collisions.npz", "helium.npz", "hydrogen.npz", "hydrogen_infinite.npz", "two_photon.npz"]
+ROWS = Helium.temperatures + 3 * Hydrogen.temperatures  # of 10, 15 and 25 shells
 
 
 def run_command(*arguments):
@@ -26,7 +28,7 @@ def run_command(*arguments):
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tables")
     result = run_command("--shells", 10, "--output", folder)
-    assert result.returncode == 0 and "hydrogen: 100%" in result.stderr, result.stderr
+    assert result.returncode == 0 and "collisions: 100%" in result.stderr, result.stderr
     return folder
 
 
@@ -50,7 +52,7 @@ def interrupted(tmp_path, monkeypatch):
     return computed
 
 
-def test_command_leaves_three_self_describing_files(built):
+def test_command_leaves_self_describing_files(built):
     assert sorted(path.name for path in built.iterdir()) == FILES
     assert _tables.read_atom(built / "hydrogen.npz").shells == 10
     with np.load(built / "hydrogen.npz") as table:
@@ -60,7 +62,7 @@ def test_command_leaves_three_self_describing_files(built):
 @pytest.mark.slow
 def test_build_resumes_and_recomputes_a_damaged_checkpoint(built, tmp_path, interrupted):
     assert not list(tmp_path.glob("*.npz"))
-    next(tmp_path.glob(".checkpoints-*/hydrogen-3.npz")).write_bytes(b"PK")
+    next(tmp_path.glob(".checkpoints-*/hydrogen-10-3.npz")).write_bytes(b"PK")
     build_tables(tmp_path, 10)
     assert len(interrupted) == 5 + 1
     for name in FILES:
@@ -72,7 +74,7 @@ def test_build_resumes_and_recomputes_a_damaged_checkpoint(built, tmp_path, inte
 @pytest.mark.slow
 def test_checkpoints_of_another_set_up_are_not_used(tmp_path, interrupted):
     build_tables(tmp_path, 11)
-    assert len(interrupted) == ROWS
+    assert len(interrupted) == ROWS + Hydrogen.temperatures
 
 
 def test_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
@@ -119,3 +121,14 @@ def test_shipped_profiles_are_what_the_code_makes(built):
     for level in np.flatnonzero(table["angular_momentum"] != 1):
         expected = _tables.evaluate_two_photon(table, level, frequency)
         assert_allclose(_tables.two_photon_profile(level, frequency), expected, rtol=1e-6)
+
+
+@pytest.mark.slow
+def test_shipped_collisions_are_what_the_code_makes():
+    """Between the nodes, near z = 700."""
+    T, density = 1900.0, 2e-5
+    atoms = [Hydrogen(shells) for shells in sizes_for(round(collision_gain.SIZE * _build.DEFAULT_SHELLS))]
+    gains = [collision_gain.log_gain(atom, T, np.array([T]), density * T**3)[0] for atom in atoms]
+    shipped = _tables.collision_gain(_tables.collisions(), np.array([T]), np.array([density]))[0, 0, 2]
+    assert_allclose(shipped, extrapolate([atom.shells for atom in atoms], gains), atol=1e-4)
+    assert shipped[1] > 1e-3

@@ -101,7 +101,7 @@ def test_cold_hydrogen_matches_a_sum_over_paths(small_hydrogen, T):
 
 @pytest.mark.parametrize("T_e", [5e3, 1e4, 2e4])
 def test_case_b_recombination(T_e):
-    """The fit of Pequignot, Petitjean & Boisson (1991), as quoted by Seager, Sasselov & Scott (1999); recalled."""
+    """The fit of Pequignot, Petitjean & Boisson (1991), as quoted by Seager, Sasselov & Scott (1999)."""
     t = T_e / 1e4
     expected = 4.309e-19 * t**-0.6166 / (1 + 0.6703 * t**0.53)
     recombination = _tables.hydrogen().core([T_e / 1e4]).recombination[0, :, EQUAL_TEMPERATURES + 16]

@@ -82,7 +82,7 @@ def test_continuum_joins_the_lines_for_high_shells(lines):
 
 
 def test_shipped_einstein_coefficients():
-    """The non-relativistic values for hydrogen of Wiese & Fuhr (2009), recalled to five digits."""
+    """The non-relativistic values for hydrogen of Wiese & Fuhr (2009), to five digits."""
     atom = _tables.hydrogen()
     at = atom.names.index
     assert atom.names[:6] == ("2s", "2p", "3s", "3p", "3d", "4s") and len(atom.names) == 26
@@ -102,7 +102,7 @@ def test_ground_state_cross_section():
 
 
 def test_direct_recombination_coefficients():
-    """At 1e4 K without radiation; Osterbrock & Ferland (2006), table 2.1, recalled."""
+    """At 1e4 K without radiation, as Osterbrock & Ferland (2006) and Cloudy's data have them."""
     recombination = Hydrogen(4).full_network(1.0, np.array([1e4])).recombination[:5, 0]
     assert_allclose(recombination, [2.34e-20, 5.35e-20, 7.81e-21, 2.04e-20, 1.73e-20], rtol=5e-3)
 

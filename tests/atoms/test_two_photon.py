@@ -38,7 +38,9 @@ def test_profile_matches_the_inhomogeneous_equation(n, ell):
 
 
 def test_rate_of_2s():
-    """8.229352/s for an infinitely heavy nucleus (recalled from Drake 1986); it is proportional to the reduced mass."""
+    """8.229352/s for an infinitely heavy nucleus (as arXiv:0909.4836 quotes it); it is proportional to the reduced
+    mass.
+    """
     rate = 0.375 * HYDROGEN_IONIZATION
     rate *= quad(lambda y: two_photon_profile(0, y * 0.375 * HYDROGEN_IONIZATION), 1, 2, epsabs=0)[0]
     assert rate == pytest.approx(8.229352 * REDUCED_MASS_RATIO, rel=2e-7)

@@ -31,6 +31,11 @@ def test_a_broken_host_does_not_hide_the_other(capsys, monkeypatch):
     assert f"CLASS {classy.__version__}: ok" in said
 
 
+def test_a_package_that_is_no_host_fails(capsys):
+    assert main(["doctor", "json"]) == 1
+    assert "it is neither a CAMB nor a classy" in capsys.readouterr().out
+
+
 def test_a_missing_host_is_no_failure(capsys, monkeypatch):
     find = importlib.util.find_spec
     monkeypatch.setattr(importlib.util, "find_spec", lambda name, *rest: None if name == "camb" else find(name, *rest))

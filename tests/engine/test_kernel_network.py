@@ -5,13 +5,12 @@ import pytest
 from scipy import constants as si
 from support.core import PLANCK, changed, conditions_at, problem_at
 
-from cosmorec_plugin import solve
-from cosmorec_plugin._engine import plan as planning
+from cosmorec_plugin import Cosmology, solve
 from cosmorec_plugin._engine.compiled import probes
 from cosmorec_plugin._models import expansion
 from cosmorec_plugin.adapters._view import view_of
 from cosmorec_plugin.atoms import _tables
-from cosmorec_plugin.atoms._build import effective_atom
+from cosmorec_plugin.atoms._build import collision_gain, effective_atom
 from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
 
 SOBOLEV = changed(hydrogen_transfer=False, helium_transfer=False, lyman_shells=8)
@@ -25,15 +24,15 @@ def saha(T, energy, weight, ion_mass):
 
 
 EQUILIBRIA = {
-    "hydrogen": (1400, lambda T: saha(T, RYDBERG, 1, si.m_p)),
+    "hydrogen": (1400, lambda T: saha(T, 109678.771743e2 * si.h * si.c, 1, si.m_p)),
     "helium": (2500, lambda T: saha(T, 198310.6679e2 * si.h * si.c, 4, 6.6456e-27)),
 }
 
 
-@pytest.mark.parametrize("species", EQUILIBRIA)
-def test_no_net_rate_in_equilibrium(species):
+@pytest.mark.parametrize(("species", "collisions"), [("hydrogen", 0), ("hydrogen", 10), ("helium", 0)])
+def test_no_net_rate_in_equilibrium(species, collisions):
     z, constant = EQUILIBRIA[species]
-    problem, step = problem_at(z, SOBOLEV)
+    problem, step = problem_at(z, SOBOLEV, Cosmology(collision_strength=collisions))
     T, density, _ = conditions_at(problem, step)
     x_e = constant(T) / density  # at which half is ionized
     balanced, _ = probes.Cell(problem, species, step, 0.5, x_e).network()
@@ -42,35 +41,46 @@ def test_no_net_rate_in_equilibrium(species):
     assert abs(balanced) < 1e-7 * doubled  # SciPy's constants are a later CODATA's
 
 
-@pytest.fixture
-def small_atom(monkeypatch):
-    atom = Hydrogen(16)
+@pytest.fixture(scope="module")
+def small_atom():
+    atom, axes = Hydrogen(36), collision_gain.AXES
+    gains = [
+        [collision_gain.log_gain(atom, T, T * np.exp(axes["log_ratio"]), n * T**3) for n in axes["density"]]
+        for T in axes["temperature"]
+    ]
     table = effective_atom(atom)
-    monkeypatch.setattr(_tables, "hydrogen", lambda: table)
-    planning.plan_for.cache_clear()
-    yield atom, table
-    planning.plan_for.cache_clear()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_tables, "hydrogen", lambda *_: table)
+        patch.setattr(_tables, "collisions", lambda: axes | {"log_gain": np.array(gains)})
+        yield atom, table, changed(SOBOLEV, step=0.0101)  # a plan that no other test finds in the cache
 
 
-@pytest.mark.parametrize(("z", "x_e", "te_ratio"), [(1400, 0.8, 1), (1100, 0.15, 0.9999), (700, 2e-3, 0.99)])
-def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio):
-    atom, table = small_atom
-    problem, step = problem_at(z, SOBOLEV)
+@pytest.mark.parametrize("collisions", [0, 1, 10])
+@pytest.mark.parametrize(
+    ("z", "x_e", "te_ratio"), [(1400, 0.8, 1), (1100, 0.15, 0.9999), (700, 2e-3, 0.99), (800, 0.9, 0.99)]
+)
+def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio, collisions):
+    atom, table, settings = small_atom
+    problem, step = problem_at(z, settings, Cosmology(collision_strength=collisions))
     (T, density, hubble), x_1s = conditions_at(problem, step), 1 - x_e
-    network = atom.full_network(T, np.array([te_ratio * T]))
+    network = atom.full_network(T, np.array([te_ratio * T]), collisions * density * x_e)
     to_ground, thermal = np.zeros((2, len(atom.states())))
     for level, (n, ell) in enumerate(atom.states()[: len(table.names)]):
         thermal[level] = (2 * ell + 1) * x_1s * np.exp(-RYDBERG * (1 - 1 / n**2) / (si.k * T))
         if ell == 1 and n <= 8:
             depth = 3 * table.ground_rate[level] * (si.c / table.frequency[level]) ** 3 * density * x_1s
             to_ground[level] = table.ground_rate[level] * 8 * np.pi * hubble / depth
-    to_ground[0] = 8.2206
+    to_ground[0] = 8.224564
     losses = np.diag(network.rates.sum(axis=1) + network.ionization + to_ground) - network.rates.T
     populations = np.linalg.solve(losses, density * x_e**2 * network.recombination[:, 0] + to_ground * thermal)
 
+    tolerance = 1e-4 if collisions else 1e-5
     net_rate, departures = probes.Cell(problem, "hydrogen", step, x_1s, x_e, te_ratio).network()
-    assert net_rate == pytest.approx(to_ground @ (populations - thermal), rel=1e-5, abs=0)
-    np.testing.assert_allclose(departures, (populations - thermal)[:2] / [1, 3], rtol=1e-5)
+    assert net_rate == pytest.approx(to_ground @ (populations - thermal), rel=tolerance, abs=0)
+    np.testing.assert_allclose(departures, (populations - thermal)[:2] / [1, 3], rtol=tolerance)
+    if collisions == 10 and z == 800:
+        without = probes.Cell(problem._replace(collisions=None), "hydrogen", step, x_1s, x_e, te_ratio).network()[0]
+        assert abs(net_rate / without - 1) > 3 * tolerance
 
 
 def test_early_plasma_follows_saha():
@@ -105,7 +115,7 @@ def test_electrons_lag_the_photons_by_the_compton_time_and_end_adiabatic():
 
 
 def test_excited_levels_are_thermal_early_and_statistical_at_recombination():
-    history = solve(PLANCK)
+    history = solve(PLANCK, changed(measured_energies=False))
     for z in 5e3, 1e5:
         for level, weight, n in ("2s", 1, 2), ("2p", 3, 2), ("7d", 5, 7):
             boltzmann = weight * np.exp(-RYDBERG * (1 - 1 / n**2) / (si.k * PLANCK.TCMB * (1 + z)))

@@ -18,7 +18,7 @@ from cosmorec_plugin.cli import main
 
 RELEASES = sorted((Path(__file__).parent / "released").iterdir())
 PICKLES = [path for release in RELEASES for path in sorted(release.glob("*.pickle.gz"))]
-SOLVED_AGAIN = 5e-5  # a later release may solve better
+SOLVED_AGAIN = 2e-3  # a later release may solve better, and its presets may have better atomic data
 
 
 def label(path):
@@ -58,6 +58,8 @@ def test_a_saved_history_opens(release):
 def test_a_pickle_opens_and_is_pickled_again_with_no_private_name(path):
     expected = recorded(path.parent, path.name.removesuffix(".pickle.gz"))
     value = unpickle(path)
+    if expected.get("model") == "CosmoRecPlugin":  # it names a preset
+        del expected["settings"]["published_2s_rate"]
     assert_holds(numbers_of(value), expected)
 
     again = pickle.dumps(value, protocol=2)  # which spells out each global
@@ -83,7 +85,7 @@ def test_a_pickle_in_a_later_format_is_refused():
 
 @pytest.mark.parametrize("host", ["camb", "classy"])
 @pytest.mark.parametrize("release", RELEASES, ids=label)
-def test_a_chain_resumes(release, host, tmp_path, monkeypatch):
+def test_a_chain_resumes(release, host, tmp_path, monkeypatch, caplog):
     for path in release.glob(f"{host}_chain.*"):
         shutil.copy(path, tmp_path)
     monkeypatch.chdir(tmp_path)
@@ -91,6 +93,7 @@ def test_a_chain_resumes(release, host, tmp_path, monkeypatch):
     cobaya.run(chain_information(host, samples=len(before) + 3), resume=True)
     after = np.loadtxt(f"{host}_chain.1.txt")
     assert len(after) > len(before)
+    assert ("begun with the atomic data of" in caplog.text) == (release.name == "1.0.0")
     np.testing.assert_array_equal(after[: len(before)], before)
 
 
@@ -100,4 +103,19 @@ def test_a_reader_of_the_table_reads_todays(release, tmp_path):
     old, new = ((folder / "table.dat").read_text().splitlines() for folder in (release, tmp_path))
     assert new[0] == old[0]
     assert {line.split(" = ")[0] for line in old if " = " in line} <= {line.split(" = ")[0] for line in new}
-    np.testing.assert_allclose(np.loadtxt(new), np.loadtxt(old), rtol=1e-3)
+    np.testing.assert_allclose(np.loadtxt(new)[:-1], np.loadtxt(old)[:-1], rtol=SOLVED_AGAIN)  # down to z = 100
+
+
+@pytest.mark.parametrize("name", ["history.npz", "history.pickle.gz", "settings.pickle.gz"])
+def test_settings_from_before_the_atomic_switches_have_the_data_of_their_day(name):
+    path = RELEASES[0] / name
+    stored = History.load(path) if name.endswith("npz") else unpickle(path)
+    settings = getattr(stored, "settings", stored)
+    assert (settings.published_2s_rate, settings.measured_energies, settings.infinite_shells) == (True, False, False)
+
+
+def test_the_atomic_switches_give_back_the_first_releases_table(tmp_path):
+    switches = "published_2s_rate=true", "measured_energies=false", "infinite_shells=false"
+    flags = [word for each in switches for word in ("--set", each)]
+    assert main(["run", "-q", "--nzpts", "31", "-o", str(tmp_path / "table.dat"), *flags]) == 0
+    np.testing.assert_allclose(np.loadtxt(tmp_path / "table.dat"), np.loadtxt(RELEASES[0] / "table.dat"), rtol=1e-4)

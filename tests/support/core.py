@@ -16,7 +16,7 @@ PLANCK = Cosmology()
 EVERY_NUMBER = {
     "alpha_ratio": 0.99, "me_ratio": 1.05, "alpha_power": 0.01, "me_power": -0.02, "A2s1s_ratio": 0.9, "p_ann": 1e-27,
     "decay_fraction": 1e-9, "decay_rate": 1e-15, "B0": 1.0, "n_B": -2.5, "clumping_b": 0.3, "clumping_delta1": 0.2,
-    "clumping_delta2": 1.1, "clumping_f2": 0.4,
+    "clumping_delta2": 1.1, "clumping_f2": 0.4, "collision_strength": 2.0, "helium_triplet_ratio": 1.3,
 }  # fmt: skip
 HELIUM = expansion.helium_ratio(PLANCK)
 

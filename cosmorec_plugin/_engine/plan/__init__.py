@@ -13,10 +13,10 @@ from ..._base.types import Array
 from ...settings import Settings
 from .atom import AtomPlan
 from .helium import plan_helium
-from .hydrogen import plan_hydrogen
+from .hydrogen import hydrogen_for, plan_hydrogen
 from .steps import step_temperatures
 
-__all__ = ["AtomPlan", "Plan", "plan_for"]
+__all__ = ["AtomPlan", "Plan", "hydrogen_for", "plan_for"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int
     """The plan for the given levels of a table, with all their lines and no photon field. The core comes first."""
     warm = T[: steps_above(T, WARM)]
     core, satellites = atom.core(T), atom.satellites(warm)
-    base = float(atom.frequency[0])
+    base = float(atom.frequency[atom.base])
     frequency, weight = atom.frequency[levels], atom.weight[levels]
     boltzmann = weight * np.exp(-np.outer(c.KELVIN_PER_HERTZ / warm, frequency - base))
     line_rate = atom.ground_rate[levels]

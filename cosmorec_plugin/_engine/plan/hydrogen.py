@@ -16,6 +16,7 @@ from .steps import WARM, steps_above
 
 _FIELD_OPENS = 7000.0  # K. The field itself starts when there are enough atoms.
 _PUBLISHED_2S_RATE = 8.2206  # 1/s: Labzowsky et al. (2005), as the paper quotes it below eq:dN2sdt_2g
+_BOHR_ALPHA = 0.75 * c.HYDROGEN_IONIZATION  # the unit of frequency in the table of profiles
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
@@ -29,8 +30,13 @@ class Channel(NamedTuple):
     on_grid: bool = True
 
 
+def hydrogen_for(settings: Settings) -> _tables.Atom:
+    return _tables.hydrogen(settings.measured_energies, settings.infinite_shells)
+
+
 def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
-    atom = _tables.hydrogen()
+    """The Boltzmann factors have each level's own energy. In the photon field the lines keep Bohr's ratios."""
+    atom = hydrogen_for(settings)
     exact_shells = max(settings.two_photon_shells, min(settings.raman_shells, settings.lyman_shells))
     if not (settings.hydrogen_transfer and settings.damping_wings):
         exact_shells = 2
@@ -40,8 +46,9 @@ def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
         if shell <= (settings.lyman_shells if name.endswith("p") else exact_shells)
     ]
     plan = plan_atom(atom, T, levels, two_photon_level=0)
-    if settings.published_2s_rate:
-        plan.two_photon_scale[0] = _PUBLISHED_2S_RATE / atom.ground_rate[0]
+    plan.frequency[:] = (1 - atom.shell[levels] ** -2.0) / 0.75
+    published = _PUBLISHED_2S_RATE / atom.ground_rate[0]
+    plan.two_photon_scale[0] = published if settings.published_2s_rate else _tables.DECAY_2S_CORRECTION
     if not settings.hydrogen_transfer:
         return plan
     return dataclasses.replace(plan, fields=(_lyman_field(settings, T, plan, levels),))
@@ -102,8 +109,8 @@ def _spectrum(grid: Grid, lines: list[Line], plan: AtomPlan, levels: list[int], 
     share *= np.where(grid.frequency < edge, channel.decay, channel.raman)  # the profile changes sign at the edge
     if edge / 2 <= grid.low:
         share[:3] *= 1 + np.array([2, -3, 1]) / 24  # Euler-Maclaurin: the profile goes on past the end of the grid
-    frequency = plan.base_frequency * np.maximum(grid.frequency, edge / 2)
-    spectrum = _tables.two_photon_profile(levels[channel.level], frequency) * plan.base_frequency * grid.measure
+    frequency = _BOHR_ALPHA * np.maximum(grid.frequency, edge / 2)
+    spectrum = _tables.two_photon_profile(levels[channel.level], frequency) * _BOHR_ALPHA * grid.measure
     for line in lines:
         if line.focus.frequency != edge:
             spectrum *= softening(grid, line.focus)
@@ -118,8 +125,8 @@ def _record(channel: Channel, spectrum: Array) -> tuple[int, ...]:
 
 def _escaping(grid: Grid, T: Array, plan: AtomPlan, levels: list[int], channel: Channel) -> Array:
     """The rate of the decays whose harder photon misses the grid."""
-    edge = plan.base_frequency * plan.frequency[channel.level]
-    half_range = ((plan.base_frequency * grid.low if channel.on_grid else edge) - edge / 2) / 2
+    edge = _BOHR_ALPHA * plan.frequency[channel.level]
+    half_range = ((_BOHR_ALPHA * grid.low if channel.on_grid else edge) - edge / 2) / 2
     if not channel.decay or half_range <= 0:
         return np.zeros_like(T)
     frequency = edge / 2 + half_range * (1 + _GAUSS_NODES)

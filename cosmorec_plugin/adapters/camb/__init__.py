@@ -6,19 +6,22 @@
 After this import, CAMB also knows the names "CosmoRecPlugin" and, unless it was built with the C++ code, "CosmoRec".
 """
 
-import camb
 import numpy as np
 
 from ...cosmology import Cosmology
 from ...solver import solve
+from .. import _hosts
 from . import _binding, _wrappers
+from ._default import install
 from ._model import CosmoRec, CosmoRecPlugin
 
-__all__ = ["CosmoRec", "CosmoRecPlugin"]
+__all__ = ["CosmoRec", "CosmoRecPlugin", "install"]
+
+camb = _hosts.load("camb")
 
 _binding.register(CosmoRecPlugin, 0)
 _binding.register(CosmoRec, 1)
-_wrappers.install()
+_wrappers.wrap_camb()
 
 
 def _doctor_report() -> tuple[str, str, bool, str]:

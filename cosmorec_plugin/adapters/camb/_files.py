@@ -2,24 +2,25 @@
 
 import ctypes
 import functools
-import os
+import itertools
+import re
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import camb
-from camb import baseconfig
-from camb.inifile import IniFile
-
 from ..._base import text
 from ..._engine.compiled import camb as callbacks
-from .. import _options
+from .. import _hosts, _options
 from .._cosmorec import CAMB_FIELDS
-from . import _binding
+from . import _binding, _default
 from ._model import CosmoRec, CosmoRecPlugin
 
+camb = _hosts.load("camb")
+baseconfig = camb.baseconfig
+
 _RECFAST_TABLE = "__recombination_MOD___vtab_recombination_Trecfast"
+_MOST_NESTED = 32
 _Copy = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 
 
@@ -47,7 +48,9 @@ def reading_our_models(read_ini: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(read_ini)
     def read(ini_filename: Any, no_validate: bool = False) -> Any:
-        keys = _keys_of(ini_filename)
+        keys = _keys_of(Path(ini_filename))
+        if _default.model is not None and keys and not keys.get("recombination_model"):
+            return parameters_from(keys, _default.model, no_validate)
         known = {name.lower(): kind for name, kind in baseconfig.F2003Class._class_names.items()}
         kind = known.get(keys.get("recombination_model", "").lower())
         if kind not in (CosmoRecPlugin, CosmoRec):
@@ -59,13 +62,24 @@ def reading_our_models(read_ini: Callable[..., Any]) -> Callable[..., Any]:
     return read
 
 
-def _keys_of(path: Any) -> dict[str, str]:
-    """None for a file that CAMB's Python cannot open, about which its Fortran has the last word."""
+def _keys_of(path: Path, depth: int = 0) -> dict[str, str]:
+    """None for a file that cannot be opened, about which CAMB has the last word. The first value of a key holds."""
     try:
-        keys = IniFile(os.fspath(path), expand_environment_variables=False).params
-    except Exception:
+        lines = path.read_text(encoding="latin-1").splitlines() if depth < _MOST_NESTED else []
+    except OSError:
         return {}
-    return {key: value.partition("#")[0].strip() for key, value in keys.items()}
+    keys: dict[str, str] = {}
+    others: list[tuple[bool, int, Path]] = []
+    for line in itertools.takewhile("END".__ne__, (line.partition("#")[0].strip() for line in lines)):
+        if other := re.fullmatch(r"(INCLUDE|DEFAULT)\((.*)\)", line):
+            others.append((other[1] == "DEFAULT", len(others), path.parent / other[2]))
+        elif "=" in line:
+            keys.setdefault(line.partition("=")[0].strip(), line.partition("=")[2].strip())
+    for *_, named in sorted(others):
+        if not (more := _keys_of(named, depth + 1)):
+            return {}
+        keys = more | keys
+    return keys
 
 
 def run_executable(path: str, model: CosmoRecPlugin) -> None:

@@ -5,7 +5,6 @@ import inspect
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar
 
-from camb.recombination import RecombinationModel
 from numpy.typing import ArrayLike
 
 from ..._base import validation as check
@@ -14,10 +13,12 @@ from ...cosmology import Cosmology
 from ...errors import InputError
 from ...history import History
 from ...settings import Settings
-from .. import _options
+from .. import _hosts, _options
 from .._cosmorec import CAMB_FIELDS
 from . import _cosmorec_fields
 from ._setup import Setup, fingerprint, make_run
+
+RecombinationModel: Any = _hosts.load("camb").recombination.RecombinationModel
 
 _NAMED_CONTROL_POINTS = 50
 _BOOKKEEPING = ("fortran_self", "_key", "_look_up", "_owner")

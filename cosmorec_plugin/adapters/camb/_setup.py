@@ -5,7 +5,6 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import camb
 import numpy as np
 
 from ... import constants as c
@@ -16,10 +15,12 @@ from ...cosmology import Cosmology
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...solver import solve
-from .. import _options
+from .. import _hosts, _options
 from .._loans import detached, lent_hubble
 from .._view import HostView, view_of
 from ._cautions import host_cautions
+
+camb = _hosts.load("camb")
 
 _EV_PER_OMEGA_NU = camb.constants.neutrino_mass_fac / (3.044 / 3) ** 0.75  # the solve takes H from CAMB, and not mnu
 _LONGEST_MESSAGE = 1024  # of CAMB's global_error_message

@@ -8,21 +8,29 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-import camb
 import numpy as np
 
+from .. import _hosts, _options
+from . import _default
 from ._files import reading_our_models
 from ._model import CosmoRec, CosmoRecPlugin
 
+camb = _hosts.load("camb")
 
-def install() -> None:
+
+def wrap_camb() -> None:
     camb.CAMBparams.Recomb = _OwnedModel(vars(camb.CAMBparams)["Recomb"])
     data = camb.CAMBdata
     data.f_get_zstar = _raising_failures(data.f_get_zstar)
     data.get_background_time_evolution = _with_true_gas(data.get_background_time_evolution)
     for name in "set_params", "calc_background_no_thermo":
         setattr(data, name, _without_history(getattr(data, name)))
-    for name, wrap in ("read_ini", reading_our_models), ("set_params_cosmomc", _keeping_the_model):
+    _default.wrap_constructors()
+    functions: dict[str, Callable[..., Any]] = {"read_ini": reading_our_models, "run_ini": _default.warning_of_recfast}
+    functions["set_params_cosmomc"] = _keeping_the_model
+    if not hasattr(camb.recombination.RecombinationModel, "set_params"):
+        functions["set_params"] = _passing_options
+    for name, wrap in functions.items():
         wrapped = wrap(getattr(camb, name))
         for module in camb, camb.camb:
             setattr(module, name, wrapped)
@@ -63,12 +71,30 @@ def _without_history(take_parameters: Callable[..., Any]) -> Callable[..., Any]:
     return forgetting
 
 
+def _passing_options(set_params: Callable[..., Any]) -> Callable[..., Any]:
+    """Before CAMB 2, it hands no keywords to the recombination model."""
+
+    @functools.wraps(set_params)
+    def passing(cp: Any = None, verbose: bool = False, **keywords: Any) -> Any:
+        cp = camb.CAMBparams() if cp is None else cp
+        cp.set_classes(recombination_model=keywords.pop("recombination_model", None))
+        if isinstance(model := cp.Recomb, CosmoRecPlugin):
+            ours = [name for name in keywords if model._is_option(name) or _options.is_option(name)]
+            model.set_params(**{name: keywords.pop(name) for name in ours})
+        return set_params(cp, verbose, **keywords)
+
+    return passing
+
+
 def _keeping_the_model(set_params_cosmomc: Callable[..., Any]) -> Callable[..., Any]:
     """It sets an option of RECFAST's on whatever model it finds."""
 
     @functools.wraps(set_params_cosmomc)
     def keeping(*arguments: Any, **keywords: Any) -> Any:
-        start = inspect.signature(set_params_cosmomc).bind(*arguments, **keywords).arguments.get("inpars")
+        given = inspect.signature(set_params_cosmomc).bind(*arguments, **keywords).arguments
+        if _default.model is not None and given.get("inpars") is None:
+            return keeping(**given | {"inpars": camb.CAMBparams()})
+        start = given.get("inpars")
         if start is None or not isinstance(start.Recomb, CosmoRecPlugin):
             return set_params_cosmomc(*arguments, **keywords)
         model, start.Recomb = start.Recomb.copy(), camb.recombination.Recfast()

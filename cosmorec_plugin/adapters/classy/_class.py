@@ -4,19 +4,20 @@ import ctypes
 from collections.abc import Sequence
 from typing import Any
 
-import classy
 from numpy.typing import ArrayLike
 
 from ..._engine.compiled.class_callbacks import active_run
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...settings import Settings
-from .. import _options
+from .. import _hosts, _options
 from . import _constants
 from ._library import Library
 from ._run import Run
 
+classy: Any = _hosts.load("classy")
 library = Library(classy)
+_Stock: Any = _hosts.class_of(classy)
 
 
 class _FailedPoint(classy.CosmoComputationError, SolverError):
@@ -27,7 +28,7 @@ class _WrongSetUp(classy.CosmoSevereError, InputError):
     """A sampler stops."""
 
 
-class Class(classy.Class):
+class Class(_Stock):
     """`classy.Class`, with the recombination history solved by this package.
 
     Beside CLASS's inputs, `set` takes `cosmorec_preset`, `cosmorec_settings` and the new physics of `Cosmology`.

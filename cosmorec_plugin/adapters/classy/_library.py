@@ -1,16 +1,15 @@
 """The compiled CLASS inside classy: the checks on it, and the installation of the callbacks."""
 
 import ctypes
-import sys
 from ctypes import c_double, c_int, c_short, c_void_p
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from ..._engine.compiled import class_callbacks as callbacks
 from ...errors import InputError
+from .._class_tree.headers import CALLED, ENTRY_PREFIX, REPLACED, Headers, UnknownBuild
+from .._class_tree.search import library_of, tree_of
 from ._elf import Entry, find_entries
-from ._headers import CALLED, ENTRY_PREFIX, REPLACED, Headers, UnknownBuild
 
 _STORE = "thermodynamics_sources"
 # The members that the callbacks reach by offset.
@@ -46,15 +45,16 @@ class Library:
 
     def __init__(self, classy: ModuleType) -> None:
         self.version: str = getattr(classy, "__version__", "of unknown version")
-        self.path = Path(sys.modules[classy.CosmoSevereError.__module__].__file__ or "")
-        self.tree = self.path.parent
+        self.path = library_of(classy)
         try:
-            self.headers = self._read_headers()
+            self.tree = tree_of(classy)
+            self.headers = Headers(self.tree)
+            self.headers.check_prototypes()
             self._binary = ctypes.PyDLL(str(self.path))
             self.route = self._install()
         except (UnknownBuild, OSError) as error:
             raise InputError(
-                f"cosmorec_plugin cannot run inside classy {self.version} at {self.path}: {error}. "
+                f"cosmorec_plugin cannot run inside {classy.__name__} {self.version} at {self.path}: {error}. "
                 "Install classy 3.3 or 3.4 with pip on Linux, or run `cosmorec-plugin build-class` on your CLASS tree."
             ) from error
 
@@ -67,13 +67,6 @@ class Library:
             c_void_p if "*" in kind else c_double if kind == "double" else c_int for kind in CALLED[name].split(", ")
         )
         return ctypes.PYFUNCTYPE(c_int, *kinds)(self._address(name))
-
-    def _read_headers(self) -> Headers:
-        headers = Headers(self.tree)
-        if headers.version != self.version:
-            raise UnknownBuild(f"the headers beside it are those of {headers.version}")
-        headers.check_prototypes()
-        return headers
 
     def _address(self, symbol: str) -> int:
         if not hasattr(self._binary, symbol):

@@ -1,7 +1,9 @@
 """What the two theory components share: options from `extra_args`, provenance, and errors that stop a chain."""
 
 import contextlib
+import importlib
 import logging
+import os
 from collections.abc import Callable, Iterator
 from importlib import metadata
 from types import MappingProxyType
@@ -13,10 +15,11 @@ from packaging.version import Version
 
 from ..._base.version import __version__
 from ...errors import InputError
-from ...settings import Settings
-from .. import _options
+from ...settings import _FIRST_RELEASE, Settings
+from .. import _hosts, _options
 
 _UNKNOWN = "unknown"
+_HOST = "cosmorec_host"
 
 
 @contextlib.contextmanager
@@ -34,7 +37,37 @@ class PluginTheory:
     extra_args: dict[str, Any]
     log: logging.Logger
     _host_package: str
+    _fork: str | None
     _provenance: str
+
+    @contextlib.contextmanager
+    def _loading_host(self, stock: Any) -> Iterator[None]:
+        """While Cobaya's module `stock` loads the host. That knows one name for it, and a fork may have another."""
+        self.extra_args = dict(self.extra_args or {})
+        self._fork = self.extra_args.pop(_HOST, None) or os.environ.get(_hosts.VARIABLES[self._host_package])
+        load = stock.load_external_module
+
+        def load_ours(*arguments: Any, **keywords: Any) -> Any:
+            with stop_on_input_error(self.log):
+                module = self._import_fork() if self._fork else load(*arguments, **keywords)
+                _hosts.choose(self._host_package, module)
+                if self._host_package == "classy":
+                    module.Class = _hosts.class_of(module)
+            return module
+
+        stock.load_external_module = load_ours
+        try:
+            yield
+        finally:
+            stock.load_external_module = load
+
+    def _import_fork(self) -> Any:
+        if getattr(self, "path", None) not in (None, "global"):
+            raise InputError(f"Give `path` or the package's name, {self._fork}, but not both")
+        try:
+            return importlib.import_module(str(self._fork))
+        except ImportError as error:
+            raise InputError(f"The host {self._fork} cannot be imported: {error}") from error
 
     def _take_options(self, choose_settings: Callable[..., Settings] | None = None) -> dict[str, Any]:
         """Remove our options from `extra_args` and return them, and log which solver runs.
@@ -50,7 +83,7 @@ class PluginTheory:
         for name in _options.FUNCTIONS:
             if isinstance(options.get(name), str):
                 options[name] = get_external_function(options[name], name)
-        self._provenance = _options.provenance(settings)
+        self._provenance = _options.provenance(settings) + (f", in {self._fork}" if self._fork else "")
         self.log.info("Recombination by %s", self._provenance)
         return options
 
@@ -63,20 +96,33 @@ class PluginTheory:
         cls, defaults: dict[str, Any], input_options: Any = MappingProxyType({})
     ) -> dict[str, Any]:
         """Cobaya's `post` never asks for the version, and would record that of the chain which it reweights."""
-        try:
-            host = (
-                _UNKNOWN if input_options.get("path") not in (None, "global") else metadata.version(cls._host_package)
-            )
-        except metadata.PackageNotFoundError:
-            host = _UNKNOWN
+        is_stock = input_options.get("path") in (None, "global") and _HOST not in (
+            input_options.get("extra_args") or {}
+        )
+        host = _UNKNOWN
+        if is_stock and not os.environ.get(_hosts.VARIABLES[cls._host_package]):
+            with contextlib.suppress(metadata.PackageNotFoundError):
+                host = metadata.version(cls._host_package)
         defaults = super().get_modified_defaults(defaults, input_options)  # type: ignore[misc]
         return defaults | {"version": f"{host} with cosmorec_plugin {__version__}"}
 
     @classmethod
     def compare_versions(cls, version_a: str, version_b: str, equal: bool = True) -> bool:
         """Whether `version_a` has a newer host or a newer plugin than `version_b`, or (if `equal`) the same of both."""
+        _warn_of_new_atomic_data(str(version_a))
         pairs = [(a, b) for a, b in zip(_versions(version_a), _versions(version_b), strict=False) if a and b]
         return any(a > b for a, b in pairs) or (equal and all(a == b for a, b in pairs))
+
+
+def _warn_of_new_atomic_data(recorded: str) -> None:
+    """Cobaya shows a component the version that a chain recorded only in order to compare it."""
+    if "cosmorec_plugin 1.0." in recorded and "preset cosmorec" not in recorded:
+        logging.getLogger("cosmorec_plugin").warning(
+            "This chain was begun with the atomic data of cosmorec_plugin 1.0, and the defaults have since moved X_e "
+            "by about 1e-3. To go on with the same physics, add `cosmorec_settings: %s` to extra_args, and resume "
+            "with --allow-changes",
+            _FIRST_RELEASE,
+        )
 
 
 def _versions(text: str) -> list[Version | None]:

@@ -22,7 +22,8 @@ class CAMB(PluginTheory, stock.CAMB):
     _host_package = "camb"
 
     def initialize(self) -> None:
-        super().initialize()
+        with self._loading_host(stock):
+            super().initialize()
         with stop_on_input_error(self.log):
             self._model_type = self._choose_model(self.extra_args.pop("recombination_model", None))
             self._model = self._model_type()
@@ -38,10 +39,6 @@ class CAMB(PluginTheory, stock.CAMB):
     def _choose_model(self, choice: Any) -> Any:
         """The adapter is imported only now, when Cobaya has loaded CAMB from the `path` that the user gave."""
         adapter = importlib.import_module("..camb", __package__)
-        if adapter.camb is not self.camb:
-            raise InputError(
-                f"The adapter was loaded into {adapter.camb.__file__}, but Cobaya uses {self.camb.__file__}"
-            )
         known = self.camb.baseconfig.F2003Class._class_names
         model_type = known.get(choice) if isinstance(choice, str) else choice or adapter.CosmoRecPlugin
         if model_type not in (adapter.CosmoRecPlugin, adapter.CosmoRec):

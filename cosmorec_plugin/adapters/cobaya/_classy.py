@@ -1,5 +1,6 @@
 """Cobaya's CLASS component, with this package's recombination."""
 
+import sys
 from typing import Any
 
 from cobaya.log import LoggedError
@@ -18,16 +19,11 @@ class CLASS(PluginTheory, classy):
     _host_package = "classy"
 
     def initialize(self) -> None:
-        self._fixed_options = self._take_options()
-        super().initialize()
+        with self._loading_host(sys.modules[classy.__module__]):
+            self._fixed_options = self._take_options()
+            super().initialize()
         with stop_on_input_error(self.log):
             from ..classy import _class as adapter  # only now, since Cobaya may have loaded classy from its own `path`
-
-        if adapter.classy.CosmoSevereError is not self.classy_module.CosmoSevereError:
-            raise LoggedError(
-                self.log, "cosmorec_plugin already runs inside %s, and cannot also run inside %s in this process",
-                adapter.classy.__file__, self.classy_module.__file__,
-            )  # fmt: skip
         self.classy = adapter.Class()
 
     def initialize_with_params(self) -> None:

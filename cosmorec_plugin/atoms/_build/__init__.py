@@ -1,9 +1,11 @@
 """Building the tables: the temperature axis, checkpoints and files."""
 
+import functools
 import hashlib
+import itertools
 import os
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
 
@@ -16,14 +18,17 @@ from ... import constants
 from ..._base.files import atomic_write
 from .._tables.atom import Atom
 from .._tables.files import read_table
-from .._tables.layout import ATOM_LAYOUT, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT, Layout
+from .._tables.layout import ATOM_LAYOUT, COLLISION_LAYOUT, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT, Layout
 from ..._base.types import Array
 from ...errors import InputError
+from . import collision_gain
 from .helium import Helium
 from .hydrogen import RESOLVED_SHELLS, Hydrogen, resolved_states
+from .limit import infinite_atom, sizes_for
 from .network import Model, table_row
 from .two_photon import two_photon_table
 
+Row = dict[str, NDArray]
 DEFAULT_SHELLS = 500
 _MOST_SHELLS = 1000  # memory grows as the cube: 3.5 GB here
 _ROW_LAYOUT: Layout = {
@@ -43,7 +48,7 @@ def temperature_axis(model: Model) -> Array:
 
 
 def build_tables(output: str | os.PathLike[str], shells: int = DEFAULT_SHELLS) -> None:
-    """Write hydrogen.npz, helium.npz and two_photon.npz into the folder `output`, showing progress.
+    """Write the atomic tables into the folder `output`, showing progress.
 
     `shells` is the size of the hydrogen atom. An interrupted build resumes from checkpoints in `output`.
     """
@@ -53,10 +58,14 @@ def build_tables(output: str | os.PathLike[str], shells: int = DEFAULT_SHELLS) -
     checkpoints = folder / f".checkpoints-{_fingerprint(shells)}"
     try:
         checkpoints.mkdir(parents=True, exist_ok=True)
-        models: dict[str, Model] = {"helium": Helium(), "hydrogen": Hydrogen(shells)}
-        tables = {name: _resumable_table(name, model, checkpoints) for name, model in models.items()}
-        for name, table in tables.items():
+        sizes = sizes_for(shells)
+        helium = _atom_table("helium", Helium(), checkpoints)
+        hydrogen = {n: _atom_table(f"hydrogen-{n}", Hydrogen(n), checkpoints) for n in sorted({shells, *sizes})}
+        infinite = infinite_atom([hydrogen[n] for n in sizes], list(_ROW_LAYOUT))
+        collisions = _collision_table(round(collision_gain.SIZE * shells), checkpoints)
+        for name, table in ("helium", helium), ("hydrogen", hydrogen[shells]), ("hydrogen_infinite", infinite):
             write_table(folder / f"{name}.npz", table, ATOM_LAYOUT)
+        write_table(folder / "collisions.npz", collisions, COLLISION_LAYOUT)
         write_table(folder / "two_photon.npz", two_photon_table(resolved_states()), TWO_PHOTON_LAYOUT)
         shutil.rmtree(checkpoints)
     except OSError as error:
@@ -76,17 +85,30 @@ def write_table(path: Path, table: Mapping[str, NDArray], layout: Layout) -> Non
         np.savez(file, **arrays)  # type: ignore[arg-type]
 
 
-def _resumable_table(name: str, model: Model, checkpoints: Path) -> dict[str, NDArray]:
+def _atom_table(name: str, model: Model, checkpoints: Path) -> dict[str, NDArray]:
+    jobs = [functools.partial(table_row, model, T) for T in temperature_axis(model)]
+    return _assemble(model, _resumable_rows(name, jobs, _ROW_LAYOUT, checkpoints))
+
+
+def _collision_table(shells: int, checkpoints: Path) -> dict[str, NDArray]:
+    atoms, axes = [Hydrogen(n) for n in sizes_for(shells)], collision_gain.AXES
+    points = itertools.product(axes["temperature"], axes["density"])
+    jobs = [functools.partial(collision_gain.gain_row, atoms, *point) for point in points]
+    rows = _resumable_rows("collisions", jobs, {"log_gain": (("ratio", "core"), "ln(1)")}, checkpoints)
+    return axes | {"log_gain": np.reshape([row["log_gain"] for row in rows], (*map(len, axes.values()), -1))}
+
+
+def _resumable_rows(name: str, jobs: Sequence[Callable[[], Row]], layout: Layout, checkpoints: Path) -> list[Row]:
     rows = []
-    for index, T in enumerate(tqdm(temperature_axis(model), desc=name, unit="temperature")):
+    for index, job in enumerate(tqdm(jobs, desc=name, unit="row")):
         path = checkpoints / f"{name}-{index}.npz"
         try:
-            row = read_table(path, _ROW_LAYOUT)
+            row = read_table(path, layout)
         except InputError:  # not computed yet, or damaged
-            row = table_row(model, T)
-            write_table(path, row, _ROW_LAYOUT)
+            row = job()
+            write_table(path, row, layout)
         rows.append(row)
-    return _assemble(model, rows)
+    return rows
 
 
 def _assemble(model: Model, rows: Sequence[Mapping[str, NDArray]]) -> dict[str, NDArray]:

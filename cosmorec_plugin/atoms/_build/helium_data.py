@@ -1,7 +1,8 @@
 """Published data of neutral helium (4He), by term. Rates are per atom in the upper term, in 1/s.
 
 The figures are quoted from the data files of Cloudy (2019 and 2025 releases) and CHIANTI, which credit the papers
-named here. RECALLED marks a figure that was not confirmed in a source, and ESTIMATED one that we scaled.
+named here. RECOMPUTED marks a figure whose table we have not seen, but
+which a calculation of ours confirms, and ESTIMATED one that we scaled.
 """
 
 # Excitation energies in 1/cm: NIST Atomic Spectra Database (Morton, Wu & Drake 2006; Kandula et al. 2010), and
@@ -94,7 +95,7 @@ GROUND_RATE = {
     "3^3P": 44.326 / 3,  # Morton & Drake (2011)
     "4^3P": 18 / 3,  # ESTIMATED from 3^3P with the inverse cube of the effective quantum number, to 20 %
     "5^3P": 9 / 3,  # ESTIMATED likewise
-    # Electric quadrupole lines; RECALLED from Cann & Thakkar (2002)
+    # Electric quadrupole lines of Cann & Thakkar (2002); RECOMPUTED as 1302, 751 and 433
     "3^1D": 1299.0,
     "4^1D": 748.0,
     "5^1D": 431.0,
@@ -156,10 +157,10 @@ SPIN_FORBIDDEN = {
 
 # (upper, lower): lines opened by singlet-triplet mixing, which acts on the third of a triplet that has J = L.
 MIXING = {
-    # RECALLED from Drake & Morton (2007)
+    # Drake & Morton (2007); RECOMPUTED as 1.70e4 and 1.53e4
     ("3^1D", "2^3P"): 1.23e4 + 4.31e3,
     ("3^3D", "2^1P"): 1.51e4 / 3,
-    # The LS rate times sin^2 of the mixing angle, with RECALLED sines of 0.604 (4F) and 0.550 (5F)
+    # The LS rate times sin^2 of the mixing angle, with sines of 0.604 (4F) and 0.550 (5F); RECOMPUTED to 0.001
     ("4^1F", "3^3D"): 5.0e6,
     ("4^3F", "3^1D"): 5.0e6 / 3,
     ("5^1F", "3^3D"): 1.4e6,

@@ -1,5 +1,6 @@
 """Hydrogen with every (n, l) state up to a highest shell."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from ..._base.types import Array
 from ...constants import HYDROGEN_IONIZATION, REDUCED_MASS_RATIO
 from .blackbody import ENERGY, Continuum, photon_factor
+from .collisions import Colliders
 from .dipole import continuum_strengths, line_strengths
 from .network import Network, Transient
 from .two_photon import decay_rate_2s
@@ -16,6 +18,14 @@ RESOLVED_SHELLS = 10
 SAHA_WEIGHT = REDUCED_MASS_RATIO**1.5  # the Saha equation holds the reduced mass; THERMAL_DENSITY, the electron's
 _RESOLVED_ELL = 2
 _FLUSH = 1e-100  # smaller rates and probabilities of unresolved states are dropped: subnormal products are slow
+
+
+class _Bath(NamedTuple):
+    """What acts on the atom."""
+
+    line_factor: Array  # [from shell, to shell]: a line's rate over its spontaneous one
+    continuum: Continuum | None = None
+    colliders: Colliders | None = None
 
 
 class _Folded(NamedTuple):
@@ -50,51 +60,82 @@ class Hydrogen:
         others = [(n, ell) for ell in ells for n in range(max(2, ell + 1), self.shells + 1)]
         return resolved + [state for state in others if state not in resolved]
 
-    def full_network(self, T: float, T_e: Array) -> Network:
+    def full_network(self, T: float, T_e: Array, electrons: float = 0) -> Network:
         """All excited states, in the order of `states()`. The matrix is dense, so this is for small atoms."""
-        return self._network(T, T_e, self.shells - 1)
+        return self._network(self._bath(T, T_e, electrons), self.shells - 1)
 
-    def network(self, T: float, T_e: Array) -> Network:
-        """The s, p and d states, with all others eliminated."""
-        return self._network(T, T_e, _RESOLVED_ELL)
+    def network(self, T: float, T_e: Array, electrons: float = 0) -> Network:
+        """The s, p and d states, with all others eliminated. Collisions with `electrons` per m^3 need a single T_e."""
+        return self._network(self._bath(T, T_e, electrons), _RESOLVED_ELL)
 
-    def _network(self, T: float, T_e: Array, highest_ell: int) -> Network:
-        photons = photon_factor(self._binding - self._binding[:, None], T)
-        photons[:, 0] = 0.0  # no decays to the ground state
-        continuum = Continuum(self._binding, SAHA_WEIGHT, T, T_e)
+    def _bath(self, T: float, T_e: Array, electrons: float) -> _Bath:
+        colliders = Colliders(self._binding, SAHA_WEIGHT, T_e.item(), electrons) if electrons else None
+        factor = photon_factor(self._binding - self._binding[:, None], T)
+        if colliders:
+            factor += colliders.line_factor()
+        factor[:, 0] = 0.0  # no decays to the ground state
+        return _Bath(factor, Continuum(self._binding, SAHA_WEIGHT, T, T_e), colliders)
+
+    def _network(self, bath: _Bath, highest_ell: int) -> Network:
         blocks, order = self._arrange(highest_ell)
-        rates = self._bound_rates(photons, blocks)
-        bound_free = [continuum.rates(self._continua[ell], 2 * ell + 1) for ell in range(highest_ell + 1)]
+        rates = self._bound_rates(bath, blocks)
+        bound_free = [self._bound_free(bath, ell) for ell in range(highest_ell + 1)]
         ionization, recombination = (np.concatenate(part) for part in zip(*bound_free, strict=True))
         total = rates.sum(axis=1) + ionization
 
-        last, folded = blocks[-1], self._fold(photons, continuum, highest_ell, T_e.size)
-        total[last] += self._raising(photons, highest_ell).sum(axis=1)
+        last, folded = blocks[-1], self._fold(bath, highest_ell, recombination.shape[1])
+        total[last] += self._raising(bath, highest_ell).sum(axis=1)
         rates[last, last] += folded.rates
         ionization[last] += folded.ionization
         recombination[last] += folded.recombination
         return Network(rates[np.ix_(order, order)], ionization[order], recombination[order], total[order])
 
-    def _fold(self, photons: Array, continuum: Continuum, highest_ell: int, sources: int) -> _Folded:
-        """Eliminate the states above highest_ell, one l at a time: dipole transitions only join neighbouring l."""
-        photons = _flushed(photons)
+    def _fold(self, bath: _Bath, highest_ell: int, sources: int) -> _Folded:
+        """Eliminate the states above highest_ell, one l at a time: every transition joins neighbouring l."""
+        bath = bath._replace(line_factor=_flushed(bath.line_factor))
         folded = _Folded(np.zeros((1, 1)), np.zeros(1), np.zeros((1, sources)))
         for ell in range(self.shells - 1, highest_ell, -1):
-            ionization, recombination = continuum.rates(self._continua[ell], 2 * ell + 1)
-            exits = _flushed(np.column_stack([self._lowering(photons, ell), ionization + folded.ionization]))
+            ionization, recombination = self._bound_free(bath, ell)
+            exits = _flushed(np.column_stack([self._lowering(bath, ell), ionization + folded.ionization]))
             fates = _flushed(Transient(folded.rates, exits.sum(axis=1)).probabilities(exits))
-            excursions = _flushed(self._raising(photons, ell - 1) @ fates)
+            excursions = _flushed(self._raising(bath, ell - 1) @ fates)
             cascade = fates[:, :-1].T @ _flushed(recombination + folded.recombination)
             folded = _Folded(excursions[:, :-1], excursions[:, -1], cascade)
         return folded
 
-    def _raising(self, photons: Array, ell: int) -> Array:
-        """Rates from the states of ell to those of ell + 1."""
-        return self._lines[ell] * photons[ell:, ell + 1 :] / (2 * ell + 1)
+    def _bound_free(self, bath: _Bath, ell: int) -> tuple[Array, Array]:
+        assert bath.continuum
+        ionization, recombination = bath.continuum.rates(self._continua[ell], 2 * ell + 1)
+        more = bath.colliders.bound_free(ell) if bath.colliders else (0.0, 0.0)
+        return ionization + more[0], recombination + more[1]
 
-    def _lowering(self, photons: Array, ell: int) -> Array:
+    def _raising(self, bath: _Bath, ell: int) -> Array:
+        """Rates from the states of ell to those of ell + 1."""
+        strength = self._lines[ell] * bath.line_factor[ell:, ell + 1 :]
+        if bath.colliders and strength.size:
+            np.fill_diagonal(strength[1:], self._mixing(bath.colliders, ell))
+        return strength / (2 * ell + 1)
+
+    def _lowering(self, bath: _Bath, ell: int) -> Array:
         """Rates from the states of ell to those of ell - 1."""
-        return self._lines[ell - 1].T * photons[ell:, ell - 1 :] / (2 * ell + 1)
+        strength = self._lines[ell - 1].T * bath.line_factor[ell:, ell - 1 :]
+        if bath.colliders:
+            np.fill_diagonal(strength[:, 1:], self._mixing(bath.colliders, ell - 1))
+        return strength / (2 * ell + 1)
+
+    def _mixing(self, colliders: Colliders, ell: int) -> Array:
+        """The shorter-lived state of each pair sets the lifetime."""
+        return colliders.mixing(ell, 1 / np.maximum(self._decay_rates[ell][1:], self._decay_rates[ell + 1]))
+
+    @functools.cached_property
+    def _decay_rates(self) -> list[Array]:
+        """Spontaneous, of the states of each l."""
+        vacuum = self._vacuum()
+        lowering = [self._lowering(vacuum, ell).sum(axis=1) if ell else 0.0 for ell in range(self.shells)]
+        return [self._raising(vacuum, ell).sum(axis=1) + down for ell, down in enumerate(lowering)]
+
+    def _vacuum(self) -> _Bath:
+        return _Bath(np.tri(self.shells, k=-1))
 
     def _arrange(self, highest_ell: int) -> tuple[list[slice], list[int]]:
         """Where each l lies in an array ordered by l and then n, and where `states(highest_ell)` lie in it."""
@@ -102,18 +143,18 @@ class Hydrogen:
         blocks = [slice(edges[ell], edges[ell + 1]) for ell in range(highest_ell + 1)]
         return blocks, [edges[ell] + n - 1 - ell for n, ell in self.states(highest_ell)]
 
-    def _bound_rates(self, photons: Array, blocks: list[slice]) -> Array:
+    def _bound_rates(self, bath: _Bath, blocks: list[slice]) -> Array:
         rates = np.zeros((blocks[-1].stop, blocks[-1].stop))
         for ell in range(1, len(blocks)):
-            rates[blocks[ell - 1], blocks[ell]] = self._raising(photons, ell - 1)
-            rates[blocks[ell], blocks[ell - 1]] = self._lowering(photons, ell)
+            rates[blocks[ell - 1], blocks[ell]] = self._raising(bath, ell - 1)
+            rates[blocks[ell], blocks[ell - 1]] = self._lowering(bath, ell)
         return rates
 
     def _describe(self) -> dict[str, NDArray]:
         states = resolved_states(self.shells)
         shell, ell = np.array(states).T
         blocks, order = self._arrange(_RESOLVED_ELL)
-        spontaneous = self._bound_rates(np.tri(self.shells, k=-1), blocks)[order[: len(states)]]
+        spontaneous = self._bound_rates(self._vacuum(), blocks)[order[: len(states)]]
         ground_rate = spontaneous[:, 0].copy()
         ground_rate[0] = decay_rate_2s()
         return {

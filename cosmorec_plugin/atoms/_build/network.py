@@ -59,6 +59,16 @@ class Transient:
         return lu_solve(self._factors, sources, check_finite=False)
 
 
+def core_recombination(network: Network) -> Array:
+    """The effective recombination coefficients [core, T_e]."""
+    branching = _outer_states(network).probabilities(network.rates[CORE:, :CORE])
+    return network.recombination[:CORE] + branching.T @ network.recombination[CORE:]
+
+
+def _outer_states(network: Network) -> Transient:
+    return Transient(network.rates[CORE:, CORE:], network.rates[CORE:, :CORE].sum(axis=1) + network.ionization[CORE:])
+
+
 def table_row(model: Model, T: float) -> dict[str, Array]:
     """The arrays of a table that depend on the radiation temperature, at one temperature."""
     levels = model.description["names"].size
@@ -66,13 +76,13 @@ def table_row(model: Model, T: float) -> dict[str, Array]:
     network = model.network(float(floored_temperature(np.array(T), float(model.description["temperature_floor"]))), T_e)
     rates, sources, satellites = network.rates, network.recombination, slice(levels - CORE)
 
-    outer = Transient(rates[CORE:, CORE:], rates[CORE:, :CORE].sum(axis=1) + network.ionization[CORE:])
+    outer = _outer_states(network)
     branching = outer.probabilities(rates[CORE:, :CORE])
     feed = outer.populations(sources[CORE:])[satellites]
     residence = outer.populations(np.eye(len(branching), levels - CORE)).diagonal()
     coupling = model.description["weight"][0] * (rates[0, 1] + rates[0, CORE:] @ branching[:, 1])
     return {
-        "log_recombination": _log(sources[:CORE] + branching.T @ sources[CORE:])[:, :-2],
+        "log_recombination": _log(core_recombination(network))[:, :-2],
         "log_coupling": _log(coupling),
         "log_feed": _log(feed[:, :-2]),
         "log_branching": _log(branching[satellites]),

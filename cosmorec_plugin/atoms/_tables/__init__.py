@@ -9,14 +9,19 @@ from ..._base.installation import built_package
 from ..._base.types import Array
 from .atom import Atom
 from .files import read_atom, read_table
-from .layout import EQUAL_TEMPERATURES, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT
+from .gain import collision_gain
+from .layout import COLLISION_LAYOUT, EQUAL_TEMPERATURES, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT
+from .measured import DECAY_2S_CORRECTION, with_measured_energies
 from .profiles import evaluate_two_photon, hydrogen_cross_section
 
 __all__ = [
+    "DECAY_2S_CORRECTION",
     "EQUAL_TEMPERATURES",
     "FORMAT_VERSION",
     "LOG_RATIO",
     "Atom",
+    "collision_gain",
+    "collisions",
     "helium",
     "hydrogen",
     "hydrogen_cross_section",
@@ -25,9 +30,16 @@ __all__ = [
 
 
 @functools.cache
-def hydrogen() -> Atom:
+def hydrogen(measured_energies: bool = False, infinite_shells: bool = False) -> Atom:
     """H I: 2s, 2p, 3s, 3p, 3d, 4s, ..., 10d."""
-    return read_atom(_directory() / "hydrogen.npz")
+    if measured_energies:
+        return with_measured_energies(hydrogen(False, infinite_shells))
+    return read_atom(_directory() / ("hydrogen_infinite.npz" if infinite_shells else "hydrogen.npz"))
+
+
+@functools.cache
+def collisions() -> dict[str, NDArray]:
+    return read_table(_directory() / "collisions.npz", COLLISION_LAYOUT)
 
 
 @functools.cache

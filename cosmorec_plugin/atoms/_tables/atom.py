@@ -54,6 +54,7 @@ class Atom:
     shells: int
     temperature_range: tuple[float, float]
     _table: Mapping[str, NDArray] = field(repr=False)
+    base: int = 0  # the core level whose energy is E_0
 
     @classmethod
     def from_table(cls, table: Mapping[str, NDArray]) -> "Atom":
@@ -76,7 +77,7 @@ class Atom:
         """The rates of the core, with the satellites and all unresolved states eliminated."""
         T, weights = self._locate(T)
         recombination = self._interpolate(weights, "log_recombination")
-        ionization = recombination[:, :, EQUAL_TEMPERATURES] + self._log_saha(T)[:, :1]
+        ionization = recombination[:, :, EQUAL_TEMPERATURES] + self._log_saha(T)[:, self.base, None]
         return CoreRates(recombination, _exp(ionization), _exp(self._interpolate(weights, "log_coupling")))
 
     def satellites(self, T: ArrayLike) -> SatelliteRates:
@@ -116,7 +117,7 @@ class Atom:
 
     def _log_boltzmann(self, T: Array) -> Array:
         """ln b_i."""
-        return np.log(self.weight) - np.outer(KELVIN_PER_HERTZ / T, self.frequency - self.frequency[0])
+        return np.log(self.weight) - np.outer(KELVIN_PER_HERTZ / T, self.frequency - self.frequency[self.base])
 
     def _log_saha(self, T: Array) -> Array:
         """ln(n_e X_ion weight_i / X_i) in equilibrium."""

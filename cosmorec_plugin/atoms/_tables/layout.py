@@ -38,6 +38,12 @@ ATOM_LAYOUT: Layout = {
     "log_exit": (("temperature", "level"), "ln(1/s)"),
     "slope": (("temperature", "satellite"), "1"),
 }
+COLLISION_LAYOUT: Layout = {
+    "temperature": (("temperature",), "K"),
+    "density": (("density",), "n_e/T_gamma^3, 1/(m K)^3"),
+    "log_ratio": (("ratio",), "ln(T_e/T_gamma)"),
+    "log_gain": (("temperature", "density", "ratio", "core"), "ln(1)"),
+}
 TWO_PHOTON_LAYOUT: Layout = {
     "shell": (("level",), "1"),
     "angular_momentum": (("level",), "1"),

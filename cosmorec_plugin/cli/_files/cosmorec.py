@@ -160,6 +160,6 @@ def _solver(ini: Ini, model: Model) -> None:
     if not choices.transfer and _TRANSFER not in ini:
         model.warnings.append(f"{ini.paths[0]} has no `{_TRANSFER} = 1`, so as in CosmoRec there is no line transfer")
     if ini.count(_EFFECTIVE, 500, 2, 500) != 500:
-        model.warn(ini, _EFFECTIVE, "the effective rates here always have 500 shells")
+        model.warn(ini, _EFFECTIVE, "the effective rates here have 500 shells")
     if choices.helium_feedback > 1 and choices.absorption and not (choices.absorption == 3 and choices.transfer):
         model.notes.append("H I absorbs between helium's lines too, as with a negative `HeI feedback setting`")

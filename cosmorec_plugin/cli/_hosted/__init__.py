@@ -1,10 +1,10 @@
 """A file that its own host reads. H(z), the densities and any injection then reach the solver through our adapter."""
 
-import importlib.util
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from ...adapters import _hosts
 from ...adapters._options import NUMBERS
 from ...errors import InputError
 from ...history import History
@@ -26,7 +26,7 @@ class Solved(NamedTuple):
 
 
 def is_installed(file: ParameterFile) -> bool:
-    return bool(file.format.host) and importlib.util.find_spec(file.format.host) is not None
+    return bool(file.format.host) and _hosts.is_installed(file.format.host)
 
 
 class HostedFile:

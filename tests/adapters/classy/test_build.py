@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from cosmorec_plugin.adapters.classy._build import installed_sources
+from cosmorec_plugin.adapters._class_tree.build import installed_sources
 from cosmorec_plugin.cli import main
 
 TESTS = Path(__file__).parent
@@ -92,3 +92,8 @@ def test_a_failed_build_shows_the_compiler_s_message_and_leaves_nothing(tmp_path
     assert main(["build-class", str(fork), "-o", str(tmp_path / "built"), "-j1"]) == 1
     assert "this fork is broken" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == [fork]
+
+
+def test_building_does_not_need_a_classy_that_takes_the_callbacks():
+    program = "import sys, cosmorec_plugin.adapters._class_tree.build; sys.exit('classy' in sys.modules)"
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from cosmorec_plugin.adapters.classy._build import installed_sources
+from cosmorec_plugin.adapters._class_tree.build import installed_sources
+from cosmorec_plugin.adapters._class_tree.headers import Headers, UnknownBuild
+from cosmorec_plugin.adapters._class_tree.search import tree_of
 from cosmorec_plugin.adapters.classy._elf import find_entries
-from cosmorec_plugin.adapters.classy._headers import Headers
 from cosmorec_plugin.adapters.classy._library import _IN_CALLBACKS, _IN_PYTHON
 
 SOURCES = installed_sources()
@@ -56,7 +58,7 @@ def run_in_copy(folder: Path, header: str, old: str, new: str) -> str:
 @pytest.mark.parametrize(
     ("header", "old", "new", "message"),
     [
-        ("include/common.h", '_VERSION_ "v', '_VERSION_ "v9', "headers beside it are those of v9"),
+        ("include/common.h", '_VERSION_ "v', '_VERSION_ "v9', "are those of v9"),
         ("external/HyRec2020/wrap_hyrec.h", "double alpha, double me,", "", "its hyrec_dx_H_dz takes"),
         ("include/thermodynamics.h", "double x_noreio;", "float x_noreio;", "no member x_noreio"),
         ("include/background.h", "double Omega0_b;", "gsl_spline spline;", "the size of `gsl_spline spline`"),
@@ -71,3 +73,24 @@ def test_an_unknown_build_is_refused_when_it_loads(header, old, new, message, tm
 def test_headers_that_do_not_match_the_binary_are_refused_before_a_solve(tmp_path):
     said = run_in_copy(tmp_path, "include/thermodynamics.h", "double tau_cut;", "double tau_cut, added;")
     assert "not compiled from the headers beside it" in said
+
+
+def test_a_base_that_is_too_old_is_refused_with_the_version_needed():
+    with pytest.raises(UnknownBuild, match=r"based on CLASS v2\.9\.4.*needs CLASS 3\.2 or later"):
+        tree_of(SimpleNamespace(__version__="v2.9.4"))
+
+
+@pytest.mark.parametrize(
+    ("library", "tree"),
+    [("site/classy.so", "site/class"), ("tree/python/build/lib.linux/classy.so", "tree"), ("site/classy.so", "named")],
+)
+def test_a_forks_headers_are_found_in_the_usual_layouts(library, tree, tmp_path, monkeypatch):
+    header = tmp_path / tree / "include" / "common.h"
+    for path in header, tmp_path / library:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    header.write_text('#define _VERSION_ "v3.3.0"')
+    (tmp_path / library).write_bytes(f"\0{tmp_path}/named/external/bbn/sBBN.dat\0".encode())
+    fork = SimpleNamespace(__version__="3.3.0.1", __file__=str(tmp_path / library))
+    fork.CosmoSevereError = type("Error", (), {"__module__": "fork"})
+    monkeypatch.setitem(sys.modules, "fork", fork)
+    assert tree_of(fork) == tmp_path / tree

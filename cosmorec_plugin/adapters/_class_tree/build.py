@@ -10,21 +10,23 @@ import tempfile
 from pathlib import Path
 
 from ...errors import CosmoRecPluginError, InputError
-from ._headers import ENTRY_PREFIX, REPLACED, Headers, UnknownBuild
+from .. import _hosts
+from .headers import ENTRY_PREFIX, REPLACED, Headers, UnknownBuild, require_recent, version_in
+from .search import tree_of
 
 _DEFINING_FILES = ("source/thermodynamics.c", "external/HyRec2020/wrap_hyrec.c")
-_NEEDED_FILES = ("Makefile", "setup.py", "python/classy.pyx", *_DEFINING_FILES)
+_NEEDED_FILES = ("Makefile", "setup.py", *_DEFINING_FILES)
 _LEFT_BEHIND = shutil.ignore_patterns(
-    ".git", "build", "output", "__pycache__", "libclass.a", "*.egg-info", "*classy*.so", "classy.c", "classy.cpp"
+    ".git", "build", "output", "__pycache__", "libclass.a", "*.egg-info", "*classy*.so", "*classy.c", "*classy.cpp"
 )
 
 
 def installed_sources() -> Path:
-    """The source tree that classy installs beside its compiled module."""
-    spec = importlib.util.find_spec("classy")
-    if spec is None or spec.origin is None:
-        raise InputError("classy is not installed. Install it, or give the path of a CLASS tree.")
-    return Path(spec.origin).parent
+    """The source tree of the installed classy, or of the fork in its place."""
+    try:
+        return tree_of(_hosts.load("classy"))
+    except (ImportError, UnknownBuild) as error:
+        raise InputError(f"The sources of classy cannot be found: {error}. Give the path of a CLASS tree.") from error
 
 
 def build(source: Path, output: Path, jobs: int, optimization: str | None = None) -> Path:
@@ -33,8 +35,9 @@ def build(source: Path, output: Path, jobs: int, optimization: str | None = None
     `output` appears only once the build has succeeded. `optimization` replaces the flags in CLASS's Makefile.
     """
     source, output = source.resolve(), output.resolve()
-    _check_request(source, output)
     try:
+        require_recent(version_in(source))
+        _check_request(source, output)
         patched = _patch(source)
     except UnknownBuild as error:
         raise InputError(f"cosmorec_plugin cannot run inside the CLASS tree {source}: {error}") from error
@@ -53,7 +56,9 @@ def build(source: Path, output: Path, jobs: int, optimization: str | None = None
 
 def _check_request(source: Path, output: Path) -> None:
     if missing := [name for name in _NEEDED_FILES if not (source / name).is_file()]:
-        raise InputError(f"{source} is not the source tree of CLASS 3.3 or later: it has no {missing[0]}")
+        raise InputError(
+            f"{source} is not the source tree of CLASS 3.2 or later, as pip builds it: it has no {missing[0]}"
+        )
     if output.exists():
         raise InputError(f"{output} exists already. Remove it, or choose another folder.")
     if output.is_relative_to(source):
@@ -105,10 +110,10 @@ def _compile(tree: Path, home: Path, jobs: int, optimization: str | None) -> Pat
     _run(["make", ".base"], tree, environment)
     _run(["make", f"-j{jobs}", "libclass.a", f"CLASSDIR={home}", *flags], tree, environment)
     _run([sys.executable, "setup.py", "build"], tree, environment)
-    built = list(tree.glob("build/lib.*/classy/include/common.h"))
+    built = list(tree.glob("build/lib.*"))
     if len(built) != 1:
-        raise CosmoRecPluginError("setup.py did not make a classy package with its headers, as CLASS 3.3 and later do")
-    return built[0].parents[2]
+        raise CosmoRecPluginError("setup.py did not make one folder build/lib.*, as CLASS's does")
+    return built[0]
 
 
 def _run(command: list[str], tree: Path, environment: dict[str, str]) -> None:

@@ -10,6 +10,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+_OLDEST = 3, 2
 _RATE = "thermodynamics*, thermohyrec*, " + "double, " * 10 + "double*"
 REPLACED = {
     "thermodynamics_hyrec_init": "precision*, background*, thermodynamics*, " + "double, " * 4 + "thermohyrec*",
@@ -54,8 +55,27 @@ class UnknownBuild(Exception):
     """This CLASS is not as the callbacks assume."""
 
 
+def version_in(tree: Path) -> str | None:
+    try:
+        match = re.search(r'#define\s+_VERSION_\s+"(.*?)"', (tree / _HEADERS[0]).read_text(encoding="latin-1"))
+    except OSError:
+        return None
+    return match and match[1]
+
+
+def release_of(version: str | None) -> tuple[int, ...]:
+    """The three numbers that CLASS counts. A package may add a fourth."""
+    return tuple(map(int, re.findall(r"\d+", version or "")[:3]))
+
+
+def require_recent(version: str | None) -> None:
+    if () < release_of(version) < _OLDEST:
+        raise UnknownBuild("it is based on CLASS {}, and the hook needs CLASS {}.{} or later".format(version, *_OLDEST))
+
+
 class Headers:
     def __init__(self, tree: Path) -> None:
+        require_recent(version_in(tree))
         try:
             text = "\n".join((tree / name).read_text(encoding="latin-1") for name in _HEADERS)
         except OSError as error:
@@ -64,7 +84,6 @@ class Headers:
         self._macros = dict(re.findall(r"^[ \t]*#define[ \t]+(\w+)[ \t]+(\S+)", text, flags=re.MULTILINE))
         self._text = " ".join(text.split())
         self._strings = dict(re.findall(r"typedef char (\w+) ?\[([^]]+)]", self._text))
-        self.version = self._macros.get("_VERSION_", "unknown").strip('"')
         self.struct = functools.cache(self._struct)
 
     def check_prototypes(self) -> None:

@@ -1,0 +1,72 @@
+"""Which package is CAMB, and which is CLASS: the stock one, or a fork under another name. A process has one of each."""
+
+import importlib
+import importlib.util
+import os
+import sys
+from types import ModuleType
+from typing import Any
+
+from ..errors import InputError
+
+VARIABLES = {"camb": "COSMOREC_PLUGIN_CAMB", "classy": "COSMOREC_PLUGIN_CLASSY"}
+"""The environment variable that names each."""
+_MARKS = {"camb": {"CAMBparams", "baseconfig"}, "classy": {"CosmoSevereError", "CosmoComputationError"}}
+_chosen: dict[str, ModuleType] = {}
+
+
+def kind_of(module: object) -> str | None:
+    names = vars(module).keys() if isinstance(module, ModuleType) else set()
+    return next((kind for kind, marks in _MARKS.items() if marks <= names and "__file__" in names), None)
+
+
+def package(kind: str) -> str:
+    """The one in use, or else the environment's, or else a fork that is imported while the stock one is not."""
+    if kind in _chosen:
+        return _chosen[kind].__name__
+    if name := os.environ.get(VARIABLES[kind]):
+        return name
+    if kind in sys.modules:
+        return kind
+    forks = [name for name, each in list(sys.modules.items()) if _is_host(name, each, kind)]
+    if len(forks) > 1:
+        raise InputError(f"{' and '.join(forks)} are both imported. Name one in the variable {VARIABLES[kind]}")
+    return forks[0] if forks else kind
+
+
+def _is_host(name: str, module: object, kind: str) -> bool:
+    """A script that has imported a host's names is not one."""
+    if "." in name or kind_of(module) != kind:
+        return False
+    return all(getattr(getattr(module, mark), "__module__", name).partition(".")[0] == name for mark in _MARKS[kind])
+
+
+def is_installed(kind: str) -> bool:
+    """A package that the environment names always counts, so that a wrong name is an error."""
+    return package(kind) != kind or importlib.util.find_spec(kind) is not None
+
+
+def load(kind: str) -> Any:
+    if kind not in _chosen:
+        choose(kind, importlib.import_module(package(kind)))
+    return _chosen[kind]
+
+
+def choose(kind: str, module: ModuleType) -> None:
+    if kind_of(module) != kind:
+        raise InputError(
+            f"{module.__name__} is not {kind} or a fork of it: it lacks {' or '.join(sorted(_MARKS[kind]))}"
+        )
+    if (chosen := _chosen.setdefault(kind, module)).__file__ != module.__file__:
+        raise InputError(
+            f"cosmorec_plugin already runs inside {chosen.__file__}, and cannot also run inside {module.__file__} in "
+            "this process"
+        )
+
+
+def class_of(classy: Any) -> type:
+    """classy's `Class`, which a fork may have renamed."""
+    kinds = [each for each in vars(classy).values() if isinstance(each, type) and hasattr(each, "_fillparfile")]
+    if not (found := getattr(classy, "Class", None) or next(iter(kinds), None)):
+        raise InputError(f"{classy.__name__} has no class like classy.Class")
+    return found

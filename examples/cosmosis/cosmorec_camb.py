@@ -1,0 +1,1 @@
+from cosmorec_plugin.adapters.cosmosis import execute, setup  # noqa: F401
