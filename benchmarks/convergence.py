@@ -15,6 +15,8 @@ Z = np.geomspace(101, 1e4, 2000) - 1
 PLANCK = Cosmology()
 REFERENCE = Settings.preset("reference")
 FIELDS = dataclasses.fields(Settings)
+_ELSEWHERE = "measured_energies", "infinite_shells", "ambipolar_diffusion", "turbulent_decay"
+PROCESSES = [field.name for field in FIELDS if field.default is True and field.name not in _ELSEWHERE]
 SPACINGS = [field.name for field in FIELDS if field.name.endswith(("step", "width"))]
 
 
@@ -64,7 +66,7 @@ def numerical_budget() -> None:
 
 def process_budget() -> None:
     print("\n| Process | Helium / hydrogen / tail |\n|---|---|")
-    without = {f"`{field.name}`": {field.name: False} for field in FIELDS if field.type is bool}
+    without = {f"`{field.name}`": {field.name: False} for field in FIELDS if field.name in PROCESSES}
     without |= {f"`{name}` above {n}": {name: n} for name, n in (("lyman_shells", 2), ("two_photon_shells", 2))}
     without |= {f"`{name}` above {n}": {name: n} for name, n in (("raman_shells", 1), ("helium_singlet_shells", 2))}
     for label, values in without.items():

@@ -1,6 +1,6 @@
-"""Collisions among hydrogen's excited levels. They change the core's effective rates with the continuum."""
+"""Collisions among hydrogen's excited levels. They change the effective rates of the core."""
 
-from libc.math cimport exp, log
+from libc.math cimport exp, log, log10, sqrt
 
 from numerics.interpolation cimport Place, Stencil, Table, even_cubic, row_at, stencil_at
 from physics.atom cimport Atom
@@ -28,6 +28,11 @@ cdef inline double position_on(const Axis* axis, double value) noexcept nogil:
     return max(0.0, min((value - axis.start) / axis.spacing, axis.points - 1.0))
 
 
+cdef inline double core_mixing(double T_e) noexcept nogil:
+    """2s -> 2p by protons, in m^3/s: Pengelly & Seaton (1964) for n = 2, cut off by the 1.596 ns that 2p lives."""
+    return 9.93e-12 * 72 * sqrt(918 / T_e) * max(2 * log10(T_e) - 2.887, 0.0)
+
+
 cdef inline void mix_levels(Mixing* mixing, Atom* atom, const Place* place, const Conditions* now) noexcept nogil:
     """Ionization follows by detailed balance at T_e = T_gamma. Below the table, the gain goes as the density."""
     cdef Stencil stencil = stencil_at(place, 0, atom.rates.nodes)
@@ -43,3 +48,4 @@ cdef inline void mix_levels(Mixing* mixing, Atom* atom, const Place* place, cons
         atom.ln_gain[a] = even_cubic(gains, ratios, position_on(&mixing.log_ratio, now.ln_te_ratio))
         mixing.ionization[a] = atom.ionization[a] * exp(even_cubic(gains, ratios, position_on(&mixing.log_ratio, 0)))
     atom.ionization = mixing.ionization
+    atom.coupling += mixing.strength * now.density * now.x_e * core_mixing(now.temperature * now.te_ratio)

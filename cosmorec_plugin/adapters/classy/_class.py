@@ -65,7 +65,7 @@ class Class(_Stock):
         run = Run(library)
         token = active_run.set(run)
         try:
-            self._compute(run, level)
+            self._compute(run, [level] if isinstance(level, str) else list(level))
         except CosmoRecPluginError as error:
             raise _as_class_error(error) from error
         finally:
@@ -94,7 +94,7 @@ class Class(_Stock):
     def __setstate__(self, inputs: dict[str, Any]) -> None:
         self.set(inputs)
 
-    def _compute(self, run: Run, level: str | Sequence[str]) -> None:
+    def _compute(self, run: Run, level: list[str]) -> None:
         try:
             super().compute(level)
         except (classy.CosmoComputationError, classy.CosmoSevereError):
