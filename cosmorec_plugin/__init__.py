@@ -3,9 +3,10 @@
 from ._base.version import __version__
 from ._results import old_pickles as _old_pickles
 from .adapters.montepython import install
-from .batch import solve_many
+from .batch import solve_many, tabulate
 from .cosmology import Cosmology
 from .deposition import Deposition
+from .derivatives import differentiate
 from .errors import CosmoRecPluginError, InputError, SolverError, ValidityWarning
 from .history import History
 from .settings import Settings
@@ -21,9 +22,11 @@ __all__ = [
     "SolverError",
     "ValidityWarning",
     "__version__",
+    "differentiate",
     "install",
     "solve",
     "solve_many",
+    "tabulate",
 ]
 
 _old_pickles.register()

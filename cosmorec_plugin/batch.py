@@ -1,12 +1,18 @@
 """Many solves at once."""
 
-import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import Executor
+from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ._base import cautions
 from ._base import validation as check
+from ._base.chunks import Pool, Task
+from ._base.types import Array
 from ._engine.march import run
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError
@@ -14,10 +20,24 @@ from .history import History
 from .settings import Settings, _as_settings
 from .solver import _Job
 
-__all__ = ["solve_many"]
+__all__ = ["Table", "solve_many", "tabulate"]
 
 _Result = History | CosmoRecPluginError
-_LARGEST_CHUNK = 12
+_SIDE_BY_SIDE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What `tabulate` returns. Each array has a row for each point, which is NaN if the point failed."""
+
+    Xe: Array
+    Te: Array
+    z_star: Array
+    z_drag: Array
+    errors: NDArray[np.object_]
+    """None, or the SolverError or InputError of a point that failed."""
+    warnings: NDArray[np.object_]
+    """None, or the `warnings` of the point's history."""
 
 
 def solve_many(
@@ -35,26 +55,53 @@ def solve_many(
     The solves run on `workers` threads, by default one for each core that the process may use. Or give any `executor`
     with the `submit` of concurrent.futures, such as mpi4py's or Dask's; it is left running.
     """
-    settings = _as_settings(settings)
-    if not isinstance(cosmologies, Iterable):
-        raise InputError(f"cosmologies must be a list of Cosmology objects, not {cosmologies!r}")
-    points = list(cosmologies)
+    work = functools.partial(_solve_chunk, settings=_as_settings(settings))
+    task: Task[list[_Result]] = Task(work, lambda error: [error])
+    points = list(_iterable(cosmologies))
     for index, point in enumerate(points):
         if not isinstance(point, Cosmology):
             raise InputError(f"cosmologies[{index}] must be a Cosmology, not {point!r}")
-    if executor is None:
-        threads = _cores() if workers is None else check.integer("workers", workers, 1, 1024)
-        with ThreadPoolExecutor(threads) as pool:
-            return _submit_all(pool, points, settings, min(_LARGEST_CHUNK, 1 + len(points) // (16 * threads)), progress)
-    if workers is not None:
-        raise InputError("Give workers or executor, not both")
-    if not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-    return _submit_all(executor, points, settings, 1, progress)
+    with Pool(workers, executor, progress).results(task, points) as chunks:
+        results = [result for chunk in chunks for result in chunk]
+    for result in results:
+        if isinstance(result, History):
+            cautions.issue(result.warnings, stacklevel=2)
+    return results
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def tabulate(
+    cosmologies: Iterable[Cosmology],
+    z: ArrayLike,
+    settings: Settings | str = "default",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Table:
+    """X_e and T_e at `z`, z_star and z_drag for each cosmology. No history is kept, and a generator is read lazily.
+
+    A point that fails loses nothing else. The last three arguments are those of `solve_many`.
+    """
+    z = check.array("z", z, 0)
+    work = functools.partial(_tabulate_chunk, z=z, settings=_as_settings(settings))
+    task = Task(work, lambda error: _rows([error], 1, z))
+    table, filled = _blank(len(cosmologies) if isinstance(cosmologies, Sized) else 0, z), 0
+    with Pool(workers, executor, progress).results(task, _iterable(cosmologies)) as chunks:
+        for chunk in chunks:
+            rows = slice(filled, filled := filled + len(chunk.errors))
+            if filled > len(table.errors):
+                _resize(table, filled + filled // 8)
+            for name, column in vars(table).items():
+                column[rows] = getattr(chunk, name)
+    _resize(table, filled)
+    for each in filter(None, table.warnings):
+        cautions.issue(each, stacklevel=2)
+    return table
+
+
+def _iterable(cosmologies: Iterable[Cosmology]) -> Iterable[Cosmology]:
+    if not isinstance(cosmologies, Iterable):
+        raise InputError(f"cosmologies must be a list of Cosmology objects, not {cosmologies!r}")
+    return cosmologies
 
 
 def _attempt(stage: Callable[[Any], Any], state: Any) -> Any:
@@ -66,42 +113,39 @@ def _attempt(stage: Callable[[Any], Any], state: Any) -> Any:
         return error.with_traceback(None)
 
 
-def _solve_chunk(points: list[Cosmology], settings: Settings) -> list[_Result]:
+def _solve_lazily(points: list[Cosmology], settings: Settings) -> Iterator[_Result]:
     """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
-    jobs = [_attempt(lambda point: _Job(point, settings), point) for point in points]
-    run(zone for job in jobs if isinstance(job, _Job) for zone in job.zones)
-    return [_attempt(_Job.history, job) for job in jobs]
+    for start in range(0, len(points), _SIDE_BY_SIDE):
+        jobs = [_attempt(lambda point: _Job(point, settings), each) for each in points[start : start + _SIDE_BY_SIDE]]
+        run(zone for job in jobs if isinstance(job, _Job) for zone in job.zones)
+        yield from [_attempt(_Job.history, job) for job in jobs]
 
 
-def _outcome(future: Future[list[_Result]], size: int) -> list[_Result]:
-    try:
-        return future.result()
-    except Exception as error:  # a function in the cosmology that cannot be pickled, or a worker that died
-        failure = InputError(f"The executor could not run this point: {error!r}")
-        failure.__cause__ = error
-        return [failure] * size
+def _solve_chunk(points: list[Cosmology], settings: Settings) -> list[_Result]:
+    return list(_solve_lazily(points, settings))
 
 
-def _submit_all(
-    executor: Executor, points: list[Cosmology], settings: Settings, size: int, progress: bool
-) -> list[_Result]:
-    from tqdm import tqdm  # here, so that importing the package needs NumPy and SciPy only
+def _tabulate_chunk(points: list[Cosmology], z: Array, settings: Settings) -> Table:
+    return _rows(_solve_lazily(points, settings), len(points), z)
 
-    chunks = [points[start : start + size] for start in range(0, len(points), size)]
-    futures: list[Future[list[_Result]]] = []
-    results: list[_Result] = []
-    try:
-        for chunk in chunks:
-            futures.append(executor.submit(_solve_chunk, chunk, settings))
-        with tqdm(total=len(points), disable=not progress, unit="solve") as bar:
-            for future, chunk in zip(futures, chunks, strict=True):
-                results += _outcome(future, len(chunk))
-                bar.update(len(chunk))
-    except BaseException:  # Ctrl-C, above all
-        for future in reversed(futures):
-            future.cancel()
-        raise
-    for result in results:
-        if isinstance(result, History):
-            cautions.issue(result.warnings, stacklevel=3)
-    return results
+
+def _rows(results: Iterable[_Result], count: int, z: Array) -> Table:
+    table = _blank(count, z)
+    for row, result in enumerate(results):
+        found = _attempt(lambda each: (each.Xe(z), each.Te(z), each.z_star, each.z_drag, each.warnings or None), result)
+        if isinstance(found, CosmoRecPluginError):
+            table.errors[row] = type(found)(str(found))  # without its causes, whose frames hold a whole march
+        else:
+            table.Xe[row], table.Te[row], table.z_star[row], table.z_drag[row], table.warnings[row] = found
+    return table
+
+
+def _blank(count: int, z: Array) -> Table:
+    x_e, T_e, z_star, z_drag = (np.full((count, *shape), np.nan) for shape in (z.shape, z.shape, (), ()))
+    return Table(x_e, T_e, z_star, z_drag, np.empty(count, object), np.empty(count, object))
+
+
+def _resize(table: Table, count: int) -> None:
+    """In place, so that the old rows and the new need not both fit in memory."""
+    for column in vars(table).values():
+        column.resize((count, *column.shape[1:]), refcheck=False)

@@ -79,7 +79,7 @@ class History:
         self._solution, self._warnings = stored_form.solution_from(state["arrays"]), state.get("warnings", {})
 
     def _column(self, name: str, z: ArrayLike) -> Array:
-        return self._solution.curve(name)(np.maximum(_log_a(z), self._solution.log_a[0]))
+        return self._solution.at(name, _log_a(z))
 
     def Xe(self, z: ArrayLike) -> Any:
         """Free electrons per hydrogen nucleus."""

@@ -28,8 +28,6 @@ def solve(cosmology: Cosmology, settings: Settings | str = "default") -> History
     Raises InputError if the set-up is wrong, and SolverError if this cosmology cannot be solved. A result that
     cannot be trusted comes with a ValidityWarning.
     """
-    if not isinstance(cosmology, Cosmology):
-        raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
     job = _Job(cosmology, _as_settings(settings))
     run(job.zones)
     history = job.history()
@@ -41,6 +39,8 @@ class _Job:
     """The stages of a solve before and after its marches run, so that a batch can run many in one go."""
 
     def __init__(self, cosmology: Cosmology, settings: Settings) -> None:
+        if not isinstance(cosmology, Cosmology):
+            raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
         self._cosmology, self._settings = cosmology, settings
         densities, self._masses = zip(*density_zones(cosmology), strict=True)
         self._cautions = check_ranges(cosmology)

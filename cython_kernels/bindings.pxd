@@ -84,7 +84,7 @@ cdef inline int allocate_field(Field* field, list owner) except -1:
     field.wien, field.capacity, field.scattering = zeros(owner, size), zeros(owner, size), zeros(owner, size)
     field.departure, field.response = zeros(owner, size), zeros(owner, size)
     field.profiles, field.scratch = zeros(owner, field.channel_count * size), zeros(owner, ROW * size)
-    for k in range(5):
+    for k in range(6):
         field.work[k] = ghosted_zeros(owner, size)
     field.band = new_band(owner, size, 4, 5)
     if field.thomson_kernel:

@@ -1,8 +1,11 @@
-"""Spline coefficients for Python."""
+"""Splines for Python, without the cost of SciPy's checks."""
+
+from libc.math cimport exp, fabs
 
 import numpy as np
 
-from buffers cimport fitted_cubic
+from buffers cimport fitted_cubic, values
+from numerics.piecewise cimport Cubic, cubic_value, find_piece
 
 
 def coefficients(x, y):
@@ -10,3 +13,58 @@ def coefficients(x, y):
     result = np.empty((4, len(x) - 1))
     fitted_cubic(x, y, result)
     return result
+
+
+cdef inline Cubic cubic_of(knots, fitted) except *:
+    cdef Py_ssize_t pieces = len(knots) - 1
+    return Cubic(pieces, values(knots, pieces + 1), values(fitted, 4 * pieces))
+
+
+def evaluate(knots, fitted, x):
+    """At a contiguous array x. Before the first knot, the first value holds."""
+    cdef Cubic spline = cubic_of(knots, fitted)
+    cdef Py_ssize_t i, piece = 0, size = x.size
+    result = np.empty_like(x)
+    cdef const double* given = values(x, size)
+    cdef double* out = values(result, size)
+    cdef double at
+    for i in range(size):
+        at = max(given[i], spline.knots[0])
+        if not spline.knots[piece] <= at < spline.knots[piece + 1]:
+            piece = find_piece(&spline, at)
+        out[i] = cubic_value(&spline, piece, at)
+    return result
+
+
+cdef inline double integrand(const Cubic* spline, Py_ssize_t piece, double power, double x) noexcept nogil:
+    return exp(cubic_value(spline, piece, x) + power * x)
+
+
+cdef inline double area(const Cubic* spline, Py_ssize_t piece, double power, double low, double high) noexcept nogil:
+    """By Gauss's rule of three points."""
+    cdef double middle = (low + high) / 2, reach = 0.3872983346207417 * (high - low)
+    cdef double sides = integrand(spline, piece, power, middle - reach)
+    sides += integrand(spline, piece, power, middle + reach)
+    return (high - low) * (5 * sides + 8 * integrand(spline, piece, power, middle)) / 18
+
+
+def lower_limit(knots, fitted, double power, double wanted):
+    """The x from which the integral of exp(spline + power x) up to 0 is `wanted`. None if the knots end first."""
+    cdef Cubic spline = cubic_of(knots, fitted)
+    cdef Py_ssize_t piece
+    cdef double high = 0, low, part, change
+    for piece in range(find_piece(&spline, 0), -1, -1):
+        low = spline.knots[piece]
+        part = area(&spline, piece, power, low, high)
+        if part >= wanted:
+            break
+        wanted, high = wanted - part, low
+    else:
+        return None
+    low = high - (high - low) * wanted / part
+    for _ in range(50):
+        change = (area(&spline, piece, power, low, high) - wanted) / integrand(&spline, piece, power, low)
+        low = min(max(low + change, spline.knots[piece]), high)
+        if fabs(change) < 1e-9:
+            break
+    return low

@@ -22,6 +22,8 @@ def printed(program):
 def test_isitgr_from_python():
     found = printed(f"""
         import isitgr
+        from cosmorec_plugin.adapters import use_host
+        use_host(isitgr)
         from cosmorec_plugin.adapters.camb import CosmoRecPlugin
         parameters = isitgr.set_params({PLANCK}, recombination_model=CosmoRecPlugin, me_ratio=1.05)
         print(isitgr.get_background(parameters).get_derived_params()["zstar"])
@@ -31,7 +33,8 @@ def test_isitgr_from_python():
 
 def test_hiclassy_from_python_with_modified_gravity():
     host, ours = printed("""
-        import hiclassy
+        from cosmorec_plugin.adapters import use_host
+        use_host("hiclassy")
         from cosmorec_plugin.adapters.classy import Class
         host = Class()
         host.set(Omega_Lambda=0, Omega_fld=0, Omega_smg=-1, gravity_model="propto_omega", me_ratio=1.05)
@@ -53,10 +56,11 @@ def test_a_fork_from_cobaya(theory, component, package, parameters, drag):
     found = printed(f"""
         import camb
         from cobaya import get_model
-        theory = {{"class": "cosmorec_plugin.adapters.cobaya.{component}", "extra_args": {{"cosmorec_host":
-        "{package}"}}}} params = dict({parameters}, me_ratio={{"prior": {{"min": 0.9, "max": 1.1}}}}, {drag}=None) model
-        = get_model({{"theory": {{"{theory}": theory}}, "likelihood": {{"one": None}}, "params": params}}) assert
-        model.info()["theory"]["{theory}"]["version"].endswith("in {package}")
+        theory = dict(extra_args={{"cosmorec_host": "{package}"}})
+        theory["class"] = "cosmorec_plugin.adapters.cobaya.{component}"
+        params = dict({parameters}, me_ratio={{"prior": [0.9, 1.1]}}, {drag}=None)
+        model = get_model(dict(theory={{"{theory}": theory}}, likelihood={{"one": None}}, params=params))
+        assert model.info()["theory"]["{theory}"]["version"].endswith("in {package}")
         print(*model.logposterior([1.05]).derived)
     """)
     assert found == [pytest.approx(HEAVY.z_drag, rel=1e-3)]

@@ -18,6 +18,7 @@ Check = Callable[[str, Any], Any]
 Range = tuple[float, float]
 
 _ANY = -math.inf, math.inf
+_STEP = 1e-3, 0.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Input:
     """Beyond this a number still has a meaning, so a chain rejects the point and goes on."""
     trusted: Range = _ANY
     """Beyond this the result comes with a warning."""
+    step: Range = _STEP
+    """Of a difference: an absolute one, and one relative to the value, which holds instead if the value is larger."""
 
     @property
     def description(self) -> str:
@@ -43,9 +46,15 @@ def between(low: float, high: float = math.inf) -> Check:
 
 
 def number(
-    default: float, allowed: Check, meaning: str, unit: str = "", solvable: Range = _ANY, trusted: Range = _ANY
+    default: float,
+    allowed: Check,
+    meaning: str,
+    unit: str = "",
+    solvable: Range = _ANY,
+    trusted: Range = _ANY,
+    step: Range = _STEP,
 ) -> Any:
-    return _field(Input("number", default, allowed, meaning, unit, solvable, trusted))
+    return _field(Input("number", default, allowed, meaning, unit, solvable, trusted, step))
 
 
 def function(meaning: str, unit: str = "") -> Any:

@@ -1,5 +1,6 @@
 """The numbers behind a History: smooth columns on a grid in ln a, and the photon field."""
 
+import functools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,14 +50,28 @@ class Solution:
     """Rising, from where the plasma is fully ionized to a = 1 or just beyond. Earlier, X_e and T_e/T_gamma are flat."""
     columns: dict[str, Array]
     spectrum: Spectrum | None = None
-    _curves: dict[str, PPoly] = field(default_factory=dict, init=False, repr=False)
+    _fits: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
+
+    @functools.cached_property
+    def _knots(self) -> Array:
+        return np.ascontiguousarray(self.log_a)
+
+    def _fit(self, name: str) -> Array:
+        if name not in self._fits:
+            self._fits[name] = spline.coefficients(self._knots, np.ascontiguousarray(self.columns[name]))
+        return self._fits[name]
 
     def curve(self, name: str) -> PPoly:
-        """A column as a function of ln a, with two continuous derivatives. Built when first asked for."""
-        if name not in self._curves:
-            knots, values = np.ascontiguousarray(self.log_a), np.ascontiguousarray(self.columns[name])
-            self._curves[name] = PPoly.construct_fast(spline.coefficients(knots, values), knots)
-        return self._curves[name]
+        """A column as a function of ln a, with two continuous derivatives."""
+        return PPoly.construct_fast(self._fit(name), self._knots)
+
+    def at(self, name: str, log_a: Array) -> Array:
+        """The same curve, held at its first value before the first knot."""
+        return spline.evaluate(self._knots, self._fit(name), np.asarray(log_a, order="C"))
+
+    def lower_limit(self, exponent: Array, power: float, wanted: float) -> float | None:
+        """The ln a from which the integral of a^power exp(exponent) d ln a up to today is `wanted`, if there is one."""
+        return spline.lower_limit(self._knots, spline.coefficients(self._knots, exponent), power, wanted)
 
     def on_knots(self, log_a: Array) -> "Solution":
         values = CubicSpline(self.log_a, np.array(list(self.columns.values())), axis=1)(log_a)

@@ -10,7 +10,11 @@ from .._base.types import Array
 class AtomicRates(Model):
     A2s1s_ratio: float = number(1.0, between(0), "a factor on hydrogen's 2s-1s two-photon decay rate")
     collision_strength: float = number(
-        0.0, between(0), "collisions among hydrogen's excited levels, 1 for the published rates", trusted=(0, 10)
+        0.0,
+        between(0),
+        "collisions among hydrogen's excited levels, 1 for the published rates",
+        trusted=(0, 10),
+        step=(1e-6, 1e-3),
     )
     helium_triplet_ratio: float = number(
         1.0, between(0), "a factor on the rate of helium's 2^3P-1^1S line", solvable=(0, 1000), trusted=(0, 10)

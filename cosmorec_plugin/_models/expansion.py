@@ -26,15 +26,23 @@ _FERMI_WEIGHTS /= _FERMI_WEIGHTS @ _MOMENTA
 class Expansion(Model):
     """What a host knows too, and hands to the solver. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing)."""
 
-    H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc")
-    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15))
-    omch2: float = number(0.12, between(0), "Omega h^2 of cold dark matter")
-    YHe: float = number(0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6))
-    TCMB: float = number(
-        2.7255, check.positive, "the temperature of the CMB today", "K", solvable=(1, 10), trusted=(1.5, 4.5)
+    H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc", step=(1e-3, 1e-3))
+    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15), step=(1e-7, 2e-4))
+    omch2: float = number(0.12, between(0), "Omega h^2 of cold dark matter", step=(1e-5, 1e-3))
+    YHe: float = number(
+        0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6), step=(1e-4, 0)
     )
-    nnu: float = number(3.044, between(0), "the effective number of neutrinos")
-    mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV")
+    TCMB: float = number(
+        2.7255,
+        check.positive,
+        "the temperature of the CMB today",
+        "K",
+        solvable=(1, 10),
+        trusted=(1.5, 4.5),
+        step=(5e-5, 0),
+    )
+    nnu: float = number(3.044, between(0), "the effective number of neutrinos", step=(3e-3, 0))
+    mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV", step=(1e-4, 1e-3))
     omk: float = number(0.0, check.real, "Omega of curvature")
     w: float = number(-1.0, check.real, "dark energy's equation of state today")
     wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)")

@@ -31,9 +31,13 @@ def _deposition(name: str, value: object) -> Deposition | str:
 
 @dataclass(frozen=True, kw_only=True)
 class EnergyInjection(Expansion):
-    p_ann: float = number(0.0, between(0), "annihilation, with a power p_ann rho_dm^2 c^4 per volume", "cm^3/s/GeV")
-    decay_fraction: float = number(0.0, between(0, 1), "the share of the dark matter's energy that decays release")
-    decay_rate: float = number(0.0, between(0), "the inverse lifetime of that share", "1/s")
+    p_ann: float = number(
+        0.0, between(0), "annihilation, with a power p_ann rho_dm^2 c^4 per volume", "cm^3/s/GeV", step=(1e-32, 1e-3)
+    )
+    decay_fraction: float = number(
+        0.0, between(0, 1), "the share of the dark matter's energy that decays release", step=(1e-14, 1e-3)
+    )
+    decay_rate: float = number(0.0, between(0), "the inverse lifetime of that share", "1/s", step=(1e-40, 1e-3))
     injection: Callable[[float, float, float], float | Sequence[float]] | None = function(
         "power from (z, x_e, T_e): one number, or (heat, ionization, excitation[, helium's ionization])", "W/m^3"
     )

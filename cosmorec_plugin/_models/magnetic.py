@@ -24,7 +24,9 @@ _DRAG = 6.49e-16 / (2 * c.HYDROGEN_MASS)  # between ions and atoms, in m^3/s/kg 
 
 @dataclass(frozen=True, kw_only=True)
 class MagneticField(VaryingConstants, Expansion):
-    B0: float = number(0.0, between(0), "the comoving magnetic field", "nG", solvable=(0, 100), trusted=(0, 5))
+    B0: float = number(
+        0.0, between(0), "the comoving magnetic field", "nG", solvable=(0, 100), trusted=(0, 5), step=(1e-3, 1e-3)
+    )
     n_B: float = number(-2.9, between(-3), "the spectral index of the magnetic field", solvable=(-3, 5))
 
 

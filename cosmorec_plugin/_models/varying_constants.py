@@ -14,8 +14,8 @@ from .._base.types import Array
 from ..errors import InputError, SolverError
 from .functions import OfRedshift, call_on_redshifts
 
-_PIVOT = 1100.0  # in 1 + z
-_POWERS = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05)}
+PIVOT = 1100.0  # in 1 + z
+_POWERS = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05), "step": (1e-4, 0)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,10 +23,15 @@ class VaryingConstants(Model):
     """Each constant, over its value today, is the product of its ratio, its power law and its function."""
 
     alpha_ratio: float = number(
-        1.0, check.positive, "the fine-structure constant, over today's", solvable=(0.7, 1.3), trusted=(0.85, 1.15)
+        1.0,
+        check.positive,
+        "the fine-structure constant, over today's",
+        solvable=(0.7, 1.3),
+        trusted=(0.85, 1.15),
+        step=(1e-5, 0),
     )
     me_ratio: float = number(
-        1.0, check.positive, "the electron mass, over today's", solvable=(0.5, 1.5), trusted=(0.7, 1.3)
+        1.0, check.positive, "the electron mass, over today's", solvable=(0.5, 1.5), trusted=(0.7, 1.3), step=(2e-5, 0)
     )
     alpha_power: float = number(0.0, check.real, "alpha drifts as ((1 + z)/1100) to this power", "", **_POWERS)
     me_power: float = number(0.0, check.real, "m_e drifts as ((1 + z)/1100) to this power", "", **_POWERS)
@@ -40,7 +45,7 @@ def drifts(model: VaryingConstants) -> bool:
 
 def log_ratios(model: VaryingConstants, z: Array) -> tuple[Array, Array]:
     """ln alpha and ln m_e, over today's."""
-    distance = np.log((1 + z) / _PIVOT)
+    distance = np.log((1 + z) / PIVOT)
     alpha = np.log(_with_function(model, "alpha", z)) + model.alpha_power * distance
     return alpha, np.log(_with_function(model, "me", z)) + model.me_power * distance
 

@@ -1,7 +1,7 @@
 """Thomson optical depth, visibility and the redshifts of last scattering and baryon drag, as CAMB defines them."""
 
+import functools
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.interpolate import CubicSpline, PPoly
@@ -25,20 +25,23 @@ class LastScattering:
     def __init__(self, cosmology: Cosmology, solution: Solution) -> None:
         self._cosmology, self._solution = cosmology, solution
         self._rate_today = c.SPEED_OF_LIGHT * c.THOMSON * hydrogen_density(cosmology)
-        knots = np.append(0, -solution.log_a[solution.log_a < -1e-6][::-1])
-        self._u = np.interp(
-            np.linspace(0, len(knots) - 1, _POINTS_PER_STEP * (len(knots) - 1) + 1), np.arange(len(knots)), knots
-        )
-        self._depth = self._integral(np.exp(self._u))
+
+    @functools.cached_property
+    def _u(self) -> Array:
+        log_a = self._solution.log_a
+        knots = np.append(0, -log_a[log_a < -1e-6][::-1])
+        places = np.linspace(0, len(knots) - 1, _POINTS_PER_STEP * (len(knots) - 1) + 1)
+        return np.interp(places, np.arange(len(knots)), knots)
+
+    @functools.cached_property
+    def _depth(self) -> PPoly:
+        return CubicSpline(self._u, np.exp(self._u) * self._opacity(self._u)).antiderivative()
 
     def _opacity(self, u: Array) -> Array:
         """d tau/dz = c sigma_T N_e/((1 + z) H)."""
         log_xe = self._solution.curve("ln_xe")(np.maximum(-u, self._solution.log_a[0]))
         rate = self._rate_today * constants_at(self._cosmology, self._solution, -u).thomson
         return rate * np.exp(log_xe + 2 * u - continued_log_hubble(self._solution.curve("ln_hubble"), -u))
-
-    def _integral(self, weight: Array) -> PPoly:
-        return CubicSpline(self._u, weight * self._opacity(self._u)).antiderivative()
 
     def _early_depth(self, u: Array) -> Array:
         """The depth gained before the first knot. There d tau/ds goes as sqrt(s/(matter + radiation s)), s ~ 1 + z."""
@@ -61,19 +64,34 @@ class LastScattering:
 
     def z_star(self) -> float:
         """Where tau = 1."""
-        return self._unit_depth("z_star", lambda u: self.optical_depth(np.expm1(u)), math.log(_HIGHEST_LAST_SCATTERING))
+        if (z := self._unit_depth(0, 1.0)) is not None:
+            return z
+        if (depth := float(self.optical_depth(np.array(_HIGHEST_LAST_SCATTERING)))) < 1:
+            raise SolverError(
+                f"There is no z_star with ombh2 = {self._cosmology.ombh2:g}: the depth is only {depth:.3g} at "
+                f"z = {_HIGHEST_LAST_SCATTERING:.3g}, and must reach 1"
+            )
+        return math.expm1(brentq(lambda u: self.optical_depth(np.expm1(u)) - 1, 0, math.log(_HIGHEST_LAST_SCATTERING)))
 
     def z_drag(self) -> float:
-        """Where the integral of d tau/R reaches 1, with R = 3 rho_b/(4 rho_gamma) = R_0/(1 + z)."""
+        """Where the integral of d tau/R reaches 1, with R = 3 rho_b/(4 rho_gamma) = R_0 a."""
         loading_today = 0.75 * self._cosmology.ombh2 / photon_density(self._cosmology.TCMB)
-        if loading_today == 0:
-            raise SolverError("There is no z_drag with ombh2 = 0")
-        return self._unit_depth("z_drag", self._integral(np.exp(2 * self._u) / loading_today), self._u[-1])
-
-    def _unit_depth(self, name: str, depth: Callable[[float], Array], highest: float) -> float:
-        if depth(highest) < 1:
+        if (z := self._unit_depth(-1, loading_today)) is None:
             raise SolverError(
-                f"There is no {name} with ombh2 = {self._cosmology.ombh2:g}: "
-                f"the depth is only {depth(highest):.3g} at z = {math.expm1(highest):.3g}, and must reach 1"
+                f"There is no z_drag with ombh2 = {self._cosmology.ombh2:g}: the depth does not reach 1 by "
+                f"z = {math.expm1(self._u[-1]):.3g}"
             )
-        return math.expm1(brentq(lambda u: depth(u) - 1, 0, highest))
+        return z
+
+    def _unit_depth(self, power: float, unit: float) -> float | None:
+        """The redshift at which the integral of a^power d tau reaches `unit`. None if that is before the first knot."""
+        cosmology, columns = self._cosmology, self._solution.columns
+        if not self._rate_today:
+            return None
+        exponent, wanted = columns["ln_xe"] - columns["ln_hubble"], unit / self._rate_today
+        if "ln_me" in columns:
+            exponent += 2 * (columns["ln_alpha"] - columns["ln_me"])
+        else:
+            wanted *= (cosmology.me_ratio / cosmology.alpha_ratio) ** 2
+        log_a = self._solution.lower_limit(exponent, power - 3, wanted)
+        return None if log_a is None else math.expm1(-log_a)

@@ -3,7 +3,6 @@
 import importlib
 import importlib.util
 import os
-import sys
 from types import ModuleType
 from typing import Any
 
@@ -21,24 +20,8 @@ def kind_of(module: object) -> str | None:
 
 
 def package(kind: str) -> str:
-    """The one in use, or else the environment's, or else a fork that is imported while the stock one is not."""
-    if kind in _chosen:
-        return _chosen[kind].__name__
-    if name := os.environ.get(VARIABLES[kind]):
-        return name
-    if kind in sys.modules:
-        return kind
-    forks = [name for name, each in list(sys.modules.items()) if _is_host(name, each, kind)]
-    if len(forks) > 1:
-        raise InputError(f"{' and '.join(forks)} are both imported. Name one in the variable {VARIABLES[kind]}")
-    return forks[0] if forks else kind
-
-
-def _is_host(name: str, module: object, kind: str) -> bool:
-    """A script that has imported a host's names is not one."""
-    if "." in name or kind_of(module) != kind:
-        return False
-    return all(getattr(getattr(module, mark), "__module__", name).partition(".")[0] == name for mark in _MARKS[kind])
+    """The one in use, or else the one that the environment names, or else the stock one."""
+    return _chosen[kind].__name__ if kind in _chosen else os.environ.get(VARIABLES[kind]) or kind
 
 
 def is_installed(kind: str) -> bool:
@@ -50,6 +33,17 @@ def load(kind: str) -> Any:
     if kind not in _chosen:
         choose(kind, importlib.import_module(package(kind)))
     return _chosen[kind]
+
+
+def use_host(host: ModuleType | str) -> None:
+    """Run inside this fork of camb or classy, given as a package or its name. Call it before importing the adapter."""
+    try:
+        module = importlib.import_module(host) if isinstance(host, str) else host
+    except ImportError as error:
+        raise InputError(f"The host {host} cannot be imported: {error}") from error
+    if (kind := kind_of(module)) is None:
+        raise InputError(f"{getattr(module, '__name__', module)} is neither a CAMB nor a classy")
+    choose(kind, module)
 
 
 def choose(kind: str, module: ModuleType) -> None:

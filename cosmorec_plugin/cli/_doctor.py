@@ -8,7 +8,7 @@ from typing import Any
 
 from .._base.version import __version__
 from ..adapters import _hosts
-from ..errors import CosmoRecPluginError, InputError
+from ..errors import CosmoRecPluginError
 from ._hosted import child
 
 _TITLES = {"camb": "CAMB", "classy": "CLASS"}  # each adapter has the name of its host's module
@@ -70,11 +70,5 @@ def _report_apart(name: str) -> _Report:
 
 
 def _report_of_fork(name: str) -> _Report:
-    try:
-        module = importlib.import_module(name)
-    except ImportError as error:
-        raise InputError(f"it cannot be imported: {error}") from error
-    if (kind := _hosts.kind_of(module)) is None:
-        raise InputError("it is neither a CAMB nor a classy")
-    _hosts.choose(kind, module)
-    return _report(kind)
+    _hosts.use_host(name)
+    return _report(next(kind for kind in _TITLES if _hosts.package(kind) == name))

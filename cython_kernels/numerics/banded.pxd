@@ -19,6 +19,15 @@ cdef inline double* diagonal(Band band, Py_ssize_t offset) noexcept nogil:
     return band.main + offset * band.size
 
 
+cdef inline double narrow_row_times(Band band, const double* x, Py_ssize_t i) noexcept nogil:
+    """Row i of a band with 2 lower and 3 upper diagonals, times an x that is zero beyond its ends."""
+    cdef double total = 0
+    cdef int d
+    for d in range(-2, 4):
+        total += diagonal(band, d)[i] * x[i + d]
+    return total
+
+
 cdef inline void eliminate(
     Band band, int lower, int upper, const double* first, const double* second, double* rows
 ) noexcept nogil:

@@ -82,7 +82,7 @@ cdef struct Field:
     double* departure  # the source, and then f
     double* response  # the total opacity, and then the change of f when every emitter's departure rises by 1
     double* scattering  # coherent scatterings per cell, over the Boltzmann factor
-    double* work[5]
+    double* work[6]
     double* scratch
     Band band
     Band wide_band

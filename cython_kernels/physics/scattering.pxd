@@ -2,7 +2,7 @@
 
 from libc.math cimport sqrt
 
-from numerics.banded cimport diagonal, solve_wide
+from numerics.banded cimport diagonal, narrow_row_times, solve_wide
 from numerics.stencils cimport add_diffusion, apply_tridiagonal, link_neighbours, multiply_tridiagonal, smaller
 from numerics.vectors cimport branchless_exp
 from physics.atom cimport Atom
@@ -43,6 +43,24 @@ cdef inline void add_frequency_diffusion(
     add_diffusion(field.band, field.work[2], field.work[3], tilt)
 
 
+cdef inline void unscatter(
+    Field* field, double* source, const double* g, const double* link, const double* below, const double* above,
+    const double* yielding,
+) noexcept nogil:
+    """Replace the source with f = T g, and give back the photons that rounding has lost.
+
+    In a line's core the wide band's entries exceed their sum by 1e9, so their rounding acts as an absorption that
+    varies at random. The equation for f itself shows that loss, and `yielding` is the rise of f that makes up a unit.
+    """
+    cdef double* f = field.work[5]
+    cdef double scattered
+    cdef Py_ssize_t i
+    apply_tridiagonal(f, g, below, above, field.size)
+    for i in range(field.size):
+        scattered = link[i - 1] * (g[i] - g[i - 1]) + link[i] * (g[i] - g[i + 1])
+        source[i] = f[i] + yielding[i] * (source[i] - narrow_row_times(field.band, f, i) - scattered)
+
+
 cdef inline void solve_with_thomson_kernel(
     Field* field, const Couplings* couplings, const Conditions* now
 ) noexcept nogil:
@@ -57,6 +75,7 @@ cdef inline void solve_with_thomson_kernel(
     cdef double* above = field.work[2]
     cdef double* first = field.work[3]
     cdef double* second = field.work[4]
+    cdef double* yielding = field.scattering
     cdef double variance = couplings.electron_doppler * now.temperature * now.te_ratio, inverse_mass
     cdef double rate = couplings.thomson * now.density * now.x_e
     cdef Py_ssize_t i, n = field.size
@@ -75,5 +94,8 @@ cdef inline void solve_with_thomson_kernel(
     for i in range(n):
         first[i], second[i] = field.departure[i], field.response[i]
     solve_wide(field.wide_band, first, second, field.scratch)
-    apply_tridiagonal(field.departure, first, below, above, n)
-    apply_tridiagonal(field.response, second, below, above, n)
+    for i in range(n):
+        link[i] *= rate
+        yielding[i] = 1 / (field.response[i] + now.redshifting * field.capacity[i])
+    unscatter(field, field.departure, first, link, below, above, yielding)
+    unscatter(field, field.response, second, link, below, above, yielding)

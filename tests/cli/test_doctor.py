@@ -33,7 +33,7 @@ def test_a_broken_host_does_not_hide_the_other(capsys, monkeypatch):
 
 def test_a_package_that_is_no_host_fails(capsys):
     assert main(["doctor", "json"]) == 1
-    assert "it is neither a CAMB nor a classy" in capsys.readouterr().out
+    assert "json is neither a CAMB nor a classy" in capsys.readouterr().out
 
 
 def test_a_missing_host_is_no_failure(capsys, monkeypatch):

@@ -19,6 +19,7 @@ from cosmorec_plugin.cli import main
 RELEASES = sorted((Path(__file__).parent / "released").iterdir())
 PICKLES = [path for release in RELEASES for path in sorted(release.glob("*.pickle.gz"))]
 SOLVED_AGAIN = 2e-3  # a later release may solve better, and its presets may have better atomic data
+COMPUTED = {"solved": SOLVED_AGAIN, "z_star": 1e-8, "z_drag": 1e-8}  # the last two by any sound quadrature
 
 
 def label(path):
@@ -33,7 +34,7 @@ def assert_holds(found, expected, path="", rtol=1e-9):
     """`found` may have more, such as fields that were added since."""
     if isinstance(expected, dict):
         for name, value in expected.items():
-            assert_holds(found[name], value, f"{path}.{name}", SOLVED_AGAIN if name == "solved" else rtol)
+            assert_holds(found[name], value, f"{path}.{name}", COMPUTED.get(name, rtol))
     elif expected is None or isinstance(expected, str):
         assert found == expected, path
     else:

@@ -17,6 +17,7 @@ CASES = {
     "drift": {"alpha_of_z": lambda z: 1 + 0.01 * np.tanh(z / 1000), "me_of_z": lambda z: 1 + 0.05 * np.tanh(z / 500)},
     "magnetic": {"B0": 3, "n_B": -2.5},
     "two_photon": {"A2s1s_ratio": 0.8},
+    "uncertain_rates": {"collision_strength": 3, "helium_triplet_ratio": 2},
     "annihilation": {"p_ann": 3e-27},
     "decay": {"decay_fraction": 1e-8, "decay_rate": 1e-15},
     "function": {"injection": lambda z, xe, Te: 1e-35 * (1 + z) ** 4},

@@ -1,0 +1,93 @@
+"""The recombination history as a JAX function, for jit, vmap, jacfwd and grad.
+
+The solver runs in a callback. A second one forms the Jacobian, which is applied as a matrix, so that reverse mode can
+transpose it.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax.custom_derivatives import SymbolicZero
+
+from .._base import validation as check
+from .._base.fields import inputs_of
+from ..cosmology import Cosmology
+from ..errors import InputError
+from ..settings import Settings, _as_settings
+from ._jacobian import HUBBLE_KNOTS, Request
+
+__all__ = ["recombination"]
+
+_Inputs = dict[str, jax.Array]
+
+
+def recombination(z: Any, settings: Settings | str = "default", **fields: Any) -> tuple[jax.Array, jax.Array]:
+    """X_e, and T_e in K, at the redshifts `z`. The keywords are those of Cosmology, and any number may be traced.
+
+    `hubble` may be a pair of arrays (z, H in 1/s), whose H may be traced too. A point that cannot be solved gives NaN,
+    with a ValidityWarning that names the cause. A wrong set-up raises.
+    """
+    declared, inputs = inputs_of(Cosmology), {"z": jnp.asarray(z, float)}
+    for name in list(fields):
+        if name not in declared:
+            raise check.unknown_name("Cosmology field", name, declared)
+        if declared[name].kind == "number":
+            inputs[name] = _number(name, fields.pop(name))
+    if isinstance(fields.get("hubble"), tuple | list):
+        inputs |= _hubble_table(fields.pop("hubble"))
+    Cosmology(**fields)
+    x_e, T_e = _solve(Request(_as_settings(settings), fields), inputs)
+    return x_e, T_e
+
+
+def _number(name: str, value: Any) -> jax.Array:
+    if not isinstance(value, jax.Array):
+        value = inputs_of(Cosmology)[name].check(name, value)
+    elif value.shape:
+        raise InputError(f"{name} must be one number, not an array of shape {value.shape}. Use jax.vmap")
+    return jnp.asarray(value, float)
+
+
+def _hubble_table(pair: Any) -> _Inputs:
+    arrays = [jnp.asarray(each, float) for each in pair]
+    if len(arrays) != 2 or arrays[0].ndim != 1 or arrays[0].shape != arrays[1].shape or arrays[0].size < 4:
+        raise InputError("hubble must be a function, or a pair (z, H) of arrays of one length, four or more")
+    return {"z_grid": arrays[0], "H": arrays[1]}
+
+
+def _call(function: Callable[..., Any], shapes: list[tuple[int, ...]], inputs: _Inputs) -> list[jax.Array]:
+    kind = inputs["z"].dtype
+
+    def typed(given: _Inputs) -> list[Any]:
+        return [each.astype(kind) for each in function(given)]
+
+    results = [jax.ShapeDtypeStruct(shape, kind) for shape in shapes]
+    if not any(isinstance(each, jax.core.Tracer) for each in inputs.values()):
+        return [jnp.asarray(each) for each in typed(inputs)]  # so that an error keeps its class
+    return jax.pure_callback(typed, results, inputs, vmap_method="sequential")
+
+
+@functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
+def _solve(request: Request, inputs: _Inputs) -> jax.Array:
+    return _call(request.values, [(2, *inputs["z"].shape)], inputs)[0]
+
+
+def _solve_with_tangents(request: Request, primals: tuple[_Inputs], tangents: tuple[_Inputs]) -> Any:
+    (inputs,), moving = primals, {name: each for name, each in tangents[0].items() if type(each) is not SymbolicZero}
+    if "z_grid" in moving:
+        raise InputError("There is no derivative with respect to the redshifts of `hubble`")
+    numbers, shape = [name for name in moving if name not in ("z", "H")], (2, *inputs["z"].shape)
+    knots = len(HUBBLE_KNOTS) if "H" in moving else 0
+    shapes = [shape, shape, (len(numbers) + knots, *shape), (knots, inputs["H"].size if knots else 0)]
+    values, slopes, jacobian, projection = _call(
+        functools.partial(request.jacobian, numbers, knots > 0), shapes, inputs
+    )
+    changes = [moving[name][None] for name in numbers] + ([projection @ (moving["H"] / inputs["H"])] if knots else [])
+    change = jnp.tensordot(jnp.concatenate(changes), jacobian, 1) if changes else jnp.zeros_like(values)
+    return values, change + slopes * moving["z"] if "z" in moving else change
+
+
+_solve.defjvp(_solve_with_tangents, symbolic_zeros=True)
