@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 ARGUMENTS = {"paper_figures.py": ["12"]}
-PAGES = ["README.md", "docs/interface.md", "docs/new_physics.md", "docs/settings.md"]
+PAGES = ["README.md", "docs/interface.md", "docs/new_physics.md", "docs/settings.md", "docs/derivatives.md"]
 
 
 def run_python(*arguments, folder):

@@ -32,7 +32,7 @@ def _deposition(name: str, value: object) -> Deposition | str:
 @dataclass(frozen=True, kw_only=True)
 class EnergyInjection(Expansion):
     p_ann: float = number(
-        0.0, between(0), "annihilation, with a power p_ann rho_dm^2 c^4 per volume", "cm^3/s/GeV", step=(1e-32, 1e-3)
+        0.0, between(0), "annihilation, with a power p_ann rho_dm^2 c^4 per volume", "cm^3/s/GeV", step=(1e-31, 1e-3)
     )
     decay_fraction: float = number(
         0.0, between(0, 1), "the share of the dark matter's energy that decays release", step=(1e-14, 1e-3)

@@ -100,7 +100,9 @@ def test_a_file_from_the_first_release_opens():
     assert (history.cosmology.ombh2, history.cosmology.deposition.heat) == (0.023, (0.2, 0.4))
     host = camb.get_background(camb.set_params(H0=70, ombh2=0.023, omch2=0.12, YHe=0.2454))
     assert history.z_star == pytest.approx(host.get_derived_params()["zstar"], abs=0.5)
-    assert history.Te(100) == pytest.approx(host.get_background_redshift_evolution(100, ["T_b"])["T_b"][0], rel=0.01)
+    assert history.Te(100) == pytest.approx(
+        host.get_background_redshift_evolution([100.0], ["T_b"])["T_b"][0], rel=0.01
+    )
     assert history.cosmology.H(1100) / Cosmology(H0=70, ombh2=0.023).H(1100) == pytest.approx(1)
     assert history.ion("HII", 1100) == pytest.approx(history.Xe(1100))
 

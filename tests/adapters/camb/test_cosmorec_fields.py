@@ -2,7 +2,6 @@
 
 import dataclasses
 import pickle
-import re
 import subprocess
 import sys
 
@@ -10,6 +9,7 @@ import camb
 import numpy as np
 import pytest
 from support.camb_runs import PLANCK, Z, parameters, reported, standalone
+from support.files import CAMB, text
 
 from cosmorec_plugin import InputError, Settings, constants
 from cosmorec_plugin.adapters.camb import CosmoRec
@@ -109,9 +109,7 @@ def test_fdm_is_a_power_per_hydrogen_nucleus_with_the_cpp_code_s_split(options, 
 
 @pytest.mark.parametrize("angle", [False, True])
 def test_an_ini_file_gives_the_model_with_its_fields(tmp_path, angle):
-    camb.set_params(**PLANCK, As=2e-9).write_ini(str(tmp_path / "base.ini"))
-    base = (tmp_path / "base.ini").read_text()
-    (tmp_path / "base.ini").write_text(re.sub(r"hubble *=.*", "thetastar = 0.0104", base) if angle else base)
+    (tmp_path / "base.ini").write_text(text(CAMB | ({"thetastar": 0.0104} if angle else {})))
     lines = (
         "recombination_model = cosmorec",
         "cosmorec_accuracy = 1  # four shells",

@@ -59,10 +59,6 @@ def test_thetastar_search_uses_the_options():
 @pytest.mark.parametrize("model", [CosmoRecPlugin, "CosmoRecPlugin"])
 def test_options_as_keywords_of_set_params(model):
     options = {"cosmorec_preset": "fast", "me_ratio": 1.05, "xe_control_z": [500, 1000, 1500], "xe_control_1": 0.01}
-    if camb.__version__.startswith("1."):  # Its set_params does not call the model's.
-        with pytest.raises(camb.CAMBUnknownArgumentError):
-            camb.set_params(**PLANCK, recombination_model=model, **options)
-        return
     found = camb.set_params(**PLANCK | THETA, recombination_model=model, **options)
     assert found.H0 == parameters(options, **THETA).H0
     assert found.Recomb.settings == Settings.preset("fast")
@@ -297,8 +293,8 @@ def test_interrupt_arrives_after_camb_has_returned(interruptible):
 @pytest.mark.parametrize(
     ("target", "name", "value", "cause"),
     [
-        (camb, "__version__", "1.5.9", "version is not supported"),
-        (camb, "__version__", "3.0.0", "version is not supported"),
+        (camb, "__version__", "1.5.9", "must be based on CAMB 1.6 or 2"),
+        (camb, "__version__", "3.0.0", "must be based on CAMB 1.6 or 2"),
         (camb.baseconfig, "gfortran", False, "gfortran"),
         (_binding, "_TABLE", "__classes_MOD___vtab_classes_Tabsent", "no symbol"),
         (_binding, "_TABLE", "__recombination_MOD___vtab_recombination_Trecfast", "not as expected"),

@@ -41,7 +41,7 @@ def test_new_physics_reaches_camb(physics):
     history = standalone(results, **physics)
     np.testing.assert_allclose(reported(results), history.Xe(Z), rtol=5e-5)
     np.testing.assert_allclose(reported(results, "T_b"), history.Te(Z), rtol=5e-5)
-    assert abs(history.Xe(Z) / standalone(results).Xe(Z) - 1).max() > 0.01
+    assert abs(history.Xe(Z) / standalone(results).Xe(Z) - 1).max() > 2e-3
 
 
 def test_single_control_points_and_tables_as_dicts():

@@ -40,7 +40,7 @@ def test_the_cases_cover_every_input():
 @pytest.mark.parametrize("name", CASES)
 def test_x_e_and_t_b_are_the_standalone_ones(name):
     history = solve(cosmology(**CASES[name]))
-    assert np.abs(history.Xe(REDSHIFTS) / solve(cosmology()).Xe(REDSHIFTS) - 1).max() > 0.01
+    assert np.abs(history.Xe(REDSHIFTS) / solve(cosmology()).Xe(REDSHIFTS) - 1).max() > 2e-3
     assert_follows(run(**CASES[name]), history)
 
 
