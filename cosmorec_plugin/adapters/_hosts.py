@@ -30,8 +30,7 @@ def is_installed(kind: str) -> bool:
 
 
 def load(kind: str) -> Any:
-    if kind not in _chosen:
-        choose(kind, importlib.import_module(package(kind)))
+    choose(kind, importlib.import_module(package(kind)))
     return _chosen[kind]
 
 

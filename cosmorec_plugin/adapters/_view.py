@@ -49,8 +49,8 @@ def view_of(history: History) -> HostView:
 
 
 @functools.cache
-def recombination_table() -> RecombinationTable:
-    atom = _tables.hydrogen()
+def recombination_table(infinite_shells: bool) -> RecombinationTable:
+    atom = _tables.hydrogen(False, infinite_shells)
     T = np.geomspace(*atom.temperature_range, 250)
     return RecombinationTable(np.log(T), _tables.LOG_RATIO, np.logaddexp.reduce(atom.core(T).recombination, axis=1))
 

@@ -109,7 +109,7 @@ def test_recfast_s_decay_is_its_formula_with_chluba_s_split(read):
         (COSMOREC | {"Variation mode": 6, "power for (1+z)^p": 0.01}, "CosmoRec ignores this"),
         (COSMOREC | {"Variation mode": 6, "me/me_ref": 1.1, "A2s1s": 9}, "CosmoRec drops this"),
         (COSMOREC | {"B0": 1}, "the field does nothing"),
-        (COSMOREC | SOLVER | {"nS for effective HI rates": 100}, "always have 500 shells"),
+        (COSMOREC | SOLVER | {"nS for effective HI rates": 100}, "have 500 shells"),
         (COSMOREC | SOLVER | {"run HI PDE part": None}, "there is no line transfer"),
         (RECFAST | {"Recfast fudge factor": 1.1}, "no fudge factor"),
         (RECFAST | {"include correction function": 0}, "always solved for"),

@@ -31,8 +31,12 @@ def write_keys(path: Path, keys: Mapping[str, str]) -> str:
 
 def parameters_from(keys: Mapping[str, str], model: CosmoRecPlugin, no_validate: bool = False) -> Any:
     """CAMB's reading of the keys. If they give an angle in place of H0, the search for it runs with `model`."""
+    given = {**keys, "recombination_model": "Recfast"}
+    if "thetastar" in keys and "hubble" not in keys:  # CAMB 1 lacks the key, and CAMB 2 would use RECFAST
+        del given["thetastar"]
+        given["hubble"] = "67"
     with tempfile.TemporaryDirectory() as folder:
-        path = write_keys(Path(folder, "params.ini"), {**keys, "recombination_model": "Recfast"})
+        path = write_keys(Path(folder, "params.ini"), given)
         parameters = camb.read_ini(path, no_validate=no_validate)
     parameters.Recomb = model
     if "thetastar" in keys:

@@ -108,4 +108,5 @@ class Run:
             "sets_opacity": sets_opacity,
             "stores_through_us": self._library.stores_through_us,
         }
-        return callbacks.Network(view, recombination_table(), cosmology.TCMB, members)
+        table = recombination_table(history.settings.infinite_shells)
+        return callbacks.Network(view, table, cosmology.TCMB, members)

@@ -109,7 +109,7 @@ def test_fdm_is_a_power_per_hydrogen_nucleus_with_the_cpp_code_s_split(options, 
 
 @pytest.mark.parametrize("angle", [False, True])
 def test_an_ini_file_gives_the_model_with_its_fields(tmp_path, angle):
-    (tmp_path / "base.ini").write_text(text(CAMB | ({"thetastar": 0.0104} if angle else {})))
+    (tmp_path / "base.ini").write_text(text(CAMB | ({"hubble": None, "thetastar": 0.0104} if angle else {})))
     lines = (
         "recombination_model = cosmorec",
         "cosmorec_accuracy = 1  # four shells",

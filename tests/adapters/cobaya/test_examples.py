@@ -38,7 +38,7 @@ class LowMultipoles(CandlCobayaLikelihood):
         spectra = self.provider.get_Cl(ell_factor=True, units="muK2")
         padding = 0, self.candl_like.ell_max - 2000
         padded = {name: np.pad(spectra[name.lower()][2:2001], padding) for name in ("TT", "TE", "EE")}
-        return self.candl_like.log_like(nuisance | {"Dl": padded})
+        return float(self.candl_like.log_like(nuisance | {"Dl": padded}))
 
 
 def cut_short(name, folder):
