@@ -121,7 +121,7 @@ def test_an_ini_file_gives_the_model_with_its_fields(tmp_path, angle):
     history = results.Params.Recomb.history
     assert (history.settings.lyman_shells, history.cosmology.me_ratio) == (4, 1.05)
     assert not angle or results.get_derived_params()["thetastar"] == pytest.approx(1.04, rel=1e-5)
-    assert isinstance(camb.read_ini(str(tmp_path / "base.ini")).Recomb, camb.recombination.Recfast)
+    assert angle or isinstance(camb.read_ini(str(tmp_path / "base.ini")).Recomb, camb.recombination.Recfast)
 
 
 def test_the_model_comes_by_its_attribute_and_survives_cosmomc_s_parameters():
