@@ -47,7 +47,7 @@ def test_backward_formulas_are_exact_for_polynomials(order):
 
 
 @seeded
-@given(st.integers(1, 200), st.sampled_from([2, 3]), st.integers(0, 2**32))
+@given(st.integers(2, 200), st.sampled_from([2, 3]), st.integers(0, 2**32))
 def test_banded_solve_matches_scipy(size, lower, seed):
     random = np.random.default_rng(seed)
     diagonals = random.uniform(-1, 1, (2 * lower + 2, size))

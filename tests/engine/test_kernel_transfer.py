@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 from scipy import constants as si
+from scipy.integrate import trapezoid
 from support.core import PLANCK, changed, conditions_at, problem_at, relative_change
 
 from cosmorec_plugin import solve
@@ -141,7 +142,7 @@ def test_each_vector_path_gives_the_same_history(monkeypatch, build, preset):
 def test_distortion_holds_one_hard_photon_for_each_atom():
     history = solve(PLANCK, REFERENCE)
     frequency, excess = history.distortion(1300)
-    photons = np.trapezoid(8 * np.pi * frequency**2 / si.c**3 * excess, frequency)
+    photons = trapezoid(8 * np.pi * frequency**2 / si.c**3 * excess, frequency)
     # About a tenth of those from 2s have left the grid at half of Lyman alpha by now.
     assert photons / (expansion.hydrogen_density(PLANCK) * 1301**3 * history.ion("HI", 1300)) == pytest.approx(
         0.95, abs=0.05
