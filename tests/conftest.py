@@ -4,7 +4,6 @@ import signal
 
 import pytest
 
-os.environ.pop("PYTEST_ADDOPTS", None)  # it has been read, and is not meant for the pytest runs that tests start
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests themselves run in parallel
 
 
@@ -28,6 +27,12 @@ def pytest_runtest_makereport():
 
 
 pytest_make_collect_report = pytest_runtest_makereport
+
+
+@pytest.fixture(scope="session", autouse=True)
+def options_stay_here():
+    """They are not meant for the pytest runs that tests start. Any sooner, the parallel workers would lose them too."""
+    os.environ.pop("PYTEST_ADDOPTS", None)
 
 
 @pytest.fixture

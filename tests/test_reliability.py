@@ -28,7 +28,9 @@ def test_default_stays_near_reference_across_the_supported_range():
     assert max(map(prior_sweep.distance_from_reference, prior_sweep.draw(25, seed=1))) < 3e-4
 
 
-@pytest.mark.parametrize("seeds", [range(60), pytest.param([230, 279, 285, 337, 413, 889], marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "seeds", [range(60), pytest.param([230, 279, 285, 337, 413, 889, 11394], marks=pytest.mark.slow)]
+)
 def test_new_physics_across_the_supported_range_is_solved_and_physical(seeds):
     """The second seeds have thin or hot lines that sources rule, where the step rings unless it is repeated."""
     for seed in seeds:
