@@ -41,9 +41,10 @@ def recfast(z):
 def shells(axes):
     counts = [int(count) for count in sys.argv[1:]] or [20, 50, 100]
     for atom in *(effective_atom(Hydrogen(count)) for count in counts), _tables.hydrogen():
-        with mock.patch.object(_tables, "hydrogen", lambda atom=atom: atom):
+        with mock.patch.object(_tables, "hydrogen", lambda *_, atom=atom: atom):
             planning.plan_for.cache_clear()
             axes.plot(Z, 100 * (solve(PLANCK, SOBOLEV).Xe(Z) / recfast(Z) - 1), label=f"{atom.shells} shells")
+    planning.plan_for.cache_clear()
     axes.set(title="No transfer, against RECFAST", ylim=(-2, 8))
 
 
