@@ -1,7 +1,7 @@
 """Many solves at once."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._base import cautions
 from ._base import validation as check
-from ._base.chunks import Pool, Task
+from ._base.chunks import THREAD_CHUNK, Pool, Task
 from ._base.types import Array
-from ._engine.march import run
+from ._engine.kernels import kernels
+from ._engine.march import March, run, run_abreast
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError
 from .history import History
@@ -23,7 +24,7 @@ from .solver import _Job
 __all__ = ["Table", "solve_many", "tabulate"]
 
 _Result = History | CosmoRecPluginError
-_SIDE_BY_SIDE = 12
+_Runner = Callable[[Sequence[March]], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ def tabulate(
     """
     z = check.array("z", z, 0)
     work = functools.partial(_tabulate_chunk, z=z, settings=_as_settings(settings))
-    task = Task(work, lambda error: _rows([error], 1, z))
+    task = Task(work, lambda error: _rows([error], 1, z), grain=kernels().abreast.LANES)
     table, filled = _blank(len(cosmologies) if isinstance(cosmologies, Sized) else 0, z), 0
     with Pool(workers, executor, progress).results(task, _iterable(cosmologies)) as chunks:
         for chunk in chunks:
@@ -113,20 +114,20 @@ def _attempt(stage: Callable[[Any], Any], state: Any) -> Any:
         return error.with_traceback(None)
 
 
-def _solve_lazily(points: list[Cosmology], settings: Settings) -> Iterator[_Result]:
+def _solve_lazily(points: list[Cosmology], settings: Settings, runner: _Runner) -> Iterator[_Result]:
     """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
-    for start in range(0, len(points), _SIDE_BY_SIDE):
-        jobs = [_attempt(lambda point: _Job(point, settings), each) for each in points[start : start + _SIDE_BY_SIDE]]
-        run(zone for job in jobs if isinstance(job, _Job) for zone in job.zones)
+    for start in range(0, len(points), THREAD_CHUNK):
+        jobs = [_attempt(lambda point: _Job(point, settings), each) for each in points[start : start + THREAD_CHUNK]]
+        runner([zone for job in jobs if isinstance(job, _Job) for zone in job.zones])
         yield from [_attempt(_Job.history, job) for job in jobs]
 
 
 def _solve_chunk(points: list[Cosmology], settings: Settings) -> list[_Result]:
-    return list(_solve_lazily(points, settings))
+    return list(_solve_lazily(points, settings, run))
 
 
 def _tabulate_chunk(points: list[Cosmology], z: Array, settings: Settings) -> Table:
-    return _rows(_solve_lazily(points, settings), len(points), z)
+    return _rows(_solve_lazily(points, settings, run_abreast), len(points), z)
 
 
 def _rows(results: Iterable[_Result], count: int, z: Array) -> Table:

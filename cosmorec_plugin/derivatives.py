@@ -2,20 +2,21 @@
 
 import dataclasses
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base import cautions
 from ._base import validation as check
 from ._base.fields import inputs_of
 from ._base.types import Array
-from .batch import _solve_chunk
+from ._engine.march import run, run_abreast
+from .batch import _attempt, _solve_lazily
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError, SolverError
 from .history import History
 from .settings import Settings, _as_settings
+from .solver import _solve
 
 __all__ = ["Derivatives", "differentiate"]
 
@@ -24,7 +25,14 @@ _NUMBERS = {name: each for name, each in inputs_of(Cosmology).items() if each.ki
 # on other steps than beside it.
 _STENCILS = {-1: -0.5, 1: 0.5}, {1: -2.5, 2: 4.0, 3: -1.5}, {-1: 2.5, -2: -4.0, -3: 1.5}
 _DECAY_STEP = 1e-30  # 1/s
+_FEWEST_ABREAST = 5  # points. Fewer are faster one by one
 _Difference = list[tuple[float, History]]
+
+
+class _Direction(NamedTuple):
+    name: str
+    shifted: Callable[[float], Cosmology]
+    step: float
 
 
 class Derivatives:
@@ -67,11 +75,9 @@ def differentiate(cosmology: Cosmology, parameters: Iterable[str], settings: Set
     At the edge of a range, such as p_ann = 0, they are one-sided. Errors and warnings are those of `solve`.
     """
     settings, names = _as_settings(settings), _checked(parameters)
-    (history,) = _solve_chunk([cosmology], settings)
-    if isinstance(history, CosmoRecPluginError):
-        raise history
-    cautions.issue(history.warnings, stacklevel=2)
-    return Derivatives(history, {name: _along_number(cosmology, name, settings) for name in names})
+    history = _solve(cosmology, settings)
+    differences = _differences([_along_number(cosmology, name) for name in names], settings)
+    return Derivatives(history, dict(zip(names, differences, strict=True)))
 
 
 def _checked(parameters: Iterable[str]) -> list[str]:
@@ -84,31 +90,42 @@ def _checked(parameters: Iterable[str]) -> list[str]:
     return names
 
 
-def _along_number(cosmology: Cosmology, name: str, settings: Settings) -> _Difference:
+def _along_number(cosmology: Cosmology, name: str) -> _Direction:
     value = getattr(cosmology, name)
     absolute, relative = _NUMBERS[name].step
     if name == "decay_fraction":  # it acts as its product with the rate, which may be as small as it likes
         if not cosmology.decay_rate:
-            return _difference(name, lambda _: cosmology, 1, settings)
+            return _Direction(name, lambda _: cosmology, 1)
         absolute = min(max(absolute, _DECAY_STEP / cosmology.decay_rate), 0.1)
     step = relative * abs(value) if relative and abs(value) > absolute else absolute
-    return _difference(name, lambda shift: dataclasses.replace(cosmology, **{name: value + shift}), step, settings)
+    return _Direction(name, lambda shift: dataclasses.replace(cosmology, **{name: value + shift}), step)
 
 
-def _difference(name: str, shifted: Callable[[float], Cosmology], step: float, settings: Settings) -> _Difference:
-    """The first stencil whose points can all be solved."""
+def _differences(directions: list[_Direction], settings: Settings) -> list[_Difference]:
+    """Along each direction, the first stencil whose points can all be solved."""
+    found: dict[_Direction, _Difference | CosmoRecPluginError] = {}
     for stencil in _STENCILS:
-        try:
-            points = [shifted(offset * step) for offset in stencil]
-        except InputError as error:
-            failure: CosmoRecPluginError = error
-            continue
-        results = _solve_chunk(points, settings)
-        histories = [each for each in results if isinstance(each, History)]
-        if len(histories) == len(points):
-            return [(weight / step, history) for weight, history in zip(stencil.values(), histories, strict=True)]
-        failure = next(each for each in results if isinstance(each, CosmoRecPluginError))
-    raise SolverError(f"There is no derivative in {name}, since neither side of this point can be solved: {failure}")
+        pending = [each for each in directions if not isinstance(found.get(each), list)]
+        found |= _apply(stencil, pending, settings)
+    for direction, failure in found.items():
+        if isinstance(failure, CosmoRecPluginError):
+            raise SolverError(
+                f"There is no derivative in {direction.name}, since neither side of this point can be solved: {failure}"
+            )
+    return [each for each in found.values() if isinstance(each, list)]
+
+
+def _apply(
+    stencil: dict[int, float], directions: list[_Direction], settings: Settings
+) -> dict[_Direction, _Difference | CosmoRecPluginError]:
+    """The points of all directions are solved together."""
+    points = [_attempt(each.shifted, offset * each.step) for each in directions for offset in stencil]
+    results = _solve_lazily(points, settings, run_abreast if len(points) >= _FEWEST_ABREAST else run)
+    found: dict[_Direction, _Difference | CosmoRecPluginError] = {}
+    for direction in directions:
+        terms: Any = [(weight / direction.step, next(results)) for weight in stencil.values()]
+        found[direction] = next((each for _, each in terms if isinstance(each, CosmoRecPluginError)), terms)
+    return found
 
 
 def _combine(difference: _Difference, quantity: Callable[[History], Any]) -> Any:

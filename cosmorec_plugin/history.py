@@ -1,5 +1,6 @@
 """The result of a solve."""
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -78,7 +79,9 @@ class History:
         self._cosmology, self._settings, self._versions = state["cosmology"], state["settings"], state["versions"]
         self._solution, self._warnings = stored_form.solution_from(state["arrays"]), state.get("warnings", {})
 
-    def _column(self, name: str, z: ArrayLike) -> Array:
+    def _column(self, name: str, z: ArrayLike) -> Array | float:
+        if type(z) is float and 0 <= z < math.inf:  # NumPy's checks would take longer than the rest
+            return self._solution.value(name, -np.log1p(z))
         return self._solution.at(name, _log_a(z))
 
     def Xe(self, z: ArrayLike) -> Any:

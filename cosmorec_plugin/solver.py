@@ -4,7 +4,7 @@ from ._base import cautions
 from ._base.fields import check_ranges
 from ._base.version import __version__
 from ._engine.march import March, run
-from ._engine.plan import hydrogen_for, plan_for
+from ._engine.plan import plan_for
 from ._engine.problem import set_up
 from ._engine.rescaling import change_xe
 from ._engine.timeline import timeline_for
@@ -13,7 +13,6 @@ from ._engine.zones import mass_weighted_mean
 from ._models.clumping import density_zones
 from ._models.expansion import require_solvable_density
 from ._models.xe_change import changes_xe
-from .atoms import _tables
 from .cosmology import Cosmology
 from .errors import InputError
 from .history import History
@@ -28,10 +27,15 @@ def solve(cosmology: Cosmology, settings: Settings | str = "default") -> History
     Raises InputError if the set-up is wrong, and SolverError if this cosmology cannot be solved. A result that
     cannot be trusted comes with a ValidityWarning.
     """
-    job = _Job(cosmology, _as_settings(settings))
+    return _solve(cosmology, _as_settings(settings))
+
+
+def _solve(cosmology: Cosmology, settings: Settings) -> History:
+    """For a public function, whose caller gets the warnings."""
+    job = _Job(cosmology, settings)
     run(job.zones)
     history = job.history()
-    cautions.issue(history.warnings, stacklevel=2)
+    cautions.issue(history.warnings, stacklevel=3)
     return history
 
 
@@ -46,7 +50,7 @@ class _Job:
         self._cautions = check_ranges(cosmology)
         for density in densities:
             require_solvable_density(cosmology, density)
-        plan = plan_for(settings)
+        self._plan = plan = plan_for(settings)
         self._timeline = timeline_for(cosmology, settings, plan)
         self.zones = [March(cosmology, set_up(cosmology, settings, plan, self._timeline, each)) for each in densities]
 
@@ -59,7 +63,5 @@ class _Job:
         if changes_xe(self._cosmology):
             mean, more = change_xe(self._cosmology, mean)
             self._cautions |= more
-        tables = f"format {_tables.FORMAT_VERSION}, {hydrogen_for(self._settings).shells} shells"
-        tables += ", extrapolated" * self._settings.infinite_shells
-        versions = {"package": __version__, "tables": tables}
+        versions = {"package": __version__, "tables": self._plan.tables}
         return History(self._cosmology, self._settings, mean, versions, self._cautions)

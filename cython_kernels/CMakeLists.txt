@@ -9,11 +9,11 @@ if(SKBUILD_SABI_VERSION)  # one wheel for Python 3.11 and later
   set(ABI USE_SABI ${SKBUILD_SABI_VERSION})
 endif()
 if(NOT MSVC)
-  add_compile_options(-fno-math-errno)
-  set(TUNING -fno-trapping-math -fopenmp-simd)  # SIMD pragmas only: no threads, and no OpenMP library
+  add_compile_options(-fno-math-errno -fno-trapping-math)
 endif()
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
-  list(APPEND TUNING --param=vect-max-version-for-alias-checks=50)
+  # The long loops are in packs already. The short ones are fastest when they are unrolled, and left scalar.
+  set(TUNING -fno-tree-vectorize -fno-tree-loop-distribute-patterns --param=max-completely-peeled-insns=2000)
 endif()
 
 set(DIRECTIVES "language_level=3,cdivision=True,cpow=True,wraparound=False")
@@ -25,33 +25,46 @@ else()
   string(APPEND DIRECTIVES ",boundscheck=False,initializedcheck=False")
 endif()
 
-# add_kernel(NAME SOURCE [FLAGS...]) compiles SOURCE into the module cosmorec_plugin._engine.compiled.NAME.
-function(add_kernel name source)
+# add_kernel(PACKAGE NAME SOURCE [FLAGS...]) compiles SOURCE into the module cosmorec_plugin.PACKAGE.compiled.NAME.
+function(add_kernel package name source)
   set(generated "${CMAKE_CURRENT_BINARY_DIR}/${name}.c")
   add_custom_command(
     OUTPUT "${generated}"
     COMMAND Python::Interpreter -m cython "${CMAKE_CURRENT_SOURCE_DIR}/${source}" --output-file "${generated}"
-            --module-name "cosmorec_plugin._engine.compiled.${name}" --depfile -X "${DIRECTIVES}" -I "${CMAKE_CURRENT_SOURCE_DIR}"
+            --module-name "cosmorec_plugin.${package}.compiled.${name}" --depfile -X "${DIRECTIVES}" -I "${CMAKE_CURRENT_SOURCE_DIR}"
     DEPENDS "${source}"
     DEPFILE "${generated}.dep"
     VERBATIM)
   python_add_library(${name} MODULE "${generated}" ${ABI} WITH_SOABI)
   target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
   target_compile_options(${name} PRIVATE ${ARGN})
-  install(TARGETS ${name} DESTINATION cosmorec_plugin/_engine/compiled)
+  install(TARGETS ${name} DESTINATION cosmorec_plugin/${package}/compiled)
 endfunction()
 
-add_kernel(cpu cpu.pyx)
-add_kernel(spline spline.pyx)
-add_kernel(class_callbacks hosts/class_callbacks.pyx)
-add_kernel(camb hosts/camb.pyx)
+add_kernel(_models friedmann friedmann.pyx)
+add_kernel(_engine cpu cpu.pyx)
+add_kernel(_engine spline spline.pyx)
+add_kernel(_engine class_callbacks hosts/class_callbacks.pyx)
+add_kernel(_engine camb hosts/camb.pyx)
+add_kernel(_engine probes probes.pyx)
 
-# The march is built twice, and cosmorec_plugin/_engine/kernels.py picks one at run time.
-add_kernel(march_portable march.pyx ${TUNING})
-add_kernel(probes probes.pyx ${TUNING})
-check_c_compiler_flag("-mavx2 -mfma" HAS_AVX2)
-if(HAS_AVX2 AND NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  add_kernel(march_avx2 march.pyx ${TUNING} -mavx2 -mfma)
+# add_march(BUILD [FLAGS...]) compiles both marches, if the compiler has the flags. _engine/kernels.py picks a build.
+function(add_march build)
+  if(ARGN)
+    list(JOIN ARGN " " flags)
+    check_c_compiler_flag("${flags}" HAS_${build})
+    if(NOT HAS_${build})
+      return()
+    endif()
+  endif()
+  add_kernel(_engine march_${build} march.pyx ${TUNING} ${ARGN})
+  add_kernel(_engine abreast_${build} abreast.pyx ${TUNING} ${ARGN} -DABREAST)
+endfunction()
+
+add_march(portable)
+if(NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_march(avx2 -mavx2 -mfma)
+  add_march(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
 endif()
 
 install(DIRECTORY ../tables DESTINATION cosmorec_plugin FILES_MATCHING PATTERN "*.npz")

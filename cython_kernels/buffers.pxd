@@ -1,27 +1,10 @@
-"""Pointers into arrays, and working memory. Typed memoryviews would do, but double the time to compile a module."""
+"""Pointers into arrays. Typed memoryviews would do, but double the time to compile a module."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
-from cpython.pycapsule cimport PyCapsule_GetPointer, PyCapsule_New
-from libc.string cimport memset, strcmp
+from libc.string cimport strcmp
 
 from numerics.piecewise cimport Cubic
 from numerics.spline_fit cimport fit_spline
-from numerics.stencils cimport GHOSTS
-
-
-cdef extern from *:
-    """
-    #ifdef _WIN32
-    #include <malloc.h>
-    #define aligned_block(size) _aligned_malloc(size, 32)
-    #define free_aligned _aligned_free
-    #else
-    static inline void *aligned_block(size_t size) { void *at; return posix_memalign(&at, 32, size) ? NULL : at; }
-    #define free_aligned free
-    #endif
-    """
-    void* aligned_block(size_t size) noexcept nogil
-    void free_aligned(void* block) noexcept nogil
 
 
 cdef inline void* records(array, Py_ssize_t size, Py_ssize_t least, const char* format) except? NULL:
@@ -48,21 +31,3 @@ cdef inline Cubic fitted_cubic(x, y, coefficients) except *:
     cdef double* out = values(coefficients, 4 * pieces)
     fit_spline(pieces, values(x, pieces + 1), values(y, pieces + 1), out)
     return Cubic(pieces, values(x, pieces + 1), out)
-
-
-cdef inline void free_block(object capsule) noexcept:
-    free_aligned(PyCapsule_GetPointer(capsule, NULL))
-
-
-cdef inline double* zeros(list owner, Py_ssize_t count) except NULL:
-    """Aligned for vector loads, and alive as long as `owner`. It has no slack, so a sanitizer sees any overrun."""
-    cdef void* block = aligned_block(max(1, count * sizeof(double)))
-    if block == NULL:
-        raise MemoryError
-    owner.append(PyCapsule_New(block, NULL, free_block))
-    return <double*>memset(block, 0, count * sizeof(double))
-
-
-cdef inline double* ghosted_zeros(list owner, Py_ssize_t count) except NULL:
-    """For a stencil to read beyond the ends."""
-    return zeros(owner, count + 2 * GHOSTS) + GHOSTS

@@ -8,9 +8,12 @@ cdef extern from *:
     #define CPU_HAS(feature) 0
     #endif
     #define CPU_HAS_AVX2 (CPU_HAS("avx2") && CPU_HAS("fma"))
+    #define CPU_HAS_AVX512 (CPU_HAS_AVX2 && CPU_HAS("avx512f") && CPU_HAS("avx512dq") && CPU_HAS("avx512vl"))
     """
     const bint CPU_HAS_AVX2
+    const bint CPU_HAS_AVX512
 
 
-def has_avx2():
-    return CPU_HAS_AVX2
+def instruction_sets():
+    """Of those that the march is built for, widest first."""
+    return ["avx512"] * CPU_HAS_AVX512 + ["avx2"] * CPU_HAS_AVX2

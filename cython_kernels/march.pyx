@@ -1,22 +1,25 @@
-"""The entry point of the kernels. It is compiled twice: with AVX2, and portable."""
+"""The entry point for a march that runs alone. It is compiled once for each instruction set."""
 
-from libc.string cimport memset
+from libc.stdlib cimport free, malloc
 
 import numpy as np
 
-from bindings cimport bind_deposition, bind_field, bind_gas, bind_pace, bind_timeline
-from buffers cimport values, zeros
+from bindings cimport bind_course, bind_gas, bind_plan
+from buffers cimport values
+from driven_bindings cimport bind_deposition, bind_pace, bind_timeline
+from numerics.arena cimport Arena, release
+from numerics.packs cimport Pack
 from physics cimport injection as shares
 from physics cimport record
-from physics.atom cimport Atom
 from physics.conditions cimport Conditions
-from physics.driven_march cimport NO_ROOM, NO_SOLUTION, SOLVED, TOO_COLD, TOO_HOT, Outcome, Pace, run_driven
+from physics.driven_march cimport Driven, run_driven
 from physics.field cimport Field
 from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE
 from physics.injection cimport CHANNELS, Injection, deposited_power
-from physics.planned_march cimport run_planned
-from physics.stepping cimport March
-from physics.timeline cimport POWER, Timeline, moment_at
+from physics.planned_march cimport Course, run_planned
+from physics.stepping cimport NO_ROOM, NO_SOLUTION, SOLVED, TOO_COLD, TOO_HOT, March, Outcome
+from physics.timeline cimport POWER, moment_at
+from workspace cimport allocate
 
 COLUMNS = {
     "hydrogen_logit": HYDROGEN,
@@ -49,64 +52,83 @@ OUTCOMES = {SOLVED: "solved", NO_SOLUTION: "no solution", NO_ROOM: "no room", TO
 
 cdef struct Task:
     March march
-    Timeline timeline
-    Pace pace
-    bint driven
+    bint is_driven
+    Driven driven
+    Course course
+    double* photons  # of hydrogen's field, on all its steps; NULL if they are not wanted
+    Py_ssize_t photon_room  # in steps, as are the next two
+    Py_ssize_t first_photons
+    Py_ssize_t photon_steps
     Outcome outcome
+    bint out_of_memory
+
+
+cdef class Blueprint:
+    """A plan, bound once for all the marches that follow it."""
+
+    cdef March march
+    cdef Arena arena
+    cdef object plan
+
+    def __cinit__(self, plan):
+        self.plan = plan
+        bind_plan(&self.march, plan, &self.arena)
+
+    def __dealloc__(self):
+        release(&self.arena)
 
 
 cdef class Marcher:
-    """Owns the memory of one march of at most `capacity` steps. It can be run once."""
+    """Owns the input and output of one march, which can be run once. A driven one takes at most `capacity` steps."""
 
     cdef Task task
-    cdef list memory, photons
-    cdef object function, error, log_a, output
+    cdef object inputs, function, error, log_a, output, photons
 
-    def __cinit__(self, problem, Py_ssize_t capacity):
+    def __cinit__(self, Blueprint blueprint not None, problem, Py_ssize_t capacity):
         cdef March* march = &self.task.march
-        memset(&self.task, 0, sizeof(Task))
-        self.memory, self.photons = [problem], []
-        self.log_a, self.output = np.zeros(capacity), np.zeros((capacity, record.ROW_SIZE))
-        march.capacity = capacity
-        march.log_a = values(self.log_a, 2)
+        self.inputs, march[0] = (blueprint, problem), blueprint.march
+        bind_gas(march, problem, 0)
+        self.task.is_driven = problem.pace is not None
+        if self.task.is_driven:
+            self.bind_driven(problem, capacity)
+        else:
+            self.log_a, capacity = problem.timeline.log_a, bind_course(&self.task.course, march, problem.timeline, 0)
+        self.output = np.empty((capacity, record.ROW_SIZE))
         march.output = values(self.output, capacity * record.ROW_SIZE)
-        bind_gas(march, problem, self.memory)
-        bind_timeline(&self.task.timeline, problem.timeline)
-        self.task.driven = problem.pace is not None
-        if self.task.driven:
-            bind_pace(&self.task.pace, problem.pace, problem.plan)
-            self.bind_injection(&march.plasma.sources.injection, problem.injection)
-        elif not self.task.timeline.samples <= min(capacity, len(problem.plan.nodes)):
-            raise ValueError("the timeline has more samples than there are steps")
-        cdef Py_ssize_t fields = len(problem.hydrogen.plan.fields) + len(problem.helium.plan.fields)
-        march.fields = <Field*>zeros(self.memory, fields * sizeof(Field) // sizeof(double) + 1)
-        march.owners, march.weights = <Atom**>zeros(self.memory, fields), zeros(self.memory, fields)
-        self.bind_fields(&march.plasma.gas.hydrogen, problem.hydrogen.plan.fields)
-        self.bind_fields(&march.plasma.gas.helium, problem.helium.plan.fields)
+        march.row_size, march.record = record.ROW_SIZE, record.record_gas
+        if march.hydrogen_fields:
+            self.bind_photons(&march.fields[0])
 
     @property
     def outcome(self):
         self.raise_error()
+        if self.task.out_of_memory:
+            raise MemoryError
         return OUTCOMES[self.task.outcome]
 
     @property
     def unabsorbed(self):
-        return self.task.pace.unabsorbed
+        return self.task.driven.unabsorbed
 
     def steps(self):
-        """ln a and the row of each step that was solved."""
-        return self.log_a[: self.task.march.step], self.output[: self.task.march.step]
+        """ln a and the columns, on each step that was solved."""
+        cdef const March* march = &self.task.march
+        cdef Py_ssize_t index, step
+        columns = np.empty((record.ROW_SIZE, march.step))
+        cdef double* out = values(columns, record.ROW_SIZE * march.step)
+        for step in range(march.step):
+            for index in range(<int>record.ROW_SIZE):
+                out[index * march.step + step] = march.output[step * record.ROW_SIZE + index]
+        return self.log_a[: march.step], {name: columns[index] for name, index in COLUMNS.items()}
 
-    def field(self, int index):
-        """The first step of a photon field, and its photons."""
-        photons = self.photons[index]
-        cdef const Field* field = &self.task.march.fields[index]
-        return field.started_at, photons[: field.steps_done]
+    def lyman_field(self):
+        """The first step of hydrogen's photon field, and its photons. None if they were not kept."""
+        return None if self.photons is None else (self.task.first_photons, self.photons[: self.task.photon_steps])
 
     def deposited_power(self, log_a, x_e, x_1s, te_ratio):
         """In each channel, for gas in these states, with neutral helium."""
         cdef Py_ssize_t i, size = len(log_a)
-        cdef Injection injection = self.task.march.plasma.sources.injection
+        cdef Injection injection = self.task.driven.plasma.sources.injection
         cdef Conditions now
         now.helium_neutral = 1
         cdef const double* given[4]
@@ -115,7 +137,7 @@ cdef class Marcher:
         cdef double* out = values(result, size * CHANNELS)
         for i in range(size):
             now.log_a, now.x_e, now.x_1s, now.te_ratio = given[0][i], given[1][i], given[2][i], given[3][i]
-            injection.power = moment_at(&self.task.timeline, now.log_a).value[<int>POWER]
+            injection.power = moment_at(&self.task.driven.timeline, now.log_a).value[<int>POWER]
             if not deposited_power(&injection, &now, out + i * CHANNELS):
                 self.raise_error()
         return result.T
@@ -126,19 +148,23 @@ cdef class Marcher:
             raise error
         return 0
 
-    cdef int bind_fields(self, Atom* atom, plans) except -1:
-        cdef March* march = &self.task.march
-        for plan in plans:
-            steps = march.capacity if self.task.driven else plan.last_step - plan.first_step
-            self.photons.append(np.empty((steps, len(plan.frequency))))
-            bind_field(&march.fields[march.field_count], plan, atom, self.photons[march.field_count], self.memory)
-            march.owners[march.field_count] = atom
-            march.field_count += 1
+    cdef int bind_driven(self, problem, Py_ssize_t capacity) except -1:
+        cdef Driven* driven = &self.task.driven
+        self.log_a = np.empty(capacity)
+        driven.capacity, driven.log_a, driven.overdensity = capacity, values(self.log_a, 2), problem.overdensity
+        bind_timeline(&driven.timeline, problem.timeline)
+        bind_pace(&driven.pace, problem.pace, problem.plan)
+        return self.bind_injection(&driven.plasma.sources.injection, problem.injection)
+
+    cdef int bind_photons(self, const Field* field) except -1:
+        self.task.photon_room = self.task.driven.capacity if self.task.is_driven else field.last_node - field.first_node
+        self.photons = np.empty((self.task.photon_room, field.size))
+        self.task.photons = values(self.photons, self.task.photon_room * field.size)
         return 0
 
     cdef int bind_injection(self, Injection* injection, given) except -1:
         injection.deposition.split = SPLITS[given.split]
-        injection.deposition.helium_ratio = self.task.march.plasma.gas.helium_ratio
+        injection.deposition.helium_ratio = self.task.march.gas.helium_ratio
         if given.table is not None:
             bind_deposition(&injection.deposition, given.table)
         if given.function is not None:
@@ -157,23 +183,40 @@ cdef bint call_function(void* owner, double log_a, double x_e, double te_ratio, 
     return marcher.error is None
 
 
-cdef void run_task(Task* task) noexcept nogil:
-    cdef Py_ssize_t step
-    if task.driven:
-        task.outcome = run_driven(&task.march, &task.timeline, &task.pace)
+cdef void march_through(Task* task) noexcept nogil:
+    cdef March* march = &task.march
+    if task.photons:
+        march.fields[0].photons, march.fields[0].steps_kept = <Pack*>task.photons, task.photon_room
+    if task.is_driven:
+        task.outcome = run_driven(march, &task.driven)
     else:
-        task.outcome = SOLVED if run_planned(&task.march, &task.timeline) else NO_SOLUTION
-    for step in range(task.march.step):
-        record.take_logarithms(task.march.output + step * record.ROW_SIZE)
+        task.outcome = run_planned(march, &task.course)
+    if task.photons:
+        task.first_photons, task.photon_steps = march.fields[0].started_at, march.fields[0].steps_done
+    cdef Py_ssize_t sound = record.finish_rows(march.output, march.step)
+    if sound < march.step:
+        march.step, task.outcome = sound, NO_SOLUTION
+
+
+cdef void run_task(Task* task) noexcept nogil:
+    cdef Arena arena = Arena(NULL, 0, 0, False)
+    task.out_of_memory = not allocate(&task.march, &arena)
+    if not task.out_of_memory:
+        march_through(task)
+    release(&arena)
 
 
 def run(list marchers):
     """Run each, with the GIL released once for all of them."""
-    cdef list memory = []
     cdef Py_ssize_t i, count = len(marchers)
-    cdef Task** tasks = <Task**>zeros(memory, count)
-    for i in range(count):
-        tasks[i] = &(<Marcher?>marchers[i]).task
-    with nogil:
+    cdef Task** tasks = <Task**>malloc(count * sizeof(Task*) + 1)
+    if tasks == NULL:
+        raise MemoryError
+    try:
         for i in range(count):
-            run_task(tasks[i])
+            tasks[i] = &(<Marcher?>marchers[i]).task
+        with nogil:
+            for i in range(count):
+                run_task(tasks[i])
+    finally:
+        free(tasks)

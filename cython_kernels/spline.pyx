@@ -1,10 +1,11 @@
 """Splines for Python, without the cost of SciPy's checks."""
 
-from libc.math cimport exp, fabs
+from libc.math cimport fabs
 
 import numpy as np
 
 from buffers cimport fitted_cubic, values
+from numerics.packs cimport plain_exp
 from numerics.piecewise cimport Cubic, cubic_value, find_piece
 
 
@@ -18,6 +19,13 @@ def coefficients(x, y):
 cdef inline Cubic cubic_of(knots, fitted) except *:
     cdef Py_ssize_t pieces = len(knots) - 1
     return Cubic(pieces, values(knots, pieces + 1), values(fitted, 4 * pieces))
+
+
+def value(knots, fitted, double x):
+    """What `evaluate` gives for one number."""
+    cdef Cubic spline = cubic_of(knots, fitted)
+    x = max(x, spline.knots[0])
+    return cubic_value(&spline, find_piece(&spline, x), x)
 
 
 def evaluate(knots, fitted, x):
@@ -37,7 +45,7 @@ def evaluate(knots, fitted, x):
 
 
 cdef inline double integrand(const Cubic* spline, Py_ssize_t piece, double power, double x) noexcept nogil:
-    return exp(cubic_value(spline, piece, x) + power * x)
+    return plain_exp(min(max(cubic_value(spline, piece, x) + power * x, -700.0), 700.0))
 
 
 cdef inline double area(const Cubic* spline, Py_ssize_t piece, double power, double low, double high) noexcept nogil:

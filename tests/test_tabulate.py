@@ -23,9 +23,10 @@ def points(count):
 def test_rows_are_the_solves_in_order(kind):
     table = tabulate(kind(points(40)), Z, "fast", workers=2)
     histories = [solve(point, "fast") for point in points(40)]
-    np.testing.assert_array_equal(table.Xe, [each.Xe(Z) for each in histories])
-    np.testing.assert_array_equal(table.Te, [each.Te(Z) for each in histories])
-    np.testing.assert_array_equal([table.z_star, table.z_drag], np.transpose([(h.z_star, h.z_drag) for h in histories]))
+    np.testing.assert_allclose(table.Xe, [each.Xe(Z) for each in histories], rtol=1e-10)
+    np.testing.assert_allclose(table.Te, [each.Te(Z) for each in histories], rtol=1e-10)
+    for name in "z_star", "z_drag":
+        np.testing.assert_allclose(getattr(table, name), [getattr(each, name) for each in histories], rtol=1e-10)
     assert list(table.errors) == 40 * [None]
 
 
@@ -33,7 +34,9 @@ def test_a_point_that_fails_or_warns_loses_nothing_else():
     with pytest.warns(ValidityWarning, match="YHe"):
         table = tabulate([Cosmology(me_ratio=3), "Planck", Cosmology(YHe=0.7), PLANCK], 1100)
     assert [type(each) for each in table.errors] == [SolverError, InputError, type(None), type(None)]
-    assert np.isnan([table.Xe[:2], table.z_drag[:2]]).all() and table.Xe[3] == solve(PLANCK).Xe(1100)
+    assert np.isnan([table.Xe[:2], table.z_drag[:2]]).all() and table.Xe[3] == pytest.approx(
+        solve(PLANCK).Xe(1100), rel=1e-10
+    )
     assert [bool(each) for each in table.warnings] == [False, False, True, False]
 
 

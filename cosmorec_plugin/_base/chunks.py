@@ -14,7 +14,7 @@ from . import validation as check
 
 Result = TypeVar("Result")
 
-_THREAD_CHUNK, _EXECUTOR_CHUNK = 12, 200
+THREAD_CHUNK, _EXECUTOR_CHUNK = 16, 400
 _FEWEST_CHUNKS = 16  # for each thread, or for an executor, so that the work is shared evenly
 _EXECUTOR_WINDOW = 512  # chunks under way at once
 
@@ -25,6 +25,8 @@ class Task(Generic[Result]):
     """It is sent to the executor."""
     failure: Callable[[InputError], Result]
     """The result for one point that the executor could not run."""
+    grain: int = 1
+    """The work is fastest on a multiple of this many points."""
 
 
 class Pool:
@@ -49,7 +51,8 @@ class Pool:
             stack.callback(lambda: [future.cancel() for _, future in reversed(pending)])
 
             def in_order() -> Iterator[Result]:
-                chunks, window = self._chunks(points, total), _EXECUTOR_WINDOW if self._executor else 4 * self._threads
+                chunks = self._chunks(points, total, task.grain)
+                window = _EXECUTOR_WINDOW if self._executor else 4 * self._threads
                 while True:
                     for chunk in itertools.islice(chunks, window - len(pending)):
                         pending.append((chunk, _submit(executor, task, chunk)))
@@ -62,9 +65,11 @@ class Pool:
 
             yield in_order()
 
-    def _chunks(self, points: Iterable[Any], total: int | None) -> Iterator[list[Any]]:
-        largest, shares = (_EXECUTOR_CHUNK, 1) if self._executor else (_THREAD_CHUNK, self._threads)
+    def _chunks(self, points: Iterable[Any], total: int | None, grain: int) -> Iterator[list[Any]]:
+        largest, shares = (_EXECUTOR_CHUNK, 1) if self._executor else (THREAD_CHUNK, self._threads)
         size = largest if total is None else min(largest, 1 + total // (_FEWEST_CHUNKS * shares))
+        if total and total >= grain * shares:
+            size += -size % grain
         remaining = iter(points)
         return iter(lambda: list(itertools.islice(remaining, size)), [])
 

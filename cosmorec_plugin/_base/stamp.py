@@ -8,7 +8,12 @@ import sys
 from pathlib import Path
 
 NAME = "build.stamp"
-_SOURCES = ("cosmorec_plugin/_base/version.py", "cython_kernels/**/*.p[xy][dx]", "tables/*.npz")
+_SOURCES = (
+    "cosmorec_plugin/_base/version.py",
+    "cython_kernels/**/*.p[xy][dx]",
+    "cython_kernels/**/*.h",
+    "tables/*.npz",
+)
 
 
 def stamp(project: Path) -> str:

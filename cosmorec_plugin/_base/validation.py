@@ -66,7 +66,7 @@ def array(name: str, values: ArrayLike, low: float = -math.inf) -> Array:
         raise InputError(f"{name} must be a number or an array of numbers, not {values!r}")
     result = given.astype(float, copy=False)
     valid = np.isfinite(result) & (result >= low)
-    if not valid.all():
+    if np.count_nonzero(valid) < result.size:
         bound = f" and at least {low:g}" if math.isfinite(low) else ""
         raise InputError(f"{name} = {result[~valid].flat[0]:g} must be finite{bound}")
     return result

@@ -1,10 +1,11 @@
-"""The compiled march, in the build that suits this processor."""
+"""The compiled marches, in the build that suits this processor."""
 
 import functools
 import importlib
 import importlib.util
 import os
 from types import ModuleType
+from typing import NamedTuple
 
 from ..errors import InputError
 from .compiled import cpu
@@ -12,17 +13,27 @@ from .compiled import cpu
 
 def available() -> list[str]:
     """The builds that can run here, fastest first."""
-    has_avx2 = cpu.has_avx2() and importlib.util.find_spec(".compiled.march_avx2", __package__) is not None
-    return ["avx2", "portable"] if has_avx2 else ["portable"]
+    built = (
+        name for name in cpu.instruction_sets() if importlib.util.find_spec(f".compiled.march_{name}", __package__)
+    )
+    return [*built, "portable"]
+
+
+class Kernels(NamedTuple):
+    alone: ModuleType
+    abreast: ModuleType
 
 
 @functools.cache
-def _load(name: str | None) -> ModuleType:
+def _load(name: str | None) -> Kernels:
     if name and name not in available():
         raise InputError(f"COSMOREC_PLUGIN_KERNELS = {name!r} cannot run here. Choose from: {', '.join(available())}")
-    return importlib.import_module(f".compiled.march_{name or available()[0]}", __package__)
+    build = name or available()[0]
+    return Kernels(
+        *(importlib.import_module(f".compiled.{kind}_{build}", __package__) for kind in ("march", "abreast"))
+    )
 
 
-def kernels() -> ModuleType:
+def kernels() -> Kernels:
     """The environment variable COSMOREC_PLUGIN_KERNELS forces one build."""
     return _load(os.environ.get("COSMOREC_PLUGIN_KERNELS"))

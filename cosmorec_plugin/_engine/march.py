@@ -2,7 +2,9 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -14,6 +16,7 @@ from ..cosmology import Cosmology
 from ..errors import SolverError
 from . import features
 from .kernels import kernels
+from .plan import Plan
 from .problem import COLDEST_RATIO, HOTTEST_GAS, Pace, Problem
 from .solution import Solution, Spectrum
 from .timeline import power_scale, redshift
@@ -22,26 +25,29 @@ _MOST_STEPS = 60_000
 
 
 class March:
-    """Set it up, pass it to `run`, and then ask for the `solution`."""
+    """Set it up, pass it to `run` or `run_abreast`, and then ask for the `solution`."""
+
+    _marcher: Any
 
     def __init__(self, cosmology: Cosmology, problem: Problem) -> None:
-        self._cosmology = cosmology
+        self._cosmology, self._problem = cosmology, problem
+        self._room = len(problem.plan.nodes) + 1500  # for the steps of a driven march
+        self._electrons: Array | None = None
         self.cautions: Cautions = dict(problem.timeline.cautions)
-        self._prepare(problem)
-
-    def _prepare(self, problem: Problem, room: int = 0) -> None:
-        self._problem = problem
-        self._room = room or (len(problem.plan.nodes) + 1500 if problem.pace else len(problem.timeline.log_a))
-        self._marcher = kernels().Marcher(problem, self._room)
 
     def solution(self) -> Solution:
-        solution, pace = self._finish(), self._problem.pace
+        timeline, pace = self._problem.timeline, self._problem.pace
+        if self._electrons is not None:
+            ln_xe, ln_ratio = self._electrons
+            columns = {"ln_xe": ln_xe, "ln_te_ratio": ln_ratio, "ln_hubble": timeline.curves.ln_hubble}
+            return Solution(timeline.log_a, columns)
+        solution = self._finish()
         if pace is None:
             return solution
         if injection.depends_on_the_gas(self._cosmology):
             limit = self._limit_along(solution, pace)
             if (np.diff(solution.log_a) > limit.at(solution.log_a[:-1])).any():
-                self._prepare(self._problem._replace(pace=pace._replace(limit=pace.limit.tightened(limit))), self._room)
+                self._problem = self._problem._replace(pace=pace._replace(limit=pace.limit.tightened(limit)))
                 run([self])
                 solution = self._finish()
         self.cautions |= injection.unabsorbed_caution(self._marcher.unabsorbed)
@@ -49,16 +55,13 @@ class March:
 
     def _finish(self) -> Solution:
         while self._marcher.outcome == "no room" and 3 * self._room < _MOST_STEPS + 3 * len(self._problem.plan.nodes):
-            self._prepare(self._problem, 3 * self._room)
+            self._room *= 3
             run([self])
-        log_a, rows = self._marcher.steps()
-        if self._problem.pace:  # most of the room is spare
-            log_a, rows = log_a.copy(), rows.copy()
-        columns = {name: rows[:, index] for name, index in kernels().COLUMNS.items()}
-        if self._marcher.outcome != "solved" or not math.isfinite(rows.sum()):
+        log_a, columns = self._marcher.steps()
+        if self._marcher.outcome != "solved":
             raise self._failure(log_a, columns)
-        if not self._problem.pace and columns["ln_te_ratio"].min() < math.log(COLDEST_RATIO):
-            raise self._failure(log_a, columns, "too cold")
+        if self._problem.pace:  # most of the room is spare
+            log_a = log_a.copy()
         spectrum = self._spectrum(log_a, columns)
         if not varying_constants.drifts(self._cosmology):
             del columns["ln_alpha"], columns["ln_me"]
@@ -89,7 +92,7 @@ class March:
         hydrogen = self._problem.plan.hydrogen
         if not hydrogen.fields:
             return None
-        start, photons = self._marcher.field(0)
+        start, photons = self._marcher.lyman_field()
         last = max(start + len(photons) - 1, 0)
         energy_ratio = math.exp(2 * columns["ln_alpha"][last] + columns["ln_me"][last])
         frequency = hydrogen.fields[0].frequency * (hydrogen.base_frequency * energy_ratio)
@@ -97,9 +100,8 @@ class March:
             log_a[start : start + len(photons)], frequency, photons.copy() if self._problem.pace else photons
         )
 
-    def _failure(self, log_a: Array, columns: dict[str, Array], outcome: str = "") -> SolverError:
-        outcome = outcome or self._marcher.outcome
-        sound = np.isfinite(sum(columns.values())) & (columns["ln_te_ratio"] >= math.log(COLDEST_RATIO))
+    def _failure(self, log_a: Array, columns: dict[str, Array]) -> SolverError:
+        sound = columns["ln_te_ratio"] >= math.log(COLDEST_RATIO)
         last = (len(log_a) if sound.all() else int(sound.argmin())) - 1
         where = f"at the start, z = {redshift(np.array(self._problem.timeline.start)):.5g}"
         if last >= 0:
@@ -115,10 +117,34 @@ class March:
                 "too cold": f"T_e/T_gamma falls below {COLDEST_RATIO:.3g}, outside the atomic tables, {where}",
                 "too hot": f"The injected power heats the gas past {HOTTEST_GAS:g} K {where}",
                 "no room": f"The march has taken {len(log_a):,} steps {where}: an input is noisy or too abrupt",
-            }.get(outcome, f"The rate equations have no solution {where}: {cause}")
+            }.get(self._marcher.outcome, f"The rate equations have no solution {where}: {cause}")
         )
 
 
-def run(marches: Iterable[March]) -> None:
-    """The only stage of a solve that releases the GIL."""
-    kernels().run([march._marcher for march in marches])
+@functools.lru_cache(maxsize=8)
+def _blueprint(build: ModuleType, plan: Plan) -> Any:
+    return build.Blueprint(plan)
+
+
+def run(marches: Sequence[March]) -> None:
+    """This and `run_abreast` are the only stages of a solve that release the GIL."""
+    build = kernels().alone
+    for march in marches:
+        march._marcher = build.Marcher(_blueprint(build, march._problem.plan), march._problem, march._room)
+    build.run([march._marcher for march in marches])
+
+
+def run_abreast(marches: Sequence[March]) -> None:
+    """For marches with one plan. It is faster, but their solutions may hold only X_e, T_e and H.
+
+    They differ from those of `run` by rounding, and do not depend on each other.
+    """
+    build = kernels().abreast
+    planned = [march for march in marches if march._problem.pace is None]
+    for without_collisions in True, False:
+        alike = [march for march in planned if (march._problem.collisions is None) == without_collisions]
+        for start in range(0, len(alike), build.LANES):
+            group = alike[start : start + build.LANES]
+            for march, electrons in zip(group, build.run([each._problem for each in group]), strict=True):
+                march._electrons = electrons
+    run([march for march in marches if march._electrons is None])

@@ -69,6 +69,10 @@ class Solution:
         """The same curve, held at its first value before the first knot."""
         return spline.evaluate(self._knots, self._fit(name), np.asarray(log_a, order="C"))
 
+    def value(self, name: str, log_a: float) -> float:
+        """What `at` gives for one number."""
+        return spline.value(self._knots, self._fit(name), log_a)
+
     def lower_limit(self, exponent: Array, power: float, wanted: float) -> float | None:
         """The ln a from which the integral of a^power exp(exponent) d ln a up to today is `wanted`, if there is one."""
         return spline.lower_limit(self._knots, spline.coefficients(self._knots, exponent), power, wanted)

@@ -1,5 +1,6 @@
 """What a cosmology gives the march, sampled in ln a. See cython_kernels/physics/timeline.pxd."""
 
+import bisect
 import math
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from .._base.cautions import Cautions
 from .._base.types import Array
 from .._models import injection, magnetic, varying_constants
+from .._models.expansion import log_hubble_at
 from ..cosmology import Cosmology
 from ..errors import SolverError
 from ..settings import Settings
@@ -66,13 +68,13 @@ def timeline_for(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeli
 def _on_planned_steps(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeline | None:
     """None if H(z) has a feature that they would not follow."""
     ln_alpha, ln_me = math.log(cosmology.alpha_ratio), math.log(cosmology.me_ratio)
-    log_a = plan.nodes + (math.log(cosmology.TCMB) - 2 * ln_alpha - ln_me)
-    log_a = log_a[: np.searchsorted(log_a, 0) + 1]
+    shift = math.log(cosmology.TCMB) - 2 * ln_alpha - ln_me
+    log_a = plan.nodes[: bisect.bisect_left(plan.nodes, -shift) + 1] + shift
     if cosmology.hubble is None:
-        ln_hubble = np.log(cosmology.H(redshift(log_a)))
+        ln_hubble = log_hubble_at(cosmology, log_a)
     else:
         scan = features.even_grid(log_a[0], features.SCAN)
-        ln_hubble, scanned = np.split(np.log(cosmology.H(redshift(np.append(log_a, scan)))), [log_a.size])
+        ln_hubble, scanned = np.split(log_hubble_at(cosmology, np.append(log_a, scan)), [log_a.size])
         samples_per_step = np.interp(scan[1:-2], log_a, plan.steps[: log_a.size] / features.SCAN)
         if (np.abs(np.diff(scanned, 3)) * samples_per_step * samples_per_step**2 > roughness(settings)).any():
             return None

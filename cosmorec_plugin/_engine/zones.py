@@ -19,7 +19,8 @@ def mass_weighted_mean(zones: Sequence[Solution], masses: Sequence[float]) -> So
         finest = functools.reduce(features.StepLimit.tightened, (features.spacing_of(zone.log_a, 2) for zone in zones))
         knots = features.knots_within(finest, zones[0].log_a[0], zones[0].log_a[-1])
         zones = [zone.on_knots(knots) for zone in zones]
-    stacked = {name: np.array([zone.columns[name] for zone in zones]) for name in zones[0].columns}
+    names = min((zone.columns for zone in zones), key=len)  # one that ran abreast has only a few
+    stacked = {name: np.array([zone.columns[name] for zone in zones]) for name in names}
     log_mass = np.log(masses)[:, None]
 
     def log_mean(logarithms: Array) -> Array:
@@ -29,16 +30,17 @@ def mass_weighted_mean(zones: Sequence[Solution], masses: Sequence[float]) -> So
         return log_mean(log_amount + log_expit(logit)) - log_mean(log_amount + log_expit(-logit))
 
     columns = {name: log_mean(each) if name.startswith("ln_") else masses @ each for name, each in stacked.items()}
-    for name in "hydrogen_logit", "helium_logit":
-        columns[name] = mean_logit(stacked[name])
-    columns["helium_iii_logit"] = mean_logit(stacked["helium_iii_logit"], log_expit(stacked["helium_logit"]))
+    if "helium_logit" in names:
+        for name in "hydrogen_logit", "helium_logit":
+            columns[name] = mean_logit(stacked[name])
+        columns["helium_iii_logit"] = mean_logit(stacked["helium_iii_logit"], log_expit(stacked["helium_logit"]))
     return Solution(zones[0].log_a, columns, _mean_spectrum(zones, masses))
 
 
 def _mean_spectrum(zones: Sequence[Solution], masses: Sequence[float]) -> Spectrum | None:
     """On the steps of the field that starts first. Each is zero before its start."""
     spectra = [zone.spectrum for zone in zones if zone.spectrum is not None]
-    if not spectra:
+    if len(spectra) < len(zones):
         return None
     first = min(spectra, key=lambda spectrum: spectrum.log_a.min(initial=0))
     photons = np.zeros_like(first.photons)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from .._base.fields import Model, between, number
-from .._base.types import Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,15 +20,6 @@ class AtomicRates(Model):
     )
 
 
-def two_photon_scale(model: AtomicRates, standard: Array) -> Array:
-    """A factor for each level of hydrogen, from 2s."""
-    scale = standard.copy()
-    scale[0] *= model.A2s1s_ratio
-    return scale
-
-
-def helium_line_rates(model: AtomicRates, standard: Array) -> Array:
-    """The rate to the ground state of each level of He I, from 2^1P and 2^3P."""
-    rates = standard.copy()
-    rates[1] *= max(model.helium_triplet_ratio, 1e-12)  # a line on the grid needs a width
-    return rates
+def triplet_factor(model: AtomicRates) -> float:
+    """Never zero, since a line on the grid needs a width."""
+    return max(model.helium_triplet_ratio, 1e-12)

@@ -1,7 +1,7 @@
 """The expansion and the gas: the Friedmann equation, with CAMB's conventions for neutrinos and dark energy."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +13,28 @@ from .._base import validation as check
 from .._base.fields import Model, between, function, number
 from .._base.types import Array
 from ..errors import InputError, SolverError
+from .compiled import friedmann
 from .functions import OfRedshift, call_on_redshifts
 
 _DENSITY_LIMITS = 1e-5, 10.0  # of ombh2 (1 - YHe) (2.7255 K/TCMB)^3, in any one zone
 STANDARD_NNU = 3.044
 _MOMENTA, _laguerre_weights = roots_genlaguerre(16, 2)
 _FERMI_WEIGHTS = _laguerre_weights / (1 + np.exp(-_MOMENTA))
-_FERMI_WEIGHTS /= _FERMI_WEIGHTS @ _MOMENTA
+_NEUTRINO_SHARE = 7 / 8 * (4 / 11) ** (4 / 3)  # of the photons' density, for one that is massless
+
+
+class Universe(NamedTuple):
+    """For cython_kernels/friedmann.pyx. Each density is its part of H^2 today, in 1/s^2."""
+
+    radiation: float
+    neutrino: float
+    mass: float
+    matter: float
+    curvature: float
+    total: float
+    w: float
+    wa: float
+    quadrature: Array = np.array([_MOMENTA**2, _FERMI_WEIGHTS / (_FERMI_WEIGHTS @ _MOMENTA)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,11 +74,7 @@ class Expansion(Model):
                     f"hubble gives H = {rate.flat[where]:g} at z = {redshift.flat[where]:g}; H must be > 0"
                 )
             return rate[()]
-        with np.errstate(all="ignore"):
-            square = squared_hubble_rate(
-                redshift, H0=self.H0, matter=self.ombh2 + self.omch2, TCMB=np.float64(self.TCMB), nnu=self.nnu,
-                mnu=self.mnu, omk=self.omk, w=self.w, wa=self.wa,
-            )  # fmt: skip
+        square = squared_hubble_rate(self, redshift, self.nnu, self.mnu)
         valid = np.isfinite(square) & (square > 0)
         if not valid.all():
             raise SolverError(
@@ -97,31 +108,39 @@ def require_solvable_density(model: Expansion, overdensity: float) -> None:
 
 def photon_density(TCMB: float) -> float:
     """Omega_gamma h^2."""
-    return c.RADIATION * TCMB**4 / c.SPEED_OF_LIGHT**2 / c.CRITICAL_DENSITY_100
+    return c.RADIATION * (TCMB * TCMB) * (TCMB * TCMB) / c.SPEED_OF_LIGHT**2 / c.CRITICAL_DENSITY_100
 
 
-def radiation_density(scale_factor: Array, TCMB: float, nnu: float, mnu: float) -> Array:
-    """a^4 Omega h^2 of photons and neutrinos. One neutrino has all the mass, and a third of the standard nnu."""
-    massive = min(nnu, STANDARD_NNU / 3) if mnu > 0 else 0.0
-    species = np.full_like(scale_factor, nnu - massive)
-    if massive > 0:
-        thermal_energy = c.BOLTZMANN * TCMB * (4 / 11) ** (1 / 3) * massive**0.25
-        energies = np.add.outer(_MOMENTA**2, (scale_factor * (mnu * c.ELECTRON_VOLT / thermal_energy)) ** 2)
-        species += massive * (_FERMI_WEIGHTS @ np.sqrt(energies, out=energies))
-    return photon_density(TCMB) * (1 + 7 / 8 * (4 / 11) ** (4 / 3) * species)
+def _radiation(TCMB: float, nnu: float, mnu: float) -> tuple[float, float, float]:
+    """The first members of a Universe. One neutrino has all the mass, and a third of the standard nnu."""
+    massive, photons = min(nnu, STANDARD_NNU / 3) if mnu > 0 else 0.0, c.HUBBLE_100**2 * photon_density(TCMB)
+    mass = mnu * c.ELECTRON_VOLT / c.BOLTZMANN / TCMB / ((4 / 11) ** (1 / 3) * massive**0.25) if massive else 0.0
+    return photons * (1 + _NEUTRINO_SHARE * (nnu - massive)), photons * _NEUTRINO_SHARE * massive, mass
 
 
-def squared_hubble_rate(
-    z: Array, *, H0: float, matter: float, TCMB: float, nnu: float, mnu: float, omk: float, w: float, wa: float
-) -> Array:
-    """H^2 in 1/s^2, where `matter` is ombh2 + omch2. Dark energy makes up the rest, with w(a) = w + wa (1 - a)."""
-    stretch = 1 + z
-    h2 = (H0 / 100) * (H0 / 100)
-    radiation = radiation_density(np.append(1 / stretch, 1), TCMB, nnu, mnu)
-    dark_energy, radiation = h2 * (1 - omk) - matter - radiation[-1], radiation[:-1].reshape(np.shape(z))
-    dilution = 1.0 if (w, wa) == (-1, 0) else np.exp(3 * (1 + w + wa) * np.log(stretch) - 3 * wa * z / stretch)
-    total = ((radiation * stretch + matter) * stretch + h2 * omk) * stretch**2 + dark_energy * dilution
-    return c.HUBBLE_100**2 * total
+def radiation_density(TCMB: float, nnu: float, mnu: float) -> float:
+    """Omega h^2 of photons and neutrinos today."""
+    return friedmann.radiation_today(Universe(*_radiation(TCMB, nnu, mnu), 0, 0, 0, -1, 0)) / c.HUBBLE_100**2
+
+
+def _universe(model: Expansion, nnu: float, mnu: float) -> Universe:
+    today, matter = model.H0 / 100 * c.HUBBLE_100, (model.ombh2 + model.omch2) * c.HUBBLE_100**2
+    return Universe(
+        *_radiation(model.TCMB, nnu, mnu), matter, model.omk * today * today, today * today, model.w, model.wa
+    )
+
+
+def squared_hubble_rate(model: Expansion, z: Array, nnu: float, mnu: float) -> Array:
+    """In 1/s^2, with these neutrinos in place of the model's. Dark energy makes up the rest."""
+    return friedmann.squared_rate(_universe(model, nnu, mnu), np.asarray(z, float, order="C"))
+
+
+def log_hubble_at(model: Expansion, log_a: Array) -> Array:
+    """Beyond a = 1, today's value holds."""
+    found = None
+    if model.hubble is None and type(model).H is Expansion.H:  # the same, with fewer calls to NumPy
+        found = friedmann.log_rate(_universe(model, model.nnu, model.mnu), log_a)
+    return np.log(model.H(np.maximum(np.expm1(-log_a), 0))) if found is None else found
 
 
 def radiation_share(log_hubble: PPoly) -> float:

@@ -31,7 +31,7 @@ def _logit(cosmology: Cosmology, solution: Solution, name: str, log_a: Array, *t
     """Before the first step, Saha's equation for the given ionization frequencies takes over."""
     inside = np.maximum(log_a, solution.log_a[0])
     T, last_T = _temperature(cosmology, solution, log_a), _temperature(cosmology, solution, inside)
-    return solution.curve(name)(inside) + sum(_log_saha(T, each) - _log_saha(last_T, each) for each in thresholds)
+    return solution.at(name, log_a) + sum(_log_saha(T, each) - _log_saha(last_T, each) for each in thresholds)
 
 
 def ion(cosmology: Cosmology, solution: Solution, name: str, log_a: Array) -> Array:

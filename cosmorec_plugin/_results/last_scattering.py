@@ -39,7 +39,7 @@ class LastScattering:
 
     def _opacity(self, u: Array) -> Array:
         """d tau/dz = c sigma_T N_e/((1 + z) H)."""
-        log_xe = self._solution.curve("ln_xe")(np.maximum(-u, self._solution.log_a[0]))
+        log_xe = self._solution.at("ln_xe", -u)
         rate = self._rate_today * constants_at(self._cosmology, self._solution, -u).thomson
         return rate * np.exp(log_xe + 2 * u - continued_log_hubble(self._solution.curve("ln_hubble"), -u))
 

@@ -14,7 +14,7 @@ from .._base import validation as check
 from .._base.types import Array
 from .._models.stand_ins import StoredHubble
 from ..cosmology import Cosmology
-from ..derivatives import _along_number, _combine, _difference
+from ..derivatives import _along_number, _combine, _differences, _Direction
 from ..errors import InputError, SolverError, ValidityWarning
 from ..history import History
 from ..settings import Settings
@@ -48,10 +48,11 @@ class Request:
         try:
             cosmology = self._cosmology(inputs)
             history = solve(cosmology, self.settings)
-            differences = [_along_number(cosmology, name, self.settings) for name in numbers]
-            for knot in range(knots):
-                bent = functools.partial(_with_bent_hubble, cosmology, knot)
-                differences.append(_difference("H", bent, _HUBBLE_STEP, self.settings))
+            directions = [_along_number(cosmology, name) for name in numbers] + [
+                _Direction("H", functools.partial(_with_bent_hubble, cosmology, knot), _HUBBLE_STEP)
+                for knot in range(knots)
+            ]
+            differences = _differences(directions, self.settings)
         except SolverError as error:
             blank = _failed(error, (2, *z.shape))
             return [blank, blank, np.broadcast_to(blank, (len(numbers) + knots, *blank.shape)), projection]

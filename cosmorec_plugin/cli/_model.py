@@ -1,6 +1,7 @@
 """A cosmology as a file gives it, which may have more massive neutrinos than `Cosmology` has names for."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,8 +45,8 @@ class Neutrino:
 
     def density(self, TCMB: float) -> float:
         """Omega h^2 today."""
-        standard = radiation_density(np.ones(()), TCMB, STANDARD_SHARE, self.mass) - photon_density(TCMB)
-        return float(standard) * self.share / STANDARD_SHARE
+        standard = radiation_density(TCMB, STANDARD_SHARE, self.mass) - photon_density(TCMB)
+        return standard * self.share / STANDARD_SHARE
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,7 @@ class _ManyNeutrinos:
         return f"the Friedmann equation with massive neutrinos of (share of nnu, mass in eV) = {species}"
 
     def __call__(self, z: Array) -> Array:
-        background = {name: getattr(self.cosmology, name) for name in ("H0", "TCMB", "omk", "w", "wa")}
-
-        def square(nnu: float, mnu: float) -> Array:
-            matter = self.cosmology.ombh2 + self.cosmology.omch2
-            return squared_hubble_rate(z, matter=matter, nnu=nnu, mnu=mnu, **background)
-
+        square = functools.partial(squared_hubble_rate, self.cosmology, z)
         self.cosmology.H(z)  # refuses a universe that does not expand, with the cause
         with np.errstate(all="ignore"):
             massless = square(STANDARD_SHARE, 0)

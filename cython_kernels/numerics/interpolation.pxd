@@ -2,7 +2,7 @@
 
 from libc.math cimport copysign, fabs
 
-from numerics.vectors cimport add_scaled, fill
+from numerics.lanes cimport LANES, Real, lanes
 
 cdef enum:
     STENCIL_POINTS = 6
@@ -59,15 +59,18 @@ cdef inline Stencil stencil_at(const Place* place, Py_ssize_t start, Py_ssize_t 
 
 cdef inline const double* row_at(const Table* table, const Stencil* stencil) noexcept nogil:
     """Valid until the table is next interpolated."""
-    cdef int p
+    cdef double value
+    cdef Py_ssize_t i, p
     if table.width == 0:
         return NULL
     cdef const double* first = table.rows + stencil.first * table.width
     if stencil.points == 1:
         return first
-    fill(table.scratch, 0, table.width)
-    for p in range(stencil.points):
-        add_scaled(table.scratch, stencil.weight[p], first + p * table.width, table.width)
+    for i in range(table.width):
+        value = 0
+        for p in range(STENCIL_POINTS):
+            value += stencil.weight[p] * first[p * table.width + i]
+        table.scratch[i] = value
     return table.scratch
 
 
@@ -79,10 +82,17 @@ cdef inline double even_cubic(const double* values, Py_ssize_t points, double t)
         return values[0] + t * (values[1] - values[0])
     cdef Py_ssize_t node = max(1, min(points - 3, <Py_ssize_t>t))
     cdef const double* y = values + node
+    cdef double third = (y[2] - y[-1] - 3 * (y[1] - y[0])) * (1. / 6)
     t -= node
-    return y[0] + t * (
-        (y[1] - y[0]) + (t - 1) * (0.5 * (y[1] - 2 * y[0] + y[-1]) + (t + 1) * (y[2] - y[-1] - 3 * (y[1] - y[0])) / 6)
-    )
+    return y[0] + t * (y[1] - y[0] + (t - 1) * (0.5 * (y[1] - 2 * y[0] + y[-1]) + (t + 1) * third))
+
+
+cdef inline Real even_cubics(const double* values, Py_ssize_t points, Real t) noexcept nogil:
+    """The same in each march."""
+    cdef int k
+    for k in range(LANES):
+        lanes(&t)[k] = even_cubic(values, points, lanes(&t)[k])
+    return t
 
 
 cdef inline double limited_slope(const double* x, const double* y, Py_ssize_t last, Py_ssize_t i) noexcept nogil:

@@ -1,92 +1,88 @@
 """Five-point stencils, of fourth order, on a grid that is uniform in a mapped coordinate s with unit spacing.
 
 Each is a difference of fluxes through the cell faces, so it conserves what it moves to rounding, however coarse the
-grid. Arrays that are read beyond their ends carry GHOSTS zeros on both sides.
+grid. `row` is a block of a band (see banded.pxd), and the other pointers are at the same nodes. Arrays that are read
+beyond their ends carry GHOSTS zeros on both sides.
 """
 
-from libc.math cimport sqrt
-
-from numerics.banded cimport Band, diagonal
+from numerics.banded cimport NARROW, entry
+from numerics.lanes cimport Real, Shared, beside, shared_beside
+from numerics.packs cimport Pack, smaller, spread
 
 cdef enum:
     GHOSTS = 8
 
 
-cdef inline void set_advection(Band band, const double* carried) noexcept nogil:
-    """Set the band (-2..3) to -d(carried f)/ds: a flow toward lower s, with the stencil biased upstream.
-
-    Nothing flows in at the top. At the bottom the outflow is extrapolated.
-    """
-    cdef Py_ssize_t i, last = band.size - 1
-    for i in range(band.size):
-        diagonal(band, -2)[i] = 0
-        diagonal(band, -1)[i] = (3. / 12) * carried[i - 1]
-        diagonal(band, 0)[i] = (10. / 12) * carried[i]
-        diagonal(band, 1)[i] = (-18. / 12) * carried[i + 1]
-        diagonal(band, 2)[i] = (6. / 12) * carried[i + 2]
-        diagonal(band, 3)[i] = (-1. / 12) * carried[i + 3]
-    diagonal(band, 0)[last] += (3. / 12) * carried[last]
-    diagonal(band, 0)[0] += (12. / 12) * carried[0]
-    diagonal(band, 1)[0] -= (18. / 12) * carried[1]
-    diagonal(band, 2)[0] += (12. / 12) * carried[2]
-    diagonal(band, 3)[0] -= (3. / 12) * carried[3]
+cdef struct Tridiagonal:
+    # T, where (T g)[i] = g[i] + strength (below[i] (g[i] - g[i-1]) + above[i] (g[i] - g[i+1]))
+    Real strength
+    Shared* below
+    Shared* above
 
 
-cdef inline double smaller(double a, double b) noexcept nogil:
-    return a if a < b else b
+cdef inline void set_advection(Pack* row, Real speed, const Shared* carried) noexcept nogil:
+    """Set the diagonals -2..3 to -speed d(carried f)/ds: a flow toward lower s, with the stencil biased upstream."""
+    row[-2] = spread(0)
+    row[-1] = (3. / 12) * speed * shared_beside(carried, -1)
+    row[0] = (10. / 12) * speed * carried[0]
+    row[1] = (-18. / 12) * speed * shared_beside(carried, 1)
+    row[2] = (6. / 12) * speed * shared_beside(carried, 2)
+    row[3] = (-1. / 12) * speed * shared_beside(carried, 3)
 
 
-cdef inline void link_neighbours(double* conductivity, double* near, double* far, Py_ssize_t n) noexcept nogil:
-    """Conductances from each node to the next (near) and next but one (far). Overwrites `conductivity`.
+cdef inline void close_advection(Pack* band, Py_ssize_t size, Real speed, const double* carried) noexcept nogil:
+    """Nothing flows in at the top. At the bottom the outflow is extrapolated."""
+    entry(band, NARROW, size - 1, 0)[0] += (3. / 12) * speed * carried[size - 1]
+    entry(band, NARROW, 0, 0)[0] += (12. / 12) * speed * carried[0]
+    entry(band, NARROW, 0, 1)[0] -= (18. / 12) * speed * carried[1]
+    entry(band, NARROW, 0, 2)[0] += (12. / 12) * speed * carried[2]
+    entry(band, NARROW, 0, 3)[0] -= (3. / 12) * speed * carried[3]
+
+
+cdef inline void link_neighbours(const Pack* root, Pack* near, Pack* far, Py_ssize_t packs) noexcept nogil:
+    """Conductances from each node to the next (near) and next but one (far), from the root of the conductivity.
 
     They are Richardson's combination of the three-point operators with spacings 1 and 2. The far links are negative,
     and are limited where the conductivity jumps, so that the operator stays dissipative.
     """
-    cdef double* root = conductivity
+    cdef Pack here, following, last
     cdef Py_ssize_t i
-    for i in range(n):
-        root[i] = sqrt(conductivity[i])
-    for i in range(n):
-        near[i] = (4. / 3) * root[i] * root[i + 1]
-    for i in range(n):
-        far[i] = (-1. / 12) * smaller(root[i] * root[i + 2], (9. / 4) * smaller(near[i], near[i + 1]))
+    for i in range(packs):
+        here, following, last = root[i], beside(root + i, 1), beside(root + i, 2)
+        near[i] = (4. / 3) * here * following
+        far[i] = (-1. / 12) * smaller(here * last, 3 * following * smaller(here, last))
 
 
-cdef inline void add_diffusion(Band band, const double* near, const double* far, const double* tilt) noexcept nogil:
+cdef inline void add_diffusion(Pack* row, const Pack* near, const Pack* far, const Pack* tilt) noexcept nogil:
     """Add -d/ds [conductivity d(tilt f)/ds], with no flux through either end."""
-    cdef Py_ssize_t i
-    for i in range(band.size):
-        diagonal(band, -2)[i] -= far[i - 2] * tilt[i - 2]
-        diagonal(band, -1)[i] -= near[i - 1] * tilt[i - 1]
-        diagonal(band, 0)[i] += (far[i - 2] + near[i - 1] + near[i] + far[i]) * tilt[i]
-    for i in range(band.size):
-        diagonal(band, 1)[i] -= near[i] * tilt[i + 1]
-        diagonal(band, 2)[i] -= far[i] * tilt[i + 2]
+    row[-2] -= beside(far, -2) * beside(tilt, -2)
+    row[-1] -= beside(near, -1) * beside(tilt, -1)
+    row[0] += (beside(far, -2) + beside(near, -1) + near[0] + far[0]) * tilt[0]
+    row[1] -= near[0] * beside(tilt, 1)
+    row[2] -= far[0] * beside(tilt, 2)
 
 
-cdef inline void multiply_tridiagonal(Band product, Band band, const double* below, const double* above) noexcept nogil:
-    """product (-3..4) = band (-2..3) times T, where (T g)[i] = g[i] + below[i] (g[i] - g[i-1]) + above[i] (...).
-
-    The diagonals of `band` from -4 to 5 must exist, and be zero outside -2..3.
-    """
-    cdef Py_ssize_t i, d
-    cdef double* out
-    cdef const double* left
-    cdef const double* centre
-    cdef const double* right
-    for d in range(-3, 5):
-        out = diagonal(product, d)
-        left, centre, right = diagonal(band, d - 1), diagonal(band, d), diagonal(band, d + 1)
-        for i in range(band.size):
-            out[i] = (
-                centre[i] * (1 + below[i + d] + above[i + d]) - left[i] * above[i + d - 1] - right[i] * below[i + d + 1]
-            )
+cdef inline Pack tridiagonal_times(Tridiagonal T, const Pack* g, Py_ssize_t i) noexcept nogil:
+    """Pack i of T g."""
+    return g[i] + T.strength * (T.below[i] * (g[i] - beside(g + i, -1)) + T.above[i] * (g[i] - beside(g + i, 1)))
 
 
-cdef inline void apply_tridiagonal(
-    double* out, const double* g, const double* below, const double* above, Py_ssize_t n
-) noexcept nogil:
-    """out = T g, for the T of `multiply_tridiagonal`."""
-    cdef Py_ssize_t i
-    for i in range(n):
-        out[i] = g[i] + below[i] * (g[i] - g[i - 1]) + above[i] * (g[i] - g[i + 1])
+cdef inline void times_tridiagonal(Pack* product, const Pack* row, Tridiagonal T, Py_ssize_t i) noexcept nogil:
+    """product (-3..4) = row (-2..3) times T, for block i."""
+    cdef Pack left, right
+    cdef int d
+    product[-3] = product[-2] = spread(0)
+    for d in range(-2, 4):
+        left = T.strength * row[d] * shared_beside(T.below + i, d)
+        right = T.strength * row[d] * shared_beside(T.above + i, d)
+        product[d - 1] -= left
+        product[d] += row[d] + left + right
+        product[d + 1] = -right
+
+
+cdef inline Pack row_times(const Pack* row, const Pack* f) noexcept nogil:
+    cdef Pack product = row[-2] * beside(f, -2)
+    cdef int d
+    for d in range(-1, 4):
+        product += row[d] * beside(f, d)
+    return product

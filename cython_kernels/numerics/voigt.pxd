@@ -1,22 +1,23 @@
-"""The Voigt profile to first order in the damping parameter a: exp(-x^2)/sqrt(pi) + (a/pi) voigt_wing(x)."""
+"""The Voigt profile to first order in the damping parameter a: exp(-x^2)/sqrt(pi) + (a/pi) voigt_wing(x^2)."""
+
+from numerics.packs cimport Pack, inverse, spread
 
 cdef enum:
-    VOIGT_REACH = 8  # the table covers |x| up to here,
-    VOIGT_DENSITY = 32  # with this many pieces per unit of x
+    VOIGT_TERMS = 20
+    VOIGT_SCALE = 10
 
 
-cdef inline double voigt_wing(const double* table, double x) noexcept nogil:
+cdef inline Pack voigt_wing(const double* series, Pack square) noexcept nogil:
     """2 (2 x F(x) - 1), with F Dawson's integral. It tends to 1/x^2, and has zero area.
 
-    `table` holds the four coefficients of each cubic piece, lowest power first, in the position within the piece.
+    Times x^2 + VOIGT_SCALE, it is a smooth function of a variable u that maps all x onto -1..1 (as in Weideman 1994).
+    `series` holds the coefficients of the powers of u.
     """
-    cdef double t
-    cdef Py_ssize_t piece
-    if not x * x < VOIGT_REACH * VOIGT_REACH:
-        t = 1 / (x * x)
-        return t * (1 + t * (1.5 + t * (3.75 + t * 13.125)))
-    t = abs(x) * <double>VOIGT_DENSITY
-    piece = <Py_ssize_t>t
-    t -= piece
-    table += 4 * piece
-    return table[0] + t * (table[1] + t * (table[2] + t * table[3]))
+    cdef Pack falloff = inverse(square + <double>VOIGT_SCALE)
+    cdef Pack u = (square - <double>VOIGT_SCALE) * falloff
+    cdef Pack even = spread(series[<int>VOIGT_TERMS - 2]), odd = spread(series[<int>VOIGT_TERMS - 1])
+    cdef int k
+    for k in range(<int>VOIGT_TERMS - 4, -1, -2):
+        even = even * (u * u) + series[k]
+        odd = odd * (u * u) + series[k + 1]
+    return falloff * (even + u * odd)

@@ -5,21 +5,24 @@ divided by alpha^2 m_e, rates by alpha^5 m_e and number densities by (alpha m_e)
 coefficients of `Couplings` and of each atom. Time is counted in e-folds of the scale factor.
 """
 
+from numerics.lanes cimport Real
+
+
 cdef struct Couplings:
-    double compton  # 8 sigma_T a_r/(3 m_e c)
-    double thomson  # sigma_T c
-    double electron_doppler  # k/(m_e c^2)
-    double radiative  # alpha_ratio^3: a line's natural width over its frequency, and two-photon over one-photon rates
+    Real compton  # 8 sigma_T a_r/(3 m_e c)
+    Real thomson  # sigma_T c
+    Real electron_doppler  # k/(m_e c^2)
+    Real radiative  # alpha_ratio^3: a line's natural width over its frequency, and two-photon over one-photon rates
 
 
 cdef struct Conditions:
-    double log_a
+    double log_a  # only where there are sources
     double temperature  # of the photons
-    double hubble
-    double redshifting  # the rate at which a photon falls in ln(nu) past the lines: H, unless the lines move too
-    double density  # of hydrogen nuclei
-    double x_e
-    double x_1s
-    double helium_neutral  # He I, per helium nucleus
-    double ln_te_ratio  # ln(T_e/T_gamma)
-    double te_ratio
+    Real hubble
+    Real redshifting  # the rate at which a photon falls in ln(nu) past the lines: H, unless the lines move too
+    Real density  # of hydrogen nuclei
+    Real x_e
+    Real x_1s
+    Real helium_neutral  # He I, per helium nucleus
+    Real ln_te_ratio  # ln(T_e/T_gamma)
+    Real te_ratio

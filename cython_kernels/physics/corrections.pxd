@@ -5,74 +5,101 @@ of photons that its channel puts into the field, with the same sums as the trans
 and no photon is gained or lost between atom and field.
 """
 
-from numerics.vectors cimport weighted_sums
+from numerics.lanes cimport NODES, Real, Shared, real, total, where
+from numerics.packs cimport Pack, spread
 from physics.atom cimport Atom
 from physics.conditions cimport Couplings
-from physics.emission cimport channel_strength, resonant_conductances, resonant_wing
-from physics.field cimport Channel, Field, Line, LineState
+from physics.emission cimport resonant_conductances, resonant_wing
+from physics.field cimport Broad, Core, Field, Line
+
+cdef enum:
+    AT_ONCE = 4  # profiles in one pass, so that no sum waits on its last term
 
 
-cdef struct Moments:
-    # A profile emits area * D - absorbed, net, and that rises by `conductance` when every departure rises by 1.
-    double area
-    double absorbed
-    double conductance
+cdef struct Emission:
+    # A profile emits conductance * D + offset, net, while all departures are a common shift from their predictions.
+    Real conductance
+    Real offset
 
 
-cdef inline void credit(Atom* atom, const Field* field, Py_ssize_t level, double scale, Moments moments) noexcept nogil:
-    atom.conductance[level] += scale * moments.conductance
-    atom.offset[level] += scale * ((moments.area - moments.conductance) * field.emitters[level] - moments.absorbed)
+cdef inline void sum_over_field(Field* field, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
+    """For AT_ONCE broad profiles from `first` on, or as far as `last`."""
+    cdef const Shared* shapes[<int>AT_ONCE]
+    cdef Pack returned[<int>AT_ONCE]
+    cdef Pack absorbed[<int>AT_ONCE]
+    cdef Broad* broad
+    cdef Py_ssize_t i, k
+    for k in range(<int>AT_ONCE):
+        shapes[k] = field.shapes + min(first + k, last) * field.packs
+        returned[k] = absorbed[k] = spread(0)
+    for i in range(field.packs):
+        for k in range(<int>AT_ONCE):
+            returned[k] += shapes[k][i] * field.response[i]
+            absorbed[k] += shapes[k][i] * field.departure[i]
+    for k in range(<int>AT_ONCE):
+        broad = &field.broad[min(first + k, last)]
+        broad.returned, broad.absorbed = total(returned[k]), total(absorbed[k])
 
 
-cdef inline Moments profile_moments(
-    const Field* field, const double* profile, Py_ssize_t start, Py_ssize_t stop, double escaping
-) noexcept nogil:
-    """`escaping` is the profile's area below the grid."""
-    cdef double sums[3]
-    weighted_sums(profile + start, field.departure + start, field.response + start, stop - start, sums)
-    return Moments(sums[0] + escaping, sums[1], sums[0] + escaping - sums[2])
+cdef inline Emission broad_emission(const Broad* broad, Real strength, Real emitter) noexcept nogil:
+    return Emission(strength * (broad.area - broad.returned), strength * (broad.returned * emitter - broad.absorbed))
 
 
-cdef inline void set_line_rate(Atom* atom, const Field* field, Py_ssize_t k, Moments wing) noexcept nogil:
+cdef inline Emission line_emission(const Field* field, Py_ssize_t k) noexcept nogil:
+    """For a unit conductance into the line."""
     cdef const Line* line = &field.lines[k]
-    cdef const LineState* state = &field.states[k]
-    cdef double emitter = field.emitters[line.level]
-    cdef double rate = state.damping * (wing.area * emitter - wing.absorbed)
-    cdef double conductance = state.damping * wing.conductance
+    cdef const Core* core = field.states[k].core
+    cdef Real emitter = field.emitters[line.level]
+    cdef Emission wing = broad_emission(&field.broad[k], field.states[k].damping, emitter)
+    cdef Pack conductance = spread(0), offset = spread(0)
     cdef Py_ssize_t i
-    for i in range(line.start, line.stop):
-        rate += state.core[i - line.start] * (emitter - field.departure[i])
-        conductance += state.core[i - line.start] * (1 - field.response[i])
-    # The emitter's departure is the level's plus rate/exit, unless every scattering counts as emission.
-    cdef double scale = state.incoherent
+    for i in range(line.start // NODES, line.stop // NODES):
+        conductance += core.profile * (1 - field.response[i])
+        offset += core.profile * (emitter * field.response[i] - field.departure[i])
+        core += 1
+    return Emission(total(conductance) + wing.conductance, total(offset) + wing.offset)
+
+
+cdef inline void set_line_rate(Atom* atom, const Field* field, Py_ssize_t k) noexcept nogil:
+    """The emitter's departure is the level's plus rate/exit, unless every scattering counts as emission."""
+    cdef Py_ssize_t level = field.lines[k].level
+    cdef Emission emission = line_emission(field, k)
+    cdef Real scale = field.states[k].incoherent
     if field.partial_redistribution:
-        scale /= 1 - state.incoherent * conductance / atom.exit[line.level]
+        scale *= real(atom.exit[level]) / (atom.exit[level] - scale * emission.conductance)
     cdef double share = field.corrected[k]
-    atom.conductance[line.level] = (1 - share) * atom.conductance[line.level] + share * scale * conductance
-    atom.offset[line.level] = share * scale * (rate - conductance * emitter)
+    cdef Real conductance = (1 - share) * atom.conductance[level] + share * scale * emission.conductance
+    atom.conductance[level] = where(field.active, conductance, atom.conductance[level])
+    atom.offset[level] = where(field.active, share * scale * emission.offset, 0)
+
+
+cdef inline void add_channel_rate(
+    Atom* atom, const Field* field, const Couplings* couplings, Py_ssize_t j
+) noexcept nogil:
+    """Less the share of each line's wing that `weigh_line` took off the field."""
+    cdef Py_ssize_t k, level = field.channels[j].level
+    cdef const Broad* broad = &field.broad[field.line_count + j]
+    cdef Emission wing, emission = broad_emission(broad, broad.strengths.opacity, field.emitters[level])
+    cdef Real damping
+    for k in range(field.line_count):
+        if resonant_conductances(field, k)[j]:
+            damping = resonant_conductances(field, k)[j] * resonant_wing(atom, couplings, field.lines[k].level)
+            wing = broad_emission(&field.broad[k], damping, field.emitters[level])
+            emission.conductance -= wing.conductance
+            emission.offset -= wing.offset
+    atom.conductance[level] += where(field.active, emission.conductance, 0)
+    atom.offset[level] += where(field.active, emission.offset, 0)
 
 
 cdef inline void set_transfer_rates(Atom* atom, Field* field, const Couplings* couplings) noexcept nogil:
-    """Replace the escape rates of the levels that the field holds."""
-    cdef const double* resonant
-    cdef const Channel* channel
-    cdef double strength
-    cdef Moments moments
-    cdef Py_ssize_t j, k
-    for j in range(field.channel_count):
-        atom.conductance[field.channels[j].level] = 0
-    for j in range(field.channel_count):
-        channel = &field.channels[j]
-        strength = channel_strength(channel, atom, couplings)
-        moments = profile_moments(
-            field, field.profiles + j * field.size, channel.start, channel.stop, strength * field.escaping[j]
-        )
-        credit(atom, field, channel.level, 1, moments)
+    """Replace the escape rates of the levels that the field holds. A level can have two channels."""
+    cdef Py_ssize_t k, level, profiles = field.line_count + field.channel_count
+    for k in range((profiles - 1) // <int>AT_ONCE + 1):
+        sum_over_field(field, k * <int>AT_ONCE, profiles - 1)
     for k in range(field.line_count):
-        moments = profile_moments(field, field.wing + k * field.size, 0, field.size, field.lines[k].wing_outside)
-        set_line_rate(atom, field, k, moments)
-        resonant = resonant_conductances(field, k)
-        strength = resonant_wing(atom, couplings, field.lines[k].level)
-        for j in range(field.channel_count):
-            if resonant[j]:
-                credit(atom, field, field.channels[j].level, -strength * resonant[j], moments)
+        set_line_rate(atom, field, k)
+    for k in range(field.channel_count):
+        level = field.channels[k].level
+        atom.conductance[level] = where(field.active, 0, atom.conductance[level])
+    for k in range(field.channel_count):
+        add_channel_rate(atom, field, couplings, k)

@@ -5,26 +5,37 @@ limits are continuous in the parameters, so the result is too. Only a step that 
 again.
 """
 
-from libc.math cimport cbrt, fabs, log, sqrt
+from libc.math cimport cbrt, fabs, log, pow, sqrt
 from libc.string cimport memcpy
 
 from numerics.interpolation cimport linear, walk_to
-from numerics.stiff cimport MAX_ORDER, MAX_UNKNOWNS, third_derivative
+from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS, third_derivative
 from physics.atom cimport Atom, Drive
+from physics.driven_gas cimport Plasma, driven_residual, solve_driven
 from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas
 from physics.record cimport ROW_SIZE
-from physics.stepping cimport March, current_row, enter_moment, finish_step, repeat_step, settle_atoms, try_step
-from physics.timeline cimport Moment, Timeline, moment_at
+from physics.sources cimport Sources
+from physics.stepping cimport (
+    NO_ROOM,
+    NO_SOLUTION,
+    SOLVED,
+    TOO_COLD,
+    TOO_HOT,
+    March,
+    Outcome,
+    begin_step,
+    current_row,
+    finish_step,
+    is_too_cold,
+    prepare_atoms,
+    set_conditions,
+    set_units,
+    settle_atoms,
+)
+from physics.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Moment, Timeline, moment_at
 
 cdef enum:
     MOST_REPEATS = 6
-
-cdef enum Outcome:
-    SOLVED
-    NO_SOLUTION
-    NO_ROOM
-    TOO_COLD
-    TOO_HOT
 
 cdef extern from *:
     """
@@ -38,13 +49,22 @@ cdef extern from *:
 cdef struct Pace:
     double start  # in ln a
     double roughness  # the largest third difference of an unknown, from step to step
-    double coldest  # the limit on ln(T_e/T_gamma)
-    double hottest  # and on T_e
+    double hottest  # the limit on T_e
     Py_ssize_t nodes  # of the plan
     const double* planned  # [nodes]: the step from each
     Py_ssize_t limits
     const double* limit_log_a  # [limits]
     const double* longest  # [limits]: the longest step that follows the inputs
+
+
+cdef struct Driven:
+    March* march
+    Plasma plasma
+    Timeline timeline
+    Pace pace
+    double overdensity
+    Py_ssize_t capacity  # in steps
+    double* log_a  # [capacity]
     double unabsorbed  # the largest of Sources.unabsorbed so far
 
 
@@ -70,7 +90,7 @@ cdef inline double surprise(const March* march) noexcept nogil:
     cdef double weights[MAX_UNKNOWNS]
     cdef double largest = 0
     cdef int i
-    set_weights(&march.plasma.gas, weights)
+    set_weights(&march.gas, weights)
     for i in range(MAX_UNKNOWNS):
         largest = max(largest, max(weights[i], 3e-3) * fabs(current_row(march)[i] - march.prediction[i]))
     return largest
@@ -82,16 +102,16 @@ cdef inline double following_step(const March* march, const Pace* pace) noexcept
     cdef double weights[MAX_UNKNOWNS]
     cdef double square = 1e-30, third
     cdef int i
-    set_weights(&march.plasma.gas, weights)
+    set_weights(&march.gas, weights)
     for i in range(MAX_UNKNOWNS):
-        third = weights[i] * third_derivative(march.log_a + last, march.output + last * ROW_SIZE + i, ROW_SIZE)
+        third = weights[i] * third_derivative(march.times + last, march.output + last * ROW_SIZE + i, ROW_SIZE)
         square += third * third
     return cbrt(pace.roughness / sqrt(square))
 
 
 cdef inline double planned_step(const March* march, const Pace* pace) noexcept nogil:
     """The plan's step in ln T. Where the lines rise to meet the photons, that takes less time."""
-    cdef const Gas* gas = &march.plasma.gas
+    cdef const Gas* gas = &march.gas
     cdef double step = linear(march.place.nodes, pace.planned, pace.nodes, march.place.x)
     return step / max(gas.now.redshifting / gas.now.hubble, 0.8)
 
@@ -102,71 +122,116 @@ cdef inline double stirring(const Gas* gas, const Atom* atom, const Drive* drive
     return atom.warm * rate / (rate + gas.now.hubble * atom.neutral)
 
 
-cdef inline bint converge_lines(March* march, const Pace* pace) noexcept nogil:
+cdef inline bint settle(Driven* driven) noexcept nogil:
+    """Bring everything to the state that was solved for. False if the user's function failed."""
+    cdef double unused[MAX_UNKNOWNS]
+    if not driven_residual(&driven.plasma, current_row(driven.march), unused):
+        return False
+    settle_atoms(driven.march, &driven.plasma.sources.hydrogen, &driven.plasma.sources.helium)
+    return True
+
+
+cdef inline bint repeat_step(Driven* driven) noexcept nogil:
+    """Solve again, with the settled state in place of the prediction."""
+    cdef Gas* gas = &driven.march.gas
+    memcpy(gas.hydrogen.predicted, gas.hydrogen.emitters, gas.hydrogen.levels * sizeof(double))
+    memcpy(gas.helium.predicted, gas.helium.emitters, gas.helium.levels * sizeof(double))
+    prepare_atoms(driven.march)
+    return solve_driven(&driven.plasma, current_row(driven.march), driven.march.tolerance)
+
+
+cdef inline bint converge_lines(Driven* driven) noexcept nogil:
     """Settle the step. Where sources rule the lines, an error of the prediction can feed on itself, and must go.
 
     So it can on a step that is far shorter than planned, in which the atoms have no time to forget it.
     """
-    cdef const Gas* gas = &march.plasma.gas
+    cdef const March* march = driven.march
+    cdef const Gas* gas = &march.gas
     cdef const double* row = current_row(march)
     cdef double assumed[MAX_UNKNOWNS]
-    cdef double thermal, hydrogen, helium
-    cdef double length = (march.log_a[march.step] - march.log_a[max(march.step - 1, 0)]) / planned_step(march, pace)
-    cdef double haste = gas.hydrogen.warm * max(1 - 5 * length, 0.0)
+    cdef double thermal, hydrogen, helium, step = march.times[march.step] - march.times[max(march.step - 1, 0)]
+    cdef double haste = gas.hydrogen.warm * max(1 - 5 * step / planned_step(march, &driven.pace), 0.0)
     memcpy(assumed, march.prediction, sizeof(assumed))
     for _ in range(MOST_REPEATS):
-        if not settle_atoms(march):
+        if not settle(driven):
             return False
         thermal = fabs(row[TEMPERATURE] - assumed[TEMPERATURE])
         hydrogen = fabs(row[HYDROGEN] - assumed[HYDROGEN]) + thermal
         helium = fabs(row[HELIUM] - assumed[HELIUM]) + thermal
-        hydrogen *= max(stirring(gas, &gas.hydrogen, &march.plasma.sources.hydrogen), haste)
-        helium *= stirring(gas, &gas.helium, &march.plasma.sources.helium)
-        if hydrogen + helium < 0.01 * pace.roughness:
+        hydrogen *= max(stirring(gas, &gas.hydrogen, &driven.plasma.sources.hydrogen), haste)
+        helium *= stirring(gas, &gas.helium, &driven.plasma.sources.helium)
+        if hydrogen + helium < 0.01 * driven.pace.roughness:
             return True
         memcpy(assumed, row, sizeof(assumed))
-        if not repeat_step(march):
+        if not repeat_step(driven):
             return False
-    return settle_atoms(march)
+    return settle(driven)
 
 
-cdef inline bint step_to(March* march, Timeline* timeline, const Pace* pace, double log_a, int order) noexcept nogil:
-    cdef Moment moment = moment_at(timeline, log_a)
-    enter_moment(march, &moment)
-    march.place.x = -log(march.plasma.gas.now.temperature)
-    march.place.node = walk_to(march.place.nodes, pace.nodes - 1, march.place.node, march.place.x + 1e-9)
-    return try_step(march, order) and converge_lines(march, pace)
+cdef inline void enter_sources(Driven* driven, const Moment* moment) noexcept nogil:
+    """Every baryon takes the same power whatever the density of its zone, but for ambipolar diffusion."""
+    cdef const Gas* gas = &driven.march.gas
+    cdef Sources* sources = &driven.plasma.sources
+    cdef double per_power = 1 / (gas.units.energy * gas.units.rate), ambipolar = moment.value[<int>AMBIPOLAR]
+    if ambipolar:
+        ambipolar /= pow(driven.overdensity, 3) * pow(gas.now.temperature * gas.units.energy, 0.375)
+    sources.per_power, sources.injection.power = per_power, moment.value[<int>POWER]
+    sources.heat, sources.ambipolar = per_power * moment.value[<int>PURE_HEAT], per_power * ambipolar
 
 
-cdef inline double advance(March* march, Timeline* timeline, const Pace* pace, double step, int* order) noexcept nogil:
+cdef inline void enter_moment(Driven* driven, double log_a) noexcept nogil:
+    """Where the lines keep pace with the photons, `redshifting` is kept above zero."""
+    cdef March* march = driven.march
+    cdef Moment moment = moment_at(&driven.timeline, log_a)
+    cdef double ln_alpha = moment.value[<int>LN_ALPHA], ln_me = moment.value[<int>LN_ME]
+    if march.step == 0 or ln_alpha != march.gas.units.ln_alpha or ln_me != march.gas.units.ln_me:
+        set_units(march, ln_alpha, ln_me)
+    driven.log_a[march.step] = march.gas.now.log_a = log_a
+    march.place.x = log_a + 2 * ln_alpha + ln_me - log(march.temperature_today)
+    march.place.node = walk_to(march.place.nodes, driven.pace.nodes - 1, march.place.node, march.place.x + 1e-9)
+    set_conditions(march, moment.value[<int>LN_HUBBLE])
+    march.gas.now.redshifting *= max(fabs(1 + moment.drift), 0.05)
+    enter_sources(driven, &moment)
+
+
+cdef inline bint step_to(Driven* driven, double log_a, int order) noexcept nogil:
+    enter_moment(driven, log_a)
+    begin_step(driven.march, order)
+    return solve_driven(&driven.plasma, current_row(driven.march), driven.march.tolerance) and converge_lines(driven)
+
+
+cdef inline double advance(Driven* driven, double step, int* order) noexcept nogil:
     """Take this step or, if it is surprised, a shorter one. Returns its length, or 0 if there is none."""
-    cdef double start = march.log_a[march.step - 1]
+    cdef const March* march = driven.march
+    cdef double start = march.times[march.step - 1]
     while step > SHORTEST_STEP:
-        if step_to(march, timeline, pace, start + step, order[0]):
-            if surprise(march) < max(3 * pace.roughness, 3e-3) or march.step < MAX_ORDER:
+        if step_to(driven, start + step, order[0]):
+            if surprise(march) < max(3 * driven.pace.roughness, 3e-3) or march.step < MAX_ORDER:
                 return step
         step /= 3
     order[0] = 1  # the gas jumps
-    return step if step_to(march, timeline, pace, start + step, 1) else 0
+    return step if step_to(driven, start + step, 1) else 0
 
 
-cdef inline Outcome accept(March* march, Pace* pace) noexcept nogil:
-    cdef const Gas* gas = &march.plasma.gas
-    finish_step(march)
-    pace.unabsorbed = max(pace.unabsorbed, march.plasma.sources.unabsorbed)
-    if gas.now.ln_te_ratio < pace.coldest:
+cdef inline Outcome accept(Driven* driven) noexcept nogil:
+    cdef const Gas* gas = &driven.march.gas
+    finish_step(driven.march)
+    driven.unabsorbed = max(driven.unabsorbed, driven.plasma.sources.unabsorbed)
+    if is_too_cold(driven.march):
         return TOO_COLD
-    if gas.now.temperature * gas.now.te_ratio * march.units.energy > pace.hottest:
+    if gas.now.temperature * gas.now.te_ratio * gas.units.energy > driven.pace.hottest:
         return TOO_HOT
-    return NO_ROOM if march.step == march.capacity else SOLVED
+    return NO_ROOM if driven.march.step == driven.capacity else SOLVED
 
 
-cdef inline Outcome run_driven(March* march, Timeline* timeline, Pace* pace) noexcept nogil:
+cdef inline Outcome run_driven(March* march, Driven* driven) noexcept nogil:
     """From `pace.start` to a = 1 exactly."""
+    cdef const Pace* pace = &driven.pace
     cdef double log_a = pace.start, share = 1, planned, step
     cdef int order = 0
-    march.plasma.gas.unknowns, march.place.on_node = STRIPPED + 1, False
-    cdef Outcome outcome = accept(march, pace) if step_to(march, timeline, pace, log_a, order) else NO_SOLUTION
+    driven.march, driven.plasma.gas, driven.plasma.sources.helium_ii_energy = march, &march.gas, march.helium_ii_energy
+    march.gas.unknowns, march.times = STRIPPED + 1, driven.log_a
+    cdef Outcome outcome = accept(driven) if step_to(driven, log_a, order) else NO_SOLUTION
     while outcome == SOLVED and log_a < 0:
         order, planned = min(order + 1, <int>MAX_ORDER), planned_step(march, pace)
         step = planned * min(share * FASTEST_GROWTH, 1.0)
@@ -174,7 +239,7 @@ cdef inline Outcome run_driven(March* march, Timeline* timeline, Pace* pace) noe
         if order > 3:
             step = min(step, following_step(march, pace))
         step = -log_a if step >= -log_a else min(max(step, SHORTEST_STEP), -log_a / 2)
-        step = advance(march, timeline, pace, step, &order)
+        step = advance(driven, step, &order)
         log_a, share = log_a + step, step / planned
-        outcome = accept(march, pace) if step else NO_SOLUTION
+        outcome = accept(driven) if step else NO_SOLUTION
     return outcome

@@ -9,13 +9,18 @@ A channel with profile kappa then emits kappa (D - f) photons, net. This holds t
 eq:Line_em_ab_k: it is the ratio of n_planck at the line centre to n_planck at y.
 """
 
-from numerics.banded cimport Band
 from numerics.interpolation cimport Place, Stencil, Table, row_at, stencil_at
+from numerics.lanes cimport Flags, Pair, Real, Shared
+from numerics.packs cimport Pack
+from numerics.stencils cimport Tridiagonal
+
+cdef enum:
+    FIELD_ORDER = 3  # the highest of the formula that advances the photons
 
 
 cdef struct Line:
     Py_ssize_t level
-    Py_ssize_t start  # the nodes on which the profile differs from its 1/(y - y_k)^2 wing
+    Py_ssize_t start  # the nodes on which the profile differs from its 1/(y - y_k)^2 wing, in whole packs
     Py_ssize_t stop
     double least_width  # a core narrower than this would fall between the nodes
     double wing_inside  # the wing's area on the grid,
@@ -25,20 +30,54 @@ cdef struct Line:
 cdef struct Channel:
     # A two-photon decay or Raman process of one ns or nd level.
     Py_ssize_t level
-    Py_ssize_t start
+    Py_ssize_t start  # in whole packs too
     Py_ssize_t stop
     Py_ssize_t stimulated
     Py_ssize_t is_decay
 
 
+cdef struct Strengths:
+    # What a profile adds to a cell, for each unit of its area there
+    Real opacity
+    Real source
+    Real scattering
+
+
+cdef struct Broad:
+    # A profile that spans the grid: a line's wing or a channel. Its shape is a row of `Field.shapes`.
+    Strengths strengths
+    double area  # with what lies below the grid
+    Real returned  # the sum of the shape times `response`,
+    Real absorbed  # and times `departure`
+
+
+cdef struct Core:
+    # The two parts of a line's profile less its far wing, for one pack
+    Pack gaussian
+    Pack damped  # for unit damping
+    Pack profile  # their sum
+
+
 cdef struct LineState:
-    double incoherent  # the conductance of true emission and absorption
-    double damping  # Gamma/(4 pi^2): the profile's far wing is damping/(y - y_k)^2
-    double* core  # the profile less that wing, from Line.start on
+    Real incoherent  # the conductance of true emission and absorption
+    Real damping  # Gamma/(4 pi^2): the profile's far wing is damping/(y - y_k)^2
+    Strengths strengths  # of the core
+    Real width  # that the parts of the core were made for,
+    Real gaussian_area  # and their areas
+    Real damped_area
+    Core* core  # from Line.start on
+
+
+cdef struct Past:
+    # d(photons)/d ln a = weight * photons + the sum of factors * rows
+    double weight
+    double factors[<int>FIELD_ORDER]
+    const Pack* rows[<int>FIELD_ORDER]
 
 
 cdef struct Field:
     Py_ssize_t size
+    Py_ssize_t packs
     Py_ssize_t line_count
     Py_ssize_t channel_count
     Py_ssize_t first_node  # the field and its tables start at this node of the plan,
@@ -54,41 +93,59 @@ cdef struct Field:
     const Line* lines
     const Channel* channels
     const double* voigt
-    # [size]
-    const double* frequency
-    const double* cell  # d ln(y)/ds
-    const double* inverse_cell
-    const double* cube  # y^3
-    const double* absorption  # c sigma of H I times the cell; NULL if there is none
-    const double* wing  # [line_count, size]: the cell's dy/(y - y_k)^2, softened at the centre
-    const double* spectrum  # [channel_count, size]: the vacuum profile times dy, softened in the same way
+    # [packs]
+    const Shared* frequency
+    const Shared* cell  # d ln(y)/ds
+    const Shared* inverse_cell
+    const Shared* cube  # y^3
+    const Shared* absorption  # c sigma of H I times the cell
+    const Shared* measure  # [line_count, packs]: the cell's dy, as far as the line reaches
+    const Shared* wing  # [line_count, packs]: that over (y - y_k)^2, softened at the centre
+    const Shared* spectrum  # [channel_count, packs]: the vacuum profile times dy, softened in the same way
     Table escaping_table, corrected_table, resonant_table
     # For the temperature of the moment
     const double* escaping  # [channel_count]: the conductance of emission below the grid
     const double* corrected  # [line_count]: the share of each line's rate that the atom takes from the field
     const double* resonant  # [line_count, channel_count]: the conductance between a line's and a channel's level
+    Shared* shapes  # [line_count + channel_count, packs]: `wing`, and then the channels in the blackbody
+    Shared* wien  # exp(-h (nu - nu_0)/kT)
+    Shared* capacity  # photons/f, over `modes`
+    Tridiagonal kernel  # of Thomson scattering,
+    Shared* link  # and the photons that it moves to the next cell
+    Shared* spare
     # The solution
+    Flags started
+    Flags running  # solved on the last step that was accepted
     Py_ssize_t steps_done
     Py_ssize_t started_at
-    double* photons  # [steps, size]: excess photons per nucleus and unit ln(y)
-    double* growth  # the last step's d(photons)/d ln a, for the theta method
+    Py_ssize_t steps_kept  # the newest ones
+    Pack* photons  # [steps_kept, packs]: excess photons per nucleus and unit ln(y)
+    Pack* growth  # the last step's d(photons)/d ln a, for the theta method
     # The current step
-    const double* emitters  # [levels]: the departures that the field was solved for
+    Flags active
+    Real modes  # of the photons, per unit ln(y) at y = 1, for each atom in the ground state
+    const Real* emitters  # [levels]: the departures that the field was solved for
     LineState* states
-    double* profiles  # [channel_count, size]
-    double* past  # what earlier steps add to d(photons)/d ln a
-    double* wien  # exp(-h (nu - nu_0)/kT)
-    double* capacity  # photons/f
-    double* departure  # the source, and then f
-    double* response  # the total opacity, and then the change of f when every emitter's departure rises by 1
-    double* scattering  # coherent scatterings per cell, over the Boltzmann factor
-    double* work[6]
-    double* scratch
-    Band band
-    Band wide_band
+    Broad* broad  # one for each of `shapes`
+    Past past
+    Pack* departure  # the source, and then f
+    Pack* response  # the total opacity, and then the change of f when every emitter's departure rises by 1
+    Pack* scattering  # coherent scatterings per cell, over the Boltzmann factor
+    Pack* near  # see stencils.pxd for these three
+    Pack* far
+    Pack* tilt
+    Pack* work
+    Pack* band
+    Pack* wide_band
+    Pair* scratch
 
 
 cdef inline void select_field_rates(Field* field, const Place* place) noexcept nogil:
     cdef Stencil stencil = stencil_at(place, field.first_node, field.last_node - field.first_node)
     field.escaping, field.corrected = row_at(&field.escaping_table, &stencil), row_at(&field.corrected_table, &stencil)
     field.resonant = row_at(&field.resonant_table, &stencil)
+
+
+cdef inline Pack* photons_on(const Field* field, Py_ssize_t step) noexcept nogil:
+    """Counted from the field's own start."""
+    return field.photons + step % field.steps_kept * field.packs

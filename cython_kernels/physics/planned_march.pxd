@@ -3,59 +3,98 @@
 They are fixed in temperature, which makes the result a smooth function of the parameters.
 """
 
-from libc.math cimport exp, fabs, log
+from numerics.lanes cimport LANES, Flags, Real, any_of, exp, fabs, flags, greater, lanes, less, real, where
+from numerics.multistep cimport MAX_ORDER
+from physics.atom cimport Drive, no_drive
+from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, split
+from physics.quiet_gas cimport solve_quiet
+from physics.stepping cimport (
+    NO_SOLUTION,
+    SOLVED,
+    TOO_COLD,
+    March,
+    Outcome,
+    begin_step,
+    current_row,
+    finish_step,
+    is_too_cold,
+    set_conditions,
+    set_units,
+    settle_atoms,
+)
 
-from numerics.stiff cimport MAX_ORDER
-from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, split
-from physics.record cimport HELIUM_RATE, ROW_SIZE
-from physics.stepping cimport March, current_row, enter_moment, finish_step, settle_atoms, try_step
-from physics.timeline cimport Moment, Timeline, moment_on
+
+cdef struct Course:
+    Real ln_alpha  # over today's value, as is the next
+    Real ln_me
+    Real steps
+    const double* ln_hubble[LANES]  # [steps], at the nodes of the plan
+    Real fading  # see `fade_helium`
+    Flags strayed  # the marches that need an order of their own, or have failed. They must run again, alone
 
 
-cdef inline double fade_helium(March* march, double fading) noexcept nogil:
+cdef inline void enter_node(March* march, const Course* course, Py_ssize_t node) noexcept nogil:
+    """A march that has ended keeps its last H, while it waits for the others."""
+    cdef Real ln_hubble = real(0)
+    cdef int k
+    for k in range(LANES):
+        lanes(&ln_hubble)[k] = course.ln_hubble[k][min(node, <Py_ssize_t>lanes(&course.steps)[k] - 1)]
+    march.place.node, march.place.x, march.place.on_node = node, march.place.nodes[node], True
+    set_conditions(march, ln_hubble)
+
+
+cdef inline void fade_helium(March* march, Course* course, Flags live) noexcept nogil:
     """With under 1e-7 of the helium ionized, let the rest go at its last rate, which eases off smoothly.
 
     That rate is at least Saha's, about 50 per e-fold. The multistep formula can read less where the ions reach it.
-    Returns the `fading` for the next step.
     """
-    cdef Gas* gas = &march.plasma.gas
-    cdef double* row = current_row(march)
-    cdef double floor = -40, last = row[HELIUM - ROW_SIZE]
-    if gas.unknowns > HELIUM:
-        gas.unknowns = HELIUM
-        fading = max(50.0, -(gas.weight * last + gas.past[HELIUM])) / max(last - floor, 1.0)
-    row[HELIUM] = floor + (last - floor) * exp(-fading * (march.log_a[march.step] - march.log_a[march.step - 1]))
+    cdef Gas* gas = &march.gas
+    cdef Real* row = current_row(march)
+    cdef const Real* last = row - march.row_size
+    cdef Real height = last[HELIUM] + 40  # of the logit, over its floor
+    cdef Flags starts = ~gas.faded & less(last[HELIUM], -16.11809565095832)
+    if any_of(starts):
+        course.fading = where(starts, greater(-growth(gas, last, HELIUM), 50) / greater(height, 1), course.fading)
+        gas.faded |= starts
+    row[HELIUM] = height * exp(-course.fading * (march.times[march.step] - march.times[march.step - 1])) - 40
+    if any_of(live & ~gas.faded):
+        return
+    cdef Real decline = exp(row[HELIUM] - last[HELIUM])
     split(row[HELIUM], &gas.helium.ionized, &gas.helium.neutral)
-    cdef double decline = exp(row[HELIUM] - last)
+    gas.unknowns = HELIUM
     gas.helium.core[0] *= decline
     gas.helium.core[1] *= decline
-    row[HELIUM_RATE] = row[HELIUM_RATE - ROW_SIZE] * decline
-    return fading
+    gas.helium.recombinations *= decline
 
 
-cdef inline bint is_sudden(const March* march) noexcept nogil:
-    cdef const double* row = current_row(march)
-    cdef const double* predicted = march.prediction
-    return fabs(row[HYDROGEN] - predicted[HYDROGEN]) + fabs(row[TEMPERATURE] - predicted[TEMPERATURE]) > 0.1
+cdef inline Flags try_step(March* march, int order, Flags live) noexcept nogil:
+    """Returns where Newton's method has failed, or the gas has changed too suddenly for the highest order."""
+    cdef Real* row = current_row(march)
+    begin_step(march, order)
+    cdef Flags failed = solve_quiet(&march.gas, row, march.tolerance, live)
+    cdef Real surprise = fabs(row[HYDROGEN] - march.prediction[HYDROGEN])
+    surprise += fabs(row[TEMPERATURE] - march.prediction[TEMPERATURE])
+    return failed | (live & flags(order == MAX_ORDER) & less(0.1, surprise))
 
 
-cdef inline bint run_planned(March* march, const Timeline* timeline) noexcept nogil:
-    """Sample k of the timeline is at node k of the plan. False if a step fails."""
-    cdef Gas* gas = &march.plasma.gas
-    cdef Moment moment
-    cdef double fading = 0
+cdef inline Outcome run_planned(March* march, Course* course) noexcept nogil:
+    """The outcome is that of a march alone. Abreast, see `course.strayed`."""
+    cdef Drive none = no_drive()
+    cdef Flags failed, live = flags(True)
     cdef int order = 0
-    gas.unknowns, march.place.on_node = HELIUM + 1, True
-    while march.step < timeline.samples:
-        moment, march.place.node = moment_on(timeline, march.step), march.step
-        enter_moment(march, &moment)
-        if march.step and (gas.unknowns == HELIUM or current_row(march)[HELIUM - ROW_SIZE] < log(1e-7)):
-            fading = fade_helium(march, fading)
-        if not try_step(march, order) or (order == MAX_ORDER and is_sudden(march)):
-            if order <= 1 or not try_step(march, 1):
-                return False
-            order = 1
-        settle_atoms(march)
+    march.gas.unknowns, march.times = HELIUM + 1, march.place.nodes
+    set_units(march, course.ln_alpha, course.ln_me)
+    while any_of(live):
+        enter_node(march, course, march.step)
+        if march.step:
+            fade_helium(march, course, live)
+        failed = try_step(march, order, live)
+        if LANES == 1 and any_of(failed):
+            if order <= 1 or any_of(try_step(march, 1, live)):
+                return NO_SOLUTION
+            order, failed = 1, flags(False)
+        settle_atoms(march, &none, &none)
         finish_step(march)
-        order = min(order + 1, <int>MAX_ORDER)
-    return True
+        course.strayed |= failed | (live & is_too_cold(march))
+        order, live = min(order + 1, <int>MAX_ORDER), ~course.strayed & less(<double>march.step, course.steps)
+    return TOO_COLD if any_of(course.strayed) else SOLVED

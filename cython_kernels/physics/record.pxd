@@ -1,8 +1,9 @@
 """What the march records of each step. COLUMNS in cosmorec_plugin/_engine/solution.py says what each column means."""
 
-from libc.math cimport log
+from libc.math cimport isfinite, log
 
-from numerics.stiff cimport MAX_UNKNOWNS
+from numerics.multistep cimport MAX_UNKNOWNS
+from numerics.packs cimport WIDTH, Pack, logarithm, smaller, spread
 from physics.atom cimport Atom
 from physics.gas cimport STRIPPED, Gas
 from physics.sensitivity cimport line_share, slow_share
@@ -13,11 +14,11 @@ cdef enum:  # after the unknowns
     HELIUM_CORE = HYDROGEN_CORE + 2
     HYDROGEN_RATE = HELIUM_CORE + 2
     HELIUM_RATE = HYDROGEN_RATE + 1
-    LYMAN_SHARE = HELIUM_RATE + 1
+    HUBBLE = HELIUM_RATE + 1  # the last of the eight that become logarithms
+    LYMAN_SHARE = HUBBLE + 1
     RATE_SLOPE = LYMAN_SHARE + 1
     HELIUM_III = RATE_SLOPE + 1
-    HUBBLE = HELIUM_III + 1
-    CONSTANTS = HUBBLE + 1  # alpha and m_e
+    CONSTANTS = HELIUM_III + 1  # alpha and m_e
     ROW_SIZE = CONSTANTS + 2
 
 
@@ -27,23 +28,34 @@ cdef inline void record_core(const Atom* atom, double* out) noexcept nogil:
         out[a] = atom.boltzmann[a] * (atom.core[a] + atom.neutral * atom.ground_boltzmann)
 
 
-cdef inline void record_gas(const Gas* gas, double ln_helium_iii_saha, double* row) noexcept nogil:
-    """The row must hold the step's recombinations already."""
+cdef inline void record_gas(const Gas* gas, double* row) noexcept nogil:
     cdef double share = line_share(&gas.hydrogen, 1)
-    cdef double slow = slow_share(&gas.hydrogen, row[HYDROGEN_RATE] * gas.now.hubble, share)
-    row[X_E] = gas.now.x_e
+    cdef double slow = slow_share(&gas.hydrogen, gas.hydrogen.recombinations * gas.now.hubble, share)
+    row[X_E], row[HUBBLE] = gas.now.x_e, gas.now.hubble * gas.units.rate
     record_core(&gas.hydrogen, row + HYDROGEN_CORE)
     record_core(&gas.helium, row + HELIUM_CORE)
-    row[HYDROGEN_RATE] *= slow
+    row[HYDROGEN_RATE], row[HELIUM_RATE] = slow * gas.hydrogen.recombinations, gas.helium.recombinations
     row[LYMAN_SHARE], row[RATE_SLOPE] = 1 - (1 - share) / slow, gas.hydrogen.capture_slope
+    row[CONSTANTS], row[CONSTANTS + 1] = gas.units.ln_alpha, gas.units.ln_me
     if gas.unknowns > STRIPPED:
         row[HELIUM_III] = log((gas.helium_iii_saha / gas.now.x_e + gas.stripped) / gas.unstripped)
     else:
-        row[HELIUM_III] = ln_helium_iii_saha - log(gas.now.x_e)
+        row[STRIPPED], row[HELIUM_III] = 0, gas.ln_helium_iii_saha - log(gas.now.x_e)
 
 
-cdef inline void take_logarithms(double* row) noexcept nogil:
-    """Of the columns from X_E to HELIUM_RATE, once the march no longer reads them."""
-    cdef int i
-    for i in range(<int>X_E, <int>LYMAN_SHARE):
-        row[i] = log(max(row[i], 1e-300))
+cdef inline Py_ssize_t finish_rows(double* rows, Py_ssize_t count) noexcept nogil:
+    """Take the logarithms. Returns how many rows come before the first that is not finite."""
+    cdef double* row
+    cdef Pack* positive
+    cdef double check
+    cdef Py_ssize_t i, step
+    for step in range(count):
+        row = rows + step * ROW_SIZE
+        positive, check = <Pack*>(row + <int>X_E), 0
+        for i in range(<int>(LYMAN_SHARE - X_E) // WIDTH):
+            positive[i] = logarithm(-smaller(-positive[i], spread(-1e-300)))
+        for i in range(<int>ROW_SIZE):
+            check += row[i]
+        if not isfinite(check):
+            return step
+    return count

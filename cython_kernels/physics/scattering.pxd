@@ -1,10 +1,9 @@
 """Redistribution in frequency by scattering on atoms and electrons."""
 
-from libc.math cimport sqrt
-
-from numerics.banded cimport diagonal, narrow_row_times, solve_wide
-from numerics.stencils cimport add_diffusion, apply_tridiagonal, link_neighbours, multiply_tridiagonal, smaller
-from numerics.vectors cimport branchless_exp
+from numerics.banded cimport NARROW, WIDE, Sides, block, solve_band
+from numerics.lanes cimport Real, beside, lesser, real, shared_beside
+from numerics.packs cimport Pack, exponential, inverse, root, smaller, spread
+from numerics.stencils cimport Tridiagonal, link_neighbours, row_times, times_tridiagonal, tridiagonal_times
 from physics.atom cimport Atom
 from physics.conditions cimport Conditions, Couplings
 from physics.field cimport Field
@@ -15,50 +14,68 @@ cdef enum:
     SATURATION = 100000
 
 
-cdef inline double mode_density(const Atom* atom, const Conditions* now) noexcept nogil:
-    """Photon modes per unit ln(y) at y = 1, per atom in the ground state."""
-    return atom.modes / (now.density * atom.abundance * atom.neutral)
-
-
-cdef inline void add_frequency_diffusion(
+cdef inline void set_diffusion(
     Field* field, const Atom* atom, const Couplings* couplings, const Conditions* now
 ) noexcept nogil:
     """The Fokker-Planck term (app:coll_n_nu_scatt, app:D_e, app:D_Ly-j). Its fixed point is a Wien spectrum at T_e."""
-    cdef double* conductivity = field.work[0]
-    cdef double* tilt = field.work[1]
-    cdef const double* inverse_cell = field.inverse_cell
-    cdef double T_e = now.temperature * now.te_ratio, modes = mode_density(atom, now)
-    cdef double steepness = min(atom.excitation_temperature / T_e, 500.0) * field.recoil
-    cdef double atoms = atom.doppler * T_e * field.resonance_scattering
-    cdef double electrons = couplings.thomson * now.density * now.x_e * couplings.electron_doppler * T_e * modes
-    cdef double ceiling = <double>SATURATION * now.redshifting * modes, wien, rate
+    cdef Pack* root_conductivity = field.work
+    cdef Real T_e = now.temperature * now.te_ratio
+    cdef Real steepness = lesser(real(atom.excitation_temperature) / T_e, 500) * field.recoil
+    cdef Real atoms = atom.doppler * T_e * field.resonance_scattering
+    cdef Real electrons = couplings.thomson * now.density * now.x_e * couplings.electron_doppler * T_e * field.modes
+    cdef Pack ceiling = spread(<double>SATURATION * now.redshifting * field.modes), wien, rate
     cdef Py_ssize_t i
     electrons *= field.thomson_diffusion
-    for i in range(field.size):
-        wien = branchless_exp(steepness * (1 - field.frequency[i]))
-        rate = inverse_cell[i] * (atoms * field.scattering[i] * inverse_cell[i] + electrons * field.cube[i])
-        conductivity[i] = wien * smaller(rate, ceiling)
-        tilt[i] = field.wien[i] / wien
-    link_neighbours(conductivity, field.work[2], field.work[3], field.size)
-    add_diffusion(field.band, field.work[2], field.work[3], tilt)
+    for i in range(field.packs):
+        wien = exponential(steepness * (1 - field.frequency[i]))
+        rate = field.inverse_cell[i] * (atoms * field.scattering[i] * field.inverse_cell[i] + electrons * field.cube[i])
+        root_conductivity[i] = root(wien * smaller(rate, ceiling))
+        field.tilt[i] = field.wien[i] * inverse(wien)
+    link_neighbours(root_conductivity, field.near, field.far, field.packs)
 
 
-cdef inline void unscatter(
-    Field* field, double* source, const double* g, const double* link, const double* below, const double* above,
-    const double* yielding,
-) noexcept nogil:
-    """Replace the source with f = T g, and give back the photons that rounding has lost.
+cdef inline void set_wide_band(Field* field, Real rate) noexcept nogil:
+    cdef Tridiagonal kernel = field.kernel
+    cdef Pack entries[2 * <int>WIDE]
+    cdef Pack* row = block(entries, WIDE, 0)
+    cdef Pack down, up
+    cdef Py_ssize_t i
+    cdef int d
+    for i in range(field.packs):
+        times_tridiagonal(row, block(field.band, NARROW, i), kernel, i)
+        down = rate * shared_beside(field.link + i, -1)
+        up = rate * field.link[i]
+        row[-1] -= down
+        row[0] += down + up
+        row[1] -= up
+        for d in range(-3, 5):
+            block(field.wide_band, WIDE, i)[d] = row[d]
+
+
+cdef inline Pack left_side(const Field* field, Real rate, const Pack* f, const Pack* g, Py_ssize_t i) noexcept nogil:
+    """Of the equation, from f and the scattered field."""
+    cdef Pack down = shared_beside(field.link + i, -1) * (g[i] - beside(g + i, -1))
+    cdef Pack up = field.link[i] * (g[i] - beside(g + i, 1))
+    return row_times(block(field.band, NARROW, i), f + i) + rate * (down + up)
+
+
+cdef inline void unscatter(Field* field, Real rate, Real speed, Sides g) noexcept nogil:
+    """Replace the two sources with f = T g, and give back the photons that rounding has lost.
 
     In a line's core the wide band's entries exceed their sum by 1e9, so their rounding acts as an absorption that
     varies at random. The equation for f itself shows that loss, and `yielding` is the rise of f that makes up a unit.
     """
-    cdef double* f = field.work[5]
-    cdef double scattered
+    cdef Sides f = Sides(field.work, field.tilt)
+    cdef Tridiagonal kernel = field.kernel
+    cdef Pack yielding, first, second
     cdef Py_ssize_t i
-    apply_tridiagonal(f, g, below, above, field.size)
-    for i in range(field.size):
-        scattered = link[i - 1] * (g[i] - g[i - 1]) + link[i] * (g[i] - g[i + 1])
-        source[i] = f[i] + yielding[i] * (source[i] - narrow_row_times(field.band, f, i) - scattered)
+    for i in range(field.packs):
+        f.first[i], f.second[i] = tridiagonal_times(kernel, g.first, i), tridiagonal_times(kernel, g.second, i)
+    for i in range(field.packs):
+        yielding = inverse(field.response[i] + speed * field.capacity[i])
+        first = f.first[i] + yielding * (field.departure[i] - left_side(field, rate, f.first, g.first, i))
+        second = f.second[i] + yielding * (field.response[i] - left_side(field, rate, f.second, g.second, i))
+        field.departure[i], field.response[i] = first, second
 
 
 cdef inline void solve_with_thomson_kernel(
@@ -70,32 +87,9 @@ cdef inline void solve_with_thomson_kernel(
     f = T g = g - (kT/m_e c^2) g'', in the form that conserves photons and includes recoil. With g as the unknown, the
     integral equation is a band one diagonal wider on each side.
     """
-    cdef double* link = field.work[0]
-    cdef double* below = field.work[1]
-    cdef double* above = field.work[2]
-    cdef double* first = field.work[3]
-    cdef double* second = field.work[4]
-    cdef double* yielding = field.scattering
-    cdef double variance = couplings.electron_doppler * now.temperature * now.te_ratio, inverse_mass
-    cdef double rate = couplings.thomson * now.density * now.x_e
-    cdef Py_ssize_t i, n = field.size
-    for i in range(n):
-        first[i] = sqrt(variance * field.capacity[i] * field.inverse_cell[i])
-    for i in range(n):
-        link[i] = first[i] * first[i + 1]
-    for i in range(n):
-        inverse_mass = field.inverse_cell[i] / field.capacity[i]
-        below[i], above[i] = link[i - 1] * inverse_mass, link[i] * inverse_mass
-    multiply_tridiagonal(field.wide_band, field.band, below, above)
-    for i in range(n):
-        diagonal(field.wide_band, -1)[i] -= rate * link[i - 1]
-        diagonal(field.wide_band, 0)[i] += rate * (link[i - 1] + link[i])
-        diagonal(field.wide_band, 1)[i] -= rate * link[i]
-    for i in range(n):
-        first[i], second[i] = field.departure[i], field.response[i]
-    solve_wide(field.wide_band, first, second, field.scratch)
-    for i in range(n):
-        link[i] *= rate
-        yielding[i] = 1 / (field.response[i] + now.redshifting * field.capacity[i])
-    unscatter(field, field.departure, first, link, below, above, yielding)
-    unscatter(field, field.response, second, link, below, above, yielding)
+    cdef Sides scattered = Sides(field.near, field.far)  # those are in the band by now, as is the tilt
+    field.kernel.strength = couplings.electron_doppler * now.temperature * now.te_ratio
+    cdef Real rate = couplings.thomson * now.density * now.x_e * field.kernel.strength * field.modes
+    set_wide_band(field, rate)
+    solve_band(field.wide_band, WIDE, field.size, Sides(field.departure, field.response), scattered, field.scratch)
+    unscatter(field, rate, now.redshifting * field.modes, scattered)

@@ -1,6 +1,6 @@
 """How an atom's net rate answers a change of conditions. Hosts that perturb the history need this."""
 
-from physics.atom cimport Atom, Reduced, capture_coefficient, ln_recombination
+from physics.atom cimport Atom, Reduced
 
 
 cdef inline double line_share(const Atom* atom, int level) noexcept nogil:
@@ -21,13 +21,3 @@ cdef inline double slow_share(const Atom* atom, double recombinations, double ly
     if unbalanced == 0 or lyman_share >= 1:
         return 1
     return min(1.0, max(1 - lyman_share, 1 + atom.reduced.offset / unbalanced))
-
-
-cdef inline double capture_slope(const Atom* atom, double ln_te_ratio) noexcept nogil:
-    """d ln(capture coefficient)/d ln T_e."""
-    cdef double rise, total = 0
-    cdef int a
-    for a in range(2):
-        rise = ln_recombination(atom, a, ln_te_ratio + 0.1) - ln_recombination(atom, a, ln_te_ratio - 0.1)
-        total += atom.reduced.reach[a] * atom.recombination[a] * rise
-    return total / (0.2 * capture_coefficient(atom))

@@ -4,265 +4,230 @@ A step predicts the state, solves the fields for it, and then solves the rate eq
 the fields give. Until `finish_step`, it can be tried again at any other moment.
 """
 
-from libc.math cimport exp, log, pow, sqrt
-from libc.string cimport memcpy
-
 from numerics.interpolation cimport Place
-from numerics.stiff cimport MAX_UNKNOWNS, Formula, backward_formula, combine_past, newton
+from numerics.lanes cimport Flags, Real, any_of, exp, flags, less, log, real, where
+from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS, Formula, combine_past, set_formulas
+from numerics.packs cimport plain_exp
 from physics.atom cimport (
     EMITTER_ORDER,
     Atom,
     Drive,
     capture_coefficient,
+    capture_slope,
     find_departures,
     keep_departures,
     predict_departures,
     reduce_network,
     select_rates,
+    set_feeding,
     upward_rate,
 )
 from physics.conditions cimport Couplings
 from physics.corrections cimport set_transfer_rates
 from physics.escape cimport set_escape_rates
 from physics.field cimport Field, select_field_rates
-from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, ion_growth, set_state, set_temperature
+from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_state, set_temperature
 from physics.level_mixing cimport Mixing, mix_levels
-from physics.plasma cimport Plasma, driven_residual, quiet_residual, stripped_recombination
-from physics.record cimport CONSTANTS, HELIUM_RATE, HUBBLE, HYDROGEN_RATE, ROW_SIZE, record_gas
-from physics.scaling cimport Units, scale_atom, scaled_couplings, units_for
-from physics.sensitivity cimport capture_slope
-from physics.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Moment
+from physics.scaling cimport scale_atom, scaled_couplings, units_for
 from physics.transfer cimport settle_field, solve_field
 from physics.trapping cimport prepare_trapping, trap_lines, trapping_factor
 
+cdef enum Outcome:
+    SOLVED
+    NO_SOLUTION
+    NO_ROOM
+    TOO_COLD
+    TOO_HOT
+
+ctypedef void (*Recorder)(const Gas* gas, Real* row) noexcept nogil
+
 
 cdef struct March:
-    Plasma plasma
+    Gas gas
     Mixing mixing
     # In SI units, with today's constants
     Couplings today
-    double temperature_today
-    double density_today  # of hydrogen nuclei in this gas
-    double overdensity
+    Real temperature_today
+    Real density_today  # of hydrogen nuclei in this gas
     double thermal_density  # of the Saha equation, over T^(3/2)
+    double helium_ii_energy  # the ionization energy of He II
     double tolerance
-    Py_ssize_t capacity  # in steps
-    double* log_a  # [capacity]
-    double* output  # [capacity, ROW_SIZE]
+    const double* times  # ln a on each step, from any origin
+    Real* output  # a row for each step: the unknowns, and what `record` adds
+    Py_ssize_t row_size
+    Recorder record
     int field_count
-    Field* fields  # [field_count], as is the next. Behind a pointer, their loops vectorise
-    Atom** owners
+    int hydrogen_fields  # they come first
+    Field* fields
+    # For the constants of the moment
+    Real density_scale  # the density, over T^3
+    Real ln_saha_scale  # ln(thermal_density/density_scale)
     # The current step
     Py_ssize_t step
-    Units units
     Place place  # among the plan's temperatures, as -ln T
-    double ln_helium_iii_saha
-    double prediction[MAX_UNKNOWNS]
-    double* weights  # [field_count]: 0 for a field that is idle on this step
+    Real prediction[MAX_UNKNOWNS]
+    Formula formulas[MAX_ORDER + 1]  # by order
 
 
-cdef inline double* current_row(const March* march) noexcept nogil:
-    return march.output + march.step * ROW_SIZE
+cdef inline Real* current_row(const March* march) noexcept nogil:
+    return march.output + march.step * march.row_size
 
 
-cdef inline bint is_driven(const March* march) noexcept nogil:
-    return march.plasma.gas.unknowns > STRIPPED
+cdef inline Atom* owner_of(March* march, int field) noexcept nogil:
+    return &march.gas.hydrogen if field < march.hydrogen_fields else &march.gas.helium
 
 
-cdef inline void set_units(March* march, double ln_alpha, double ln_me) noexcept nogil:
-    cdef Gas* gas = &march.plasma.gas
-    march.units = units_for(ln_alpha, ln_me)
-    gas.couplings = scaled_couplings(&march.today, march.units.alpha)
-    scale_atom(&gas.hydrogen, &march.units)
-    scale_atom(&gas.helium, &march.units)
+cdef inline Flags is_too_cold(const March* march) noexcept nogil:
+    """For the atomic tables."""
+    return less(march.gas.now.ln_te_ratio, march.gas.hydrogen.lowest_ratio)
 
 
-cdef inline void enter_moment(March* march, const Moment* moment) noexcept nogil:
-    """Set the conditions. Where the lines keep pace with the photons, `redshifting` is kept above zero."""
-    cdef Gas* gas = &march.plasma.gas
-    cdef const double* value = moment.value
-    cdef double* row = current_row(march)
-    if value[<int>LN_ALPHA] != march.units.ln_alpha or value[<int>LN_ME] != march.units.ln_me:
-        set_units(march, value[<int>LN_ALPHA], value[<int>LN_ME])
-    cdef double stretch = exp(-moment.log_a), T = march.temperature_today * stretch / march.units.energy
-    march.log_a[march.step] = gas.now.log_a = moment.log_a
-    gas.now.temperature, gas.now.hubble = T, exp(value[<int>LN_HUBBLE]) / march.units.rate
-    gas.now.redshifting = gas.now.hubble * max(abs(1 + moment.drift), 0.05)
-    gas.now.density = march.density_today * stretch * stretch * stretch / march.units.density
-    march.ln_helium_iii_saha = log(march.thermal_density * T * sqrt(T) / gas.now.density)
-    march.ln_helium_iii_saha -= march.plasma.sources.helium_ii_energy / T
-    gas.helium_iii_saha = exp(max(march.ln_helium_iii_saha, -200.0))
-    row[HUBBLE], row[CONSTANTS], row[CONSTANTS + 1] = value[<int>LN_HUBBLE], march.units.ln_alpha, march.units.ln_me
-    if is_driven(march):
-        enter_sources(march, value, stretch)
+cdef inline void set_units(March* march, Real ln_alpha, Real ln_me) noexcept nogil:
+    cdef Gas* gas = &march.gas
+    gas.units = units_for(ln_alpha, ln_me)
+    gas.couplings = scaled_couplings(&march.today, gas.units.alpha)
+    scale_atom(&gas.hydrogen, &gas.units)
+    scale_atom(&gas.helium, &gas.units)
+    cdef Real stretch = gas.units.energy / march.temperature_today
+    march.density_scale = march.density_today * stretch * stretch * stretch / gas.units.density
+    march.ln_saha_scale = log(real(march.thermal_density) / march.density_scale)
 
 
-cdef inline void enter_sources(March* march, const double* value, double stretch) noexcept nogil:
-    """Every baryon takes the same power whatever the density of its zone, but for ambipolar diffusion."""
-    cdef double per_power = 1 / (march.units.energy * march.units.rate), ambipolar = value[<int>AMBIPOLAR]
-    if ambipolar:
-        ambipolar /= pow(march.overdensity, 3) * pow(march.temperature_today * stretch, 0.375)
-    march.plasma.sources.per_power, march.plasma.sources.injection.power = per_power, value[<int>POWER]
-    march.plasma.sources.heat, march.plasma.sources.ambipolar = per_power * value[<int>PURE_HEAT], per_power * ambipolar
+cdef inline void set_conditions(March* march, Real ln_hubble) noexcept nogil:
+    """At the temperature of `march.place`."""
+    cdef Gas* gas = &march.gas
+    cdef double T = plain_exp(-march.place.x)
+    gas.now.temperature, gas.now.density = T, march.density_scale * (T * T * T)
+    gas.now.redshifting = gas.now.hubble = exp(ln_hubble) / gas.units.rate
+    gas.ln_helium_iii_saha = march.ln_saha_scale + (1.5 * march.place.x - march.helium_ii_energy / T)
+    gas.helium_iii_saha = where(less(gas.ln_helium_iii_saha, -60), 0, exp(gas.ln_helium_iii_saha))
 
 
-cdef inline void guess_equilibrium(Gas* gas, double* row) noexcept nogil:
+cdef inline void guess_equilibrium(Gas* gas, Real* row) noexcept nogil:
     """Saha's equation, for a gas that is fully ionized."""
-    cdef double x_e = 1 + 2 * gas.helium_ratio, electrons = gas.now.density * x_e
-    row[:MAX_UNKNOWNS] = [0, 0, 0, -23]
-    row[HYDROGEN] = log(gas.hydrogen.saha * gas.hydrogen.ground_boltzmann / electrons)
-    row[HELIUM] = log(gas.helium.saha * gas.helium.ground_boltzmann / electrons * (1 + gas.helium_iii_saha / x_e))
+    cdef Real x_e = 1 + 2 * gas.helium_ratio, electrons = gas.now.density * x_e
+    row[:MAX_UNKNOWNS] = [real(0), real(0), real(0), real(-23)]
+    row[HYDROGEN] = log(real(gas.hydrogen.saha * gas.hydrogen.ground_boltzmann) / electrons)
+    row[HELIUM] = log(gas.helium.saha * gas.helium.ground_boltzmann * (1 + gas.helium_iii_saha / x_e) / electrons)
 
 
 cdef inline void predict(March* march, int order) noexcept nogil:
     """Extrapolate the unknowns, and set their time derivative. Order 0 asks for equilibrium."""
-    cdef Formula formula = backward_formula(march.log_a + march.step, order)
-    cdef Gas* gas = &march.plasma.gas
-    cdef double* row = current_row(march)
+    cdef const Formula* formula = &march.formulas[order]
+    cdef Gas* gas = &march.gas
+    cdef Real* row = current_row(march)
     cdef int i
     gas.weight = formula.derivative[0]
     if order == 0:
         guess_equilibrium(gas, row)
     for i in range(gas.unknowns):
-        gas.past[i] = combine_past(formula.derivative, order, row + i, ROW_SIZE)
+        gas.past[i] = combine_past(formula.derivative, order, row + i, march.row_size)
         if order:
-            row[i] = combine_past(formula.predictor, order, row + i, ROW_SIZE)
+            row[i] = where(
+                gas.faded & flags(i == HELIUM), row[i], combine_past(formula.predictor, order, row + i, march.row_size)
+            )
         march.prediction[i] = row[i]
     set_temperature(gas, row[TEMPERATURE])
     set_state(gas, row)
 
 
-cdef inline bint field_is_needed(const Field* field, const Atom* atom, const March* march) noexcept nogil:
+cdef inline Flags field_is_needed(const Field* field, const Atom* atom, const March* march) noexcept nogil:
     """From when there are atoms to speak of, until the ions are gone or the gas is too cold to ionize an excited atom.
     """
-    if not field.first_node <= march.place.node < field.last_node:
-        return False
-    if field.steps_done == 0:
-        return atom.neutral > 1e-5 and atom.ionized > 3e-7
-    return field.started_at + field.steps_done == march.step and (atom.ionized > 3e-7 or field.channel_count > 0)
+    cdef Flags has_ions = less(3e-7, atom.ionized)
+    cdef Flags starts = ~field.started & less(1e-5, atom.neutral) & has_ions
+    cdef Flags goes_on = field.running & (has_ions | flags(field.channel_count > 0))
+    return flags(field.first_node <= march.place.node < field.last_node) & (starts | goes_on)
 
 
 cdef inline void advance_fields(March* march) noexcept nogil:
-    cdef Gas* gas = &march.plasma.gas
+    cdef Gas* gas = &march.gas
     cdef Field* field
     cdef Atom* atom
     cdef int f
     for f in range(march.field_count):
-        field, atom = &march.fields[f], march.owners[f]
-        march.weights[f] = 0
-        if not field_is_needed(field, atom, march):
-            continue
-        if field.steps_done == 0:
-            field.started_at = march.step
-        select_field_rates(field, &march.place)
-        march.weights[f] = solve_field(field, atom, &gas.couplings, &gas.now, march.log_a + march.step)
-        set_transfer_rates(atom, field, &gas.couplings)
+        field, atom = &march.fields[f], owner_of(march, f)
+        field.active = field_is_needed(field, atom, march)
+        if any_of(field.active):
+            select_field_rates(field, &march.place)
+            solve_field(field, atom, &gas.couplings, &gas.now, march.formulas)
+            set_transfer_rates(atom, field, &gas.couplings)
 
 
 cdef inline int departure_order(const March* march, int order) noexcept nogil:
     """Only a shift of all departures together is implicit. On a very short step the rest must not be amplified."""
-    if order and march.log_a[march.step] - march.log_a[march.step - 1] < 1e-5:
+    if order and march.times[march.step] - march.times[march.step - 1] < 1e-5:
         return 1
     return min(order, <int>EMITTER_ORDER)
 
 
 cdef inline void prepare_atoms(March* march) noexcept nogil:
     """Everything that is held at its predicted value while the rate equations are solved."""
-    cdef Gas* gas = &march.plasma.gas
-    set_escape_rates(&gas.hydrogen, &gas.couplings, &gas.now)
+    cdef Gas* gas = &march.gas
+    set_escape_rates(&gas.hydrogen, &gas.now)
+    set_feeding(&gas.hydrogen, gas.now.ln_te_ratio)
     if gas.unknowns > HELIUM:
-        set_escape_rates(&gas.helium, &gas.couplings, &gas.now)
+        set_escape_rates(&gas.helium, &gas.now)
+        set_feeding(&gas.helium, gas.now.ln_te_ratio)
     advance_fields(march)
-    reduce_network(&gas.hydrogen, &gas.now)
+    reduce_network(&gas.hydrogen)
     if gas.unknowns > HELIUM:
-        reduce_network(&gas.helium, &gas.now)
+        reduce_network(&gas.helium)
     prepare_trapping(&gas.hydrogen)
     gas.hydrogen.capture_slope = capture_slope(&gas.hydrogen, gas.now.ln_te_ratio)
 
 
-cdef inline void prepare_for_sources(Plasma* plasma) noexcept nogil:
-    cdef Gas* gas = &plasma.gas
-    cdef double ratio = gas.now.ln_te_ratio
-    prepare_trapping(&gas.helium)
-    gas.helium.capture_slope = capture_slope(&gas.helium, ratio)
-    cdef double rise = stripped_recombination(gas, ratio + 0.1) / stripped_recombination(gas, ratio - 0.1)
-    plasma.stripped_slope = log(rise) / 0.2
-
-
-cdef inline bint solve_gas(March* march) noexcept nogil:
-    cdef int unknowns = march.plasma.gas.unknowns
-    prepare_atoms(march)
-    if not is_driven(march):
-        return newton(quiet_residual, &march.plasma, current_row(march), unknowns, march.tolerance)
-    prepare_for_sources(&march.plasma)
-    return newton(driven_residual, &march.plasma, current_row(march), unknowns, march.tolerance)
-
-
-cdef inline bint try_step(March* march, int order) noexcept nogil:
-    """Solve for the moment that was entered, at `march.place`. False if Newton's method fails."""
-    cdef Gas* gas = &march.plasma.gas
-    cdef Formula formula = backward_formula(march.log_a + march.step, departure_order(march, order))
+cdef inline void begin_step(March* march, int order) noexcept nogil:
+    """From the conditions, up to the rate equations."""
+    cdef Gas* gas = &march.gas
+    cdef const Formula* formula = &march.formulas[departure_order(march, order)]
+    set_formulas(march.formulas, march.times + march.step, march.step)
     select_rates(&gas.hydrogen, &march.place, gas.now.temperature)
-    predict_departures(&gas.hydrogen, &formula)
+    predict_departures(&gas.hydrogen, formula)
     if gas.unknowns > HELIUM:
         select_rates(&gas.helium, &march.place, gas.now.temperature)
-        predict_departures(&gas.helium, &formula)
+        predict_departures(&gas.helium, formula)
     predict(march, order)
-    if march.mixing.strength:
+    if march.mixing.wanted:
         mix_levels(&march.mixing, &gas.hydrogen, &march.place, &gas.now)
         set_temperature(gas, gas.now.ln_te_ratio)
-    return solve_gas(march)
+    prepare_atoms(march)
 
 
-cdef inline double settle_atom(March* march, Atom* atom, const Drive* drive, int unknown, double ions) noexcept nogil:
-    """Find the departures, and return the recombinations per e-fold."""
-    cdef Gas* gas = &march.plasma.gas
-    trap_lines(atom, &gas.now)
-    cdef double capture = capture_coefficient(atom), flux = gas.now.density * gas.now.x_e * ions
-    if atom.warm and drive.ionization < 1e3 * capture * flux:  # the net rate tells the distance from Saha's balance
-        flux = (upward_rate(atom, drive) - ion_growth(gas, atom, current_row(march), unknown)) / capture
+cdef inline void settle_atom(March* march, Atom* atom, const Drive* drive, int unknown, Real ions) noexcept nogil:
+    """Where it can, the net rate tells the distance from Saha's balance."""
+    cdef Gas* gas = &march.gas
+    trap_lines(atom)
+    cdef Real capture = capture_coefficient(atom), flux = gas.now.density * gas.now.x_e * ions
+    cdef Real captured = upward_rate(atom, drive) - ion_growth(gas, atom, current_row(march), unknown)
+    flux = where(flags(atom.warm) & less(drive.ionization, 1e3 * capture * flux), captured / capture, flux)
     find_departures(atom, flux, drive.excitation)
-    return capture * flux / gas.now.hubble
+    atom.recombinations = capture * flux / gas.now.hubble
 
 
-cdef inline bint settle_atoms(March* march) noexcept nogil:
-    """Bring everything to the state that was solved for. False if the user's function failed."""
-    cdef Plasma* plasma = &march.plasma
-    cdef Gas* gas = &plasma.gas
-    cdef double* row = current_row(march)
-    cdef double unused[MAX_UNKNOWNS]
-    if not is_driven(march):
-        set_state(gas, row)
-    elif not driven_residual(plasma, row, unused):
-        return False
-    row[HYDROGEN_RATE] = settle_atom(march, &gas.hydrogen, &plasma.sources.hydrogen, HYDROGEN, gas.hydrogen.ionized)
-    cdef double ions = gas.helium.ionized * gas.singly_ionized
+cdef inline void settle_atoms(March* march, const Drive* hydrogen, const Drive* helium) noexcept nogil:
+    """Find the departures for the state that was solved for."""
+    cdef Gas* gas = &march.gas
+    settle_atom(march, &gas.hydrogen, hydrogen, HYDROGEN, gas.hydrogen.ionized)
     if gas.unknowns > HELIUM:
-        row[HELIUM_RATE] = settle_atom(march, &gas.helium, &plasma.sources.helium, HELIUM, ions)
-    return True
+        settle_atom(march, &gas.helium, helium, HELIUM, gas.helium.ionized * gas.singly_ionized)
 
 
-cdef inline bint repeat_step(March* march) noexcept nogil:
-    """Solve again, with the settled state in place of the prediction."""
-    cdef Gas* gas = &march.plasma.gas
-    memcpy(gas.hydrogen.predicted, gas.hydrogen.emitters, gas.hydrogen.levels * sizeof(double))
-    memcpy(gas.helium.predicted, gas.helium.emitters, gas.helium.levels * sizeof(double))
-    return solve_gas(march)
+cdef inline void finish_field(Field* field, const Atom* atom, Py_ssize_t step) noexcept nogil:
+    cdef Py_ssize_t level = field.lines[0].level
+    field.running, field.started = field.active, field.started | field.active
+    if field.steps_done == 0:
+        field.started_at = step
+    if any_of(field.active):
+        settle_field(field, trapping_factor(atom, level) * atom.emitters[level] - atom.predicted[level])
 
 
 cdef inline void finish_step(March* march) noexcept nogil:
     """Accept the settled step."""
-    cdef Gas* gas = &march.plasma.gas
-    cdef Atom* atom
-    cdef Py_ssize_t level
-    cdef double shift
     cdef int f
     for f in range(march.field_count):
-        if march.weights[f] > 0:
-            atom, level = march.owners[f], march.fields[f].lines[0].level
-            shift = trapping_factor(atom, level) * atom.emitters[level] - atom.predicted[level]
-            settle_field(&march.fields[f], shift, march.weights[f])
-    keep_departures(&gas.hydrogen)
-    keep_departures(&gas.helium)
-    record_gas(gas, march.ln_helium_iii_saha, current_row(march))
+        finish_field(&march.fields[f], owner_of(march, f), march.step)
+    keep_departures(&march.gas.hydrogen)
+    keep_departures(&march.gas.helium)
+    march.record(&march.gas, current_row(march))
     march.step += 1

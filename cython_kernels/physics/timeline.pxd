@@ -26,16 +26,6 @@ cdef struct Moment:
     double drift  # d ln(the atoms' energies)/d ln a
 
 
-cdef inline Moment moment_on(const Timeline* timeline, Py_ssize_t sample) noexcept nogil:
-    """For constants that do not drift."""
-    cdef Moment moment
-    cdef int k
-    moment.log_a, moment.drift = timeline.log_a[sample], 0
-    for k in range(<int>CURVES):
-        moment.value[k] = timeline.curves[k][sample] if timeline.curves[k] else timeline.steady[k]
-    return moment
-
-
 cdef inline Moment moment_at(Timeline* timeline, double log_a) noexcept nogil:
     cdef Moment moment
     cdef Sloped curves[<int>CURVES]

@@ -5,91 +5,84 @@ solution makes the coupling to the atom implicit: once the network has its answe
 multiple of it.
 """
 
-from numerics.banded cimport solve_narrow
-from numerics.stencils cimport set_advection
-from numerics.stiff cimport Formula, backward_formula
-from numerics.vectors cimport add_scaled, branchless_exp, fill
+from numerics.banded cimport NARROW, Sides, block, solve_band
+from numerics.lanes cimport Real, pack_where
+from numerics.multistep cimport Formula
+from numerics.packs cimport Pack, spread
+from numerics.stencils cimport add_diffusion, close_advection, set_advection
 from physics.atom cimport Atom
+from physics.blackbody cimport set_blackbody
 from physics.conditions cimport Conditions, Couplings
 from physics.emission cimport set_emission
-from physics.field cimport Field
-from physics.scattering cimport add_frequency_diffusion, mode_density, solve_with_thomson_kernel
+from physics.field cimport FIELD_ORDER, Field, Past, photons_on
+from physics.scattering cimport set_diffusion, solve_with_thomson_kernel
 
 
-cdef inline void set_capacity(Field* field, const Atom* atom, const Conditions* now) noexcept nogil:
-    cdef double steepness = atom.excitation_temperature / now.temperature, modes = mode_density(atom, now)
-    cdef Py_ssize_t i
-    for i in range(field.size):
-        field.wien[i] = branchless_exp(steepness * (1 - field.frequency[i]))
-        field.capacity[i] = modes * field.cube[i] * field.wien[i]
-
-
-cdef inline double* current_photons(const Field* field) noexcept nogil:
-    return field.photons + field.steps_done * field.size
-
-
-cdef inline double set_past(Field* field, const double* log_a) noexcept nogil:
-    """Write d(photons)/d ln a as weight * photons + past, and return the weight. The field starts from zero."""
-    cdef double weight
-    cdef Formula formula
-    cdef Py_ssize_t i, p
+cdef inline void set_past(Field* field, const Formula* formulas) noexcept nogil:
+    """The field starts from zero, as `growth` does."""
+    cdef Past* past = &field.past
+    cdef int p, order = 1 if field.theta > 0 else field.order
+    cdef double stretch = 1 / field.theta if field.theta > 0 else 1
+    past.weight = stretch * formulas[order].derivative[0]
+    for p in range(<int>FIELD_ORDER):
+        past.factors[p], past.rows[p] = 0, field.growth
+    for p in range(min(order, field.steps_done)):
+        past.factors[p] = stretch * formulas[order].derivative[p + 1]
+        past.rows[p] = photons_on(field, field.steps_done - 1 - p)
     if field.theta > 0:
-        weight = 1 / (field.theta * (log_a[0] - log_a[-1]))
-        for i in range(field.size):
-            field.past[i] = (1 - 1 / field.theta) * field.growth[i]
-        if field.steps_done:
-            add_scaled(field.past, -weight, current_photons(field) - field.size, field.size)
-        return weight
-    formula = backward_formula(log_a, field.order)
-    fill(field.past, 0, field.size)
-    for p in range(1, min(field.order, field.steps_done) + 1):
-        add_scaled(field.past, formula.derivative[p], current_photons(field) - p * field.size, field.size)
-    return formula.derivative[0]
+        past.factors[1] = 1 - stretch
 
 
-cdef inline void set_transport(
-    Field* field, const Couplings* couplings, const Conditions* now, double weight
-) noexcept nogil:
-    """Start the band with redshifting, the time derivative and absorption; add the past to the source."""
-    cdef double* carried = field.work[0]
-    cdef double* main = field.band.main
-    cdef double hubble = now.hubble, absorbers = now.density * now.x_1s / couplings.radiative
+cdef inline Pack past_growth(const Past* past, Py_ssize_t i) noexcept nogil:
+    return past.factors[0] * past.rows[0][i] + past.factors[1] * past.rows[1][i] + past.factors[2] * past.rows[2][i]
+
+
+cdef inline void set_band(Field* field, const Couplings* couplings, const Conditions* now) noexcept nogil:
+    """Redshifting, diffusion, the time derivative and absorption. The past goes into the source."""
+    cdef Real hubble = now.hubble, speed = now.redshifting * field.modes
+    cdef Real storage = field.past.weight * hubble * field.modes
+    cdef Real absorbers = now.density * now.x_1s / couplings.radiative * field.modes
+    cdef Past past = field.past
+    cdef Pack entries[2 * <int>NARROW]
+    cdef Pack* row = block(entries, NARROW, 0)
     cdef Py_ssize_t i
-    for i in range(field.size):
-        carried[i] = now.redshifting * field.capacity[i]
-    set_advection(field.band, carried)
-    for i in range(field.size):
-        main[i] += weight * hubble * field.cell[i] * field.capacity[i] + field.response[i]
-        field.departure[i] -= hubble * field.cell[i] * field.past[i]
-    if field.absorption != NULL:
-        for i in range(field.size):
-            main[i] += absorbers * field.absorption[i] * field.capacity[i]
+    cdef int d
+    for i in range(field.packs):
+        set_advection(row, speed, field.capacity + i)
+        add_diffusion(row, field.near + i, field.far + i, field.tilt + i)
+        row[0] += (storage * field.cell[i] + absorbers * field.absorption[i]) * field.capacity[i] + field.response[i]
+        field.departure[i] -= hubble * field.cell[i] * past_growth(&past, i)
+        for d in range(-2, 4):
+            block(field.band, NARROW, i)[d] = row[d]
+    close_advection(field.band, field.size, speed, <const double*>field.capacity)
 
 
-cdef inline double solve_field(
-    Field* field, const Atom* atom, const Couplings* couplings, const Conditions* now, const double* log_a
+cdef inline void solve_field(
+    Field* field, const Atom* atom, const Couplings* couplings, const Conditions* now, const Formula* formulas
 ) noexcept nogil:
-    """Find `departure` and `response` for `field.emitters`. Returns the weight that `settle_field` needs."""
-    cdef double weight = set_past(field, log_a)
-    set_capacity(field, atom, now)
+    """Find `departure` and `response` for `field.emitters`."""
+    cdef Sides sides = Sides(field.departure, field.response)
+    field.modes = atom.modes / (now.density * atom.abundance * atom.neutral)
+    set_past(field, formulas)
+    set_blackbody(field, atom, now.temperature)
     set_emission(field, atom, couplings, now)
-    set_transport(field, couplings, now, weight)
-    if field.resonance_scattering or field.thomson_diffusion:
-        add_frequency_diffusion(field, atom, couplings, now)
+    set_diffusion(field, atom, couplings, now)
+    set_band(field, couplings, now)
     if field.thomson_kernel:
         solve_with_thomson_kernel(field, couplings, now)
     else:
-        solve_narrow(field.band, field.departure, field.response, field.scratch)
-    return weight
+        solve_band(field.band, NARROW, field.size, sides, sides, field.scratch)
 
 
-cdef inline void settle_field(Field* field, double shift, double weight) noexcept nogil:
+cdef inline void settle_field(Field* field, Real shift) noexcept nogil:
     """Store the step's photons, given by how much the strongest line's departure exceeded its prediction."""
-    cdef double* photons = current_photons(field)
+    cdef Pack* photons = photons_on(field, field.steps_done)
+    cdef Pack f
     cdef Py_ssize_t i
-    for i in range(field.size):
-        photons[i] = field.capacity[i] * (field.departure[i] + shift * field.response[i])
+    for i in range(field.packs):
+        f = field.departure[i] + shift * field.response[i]
+        photons[i] = pack_where(field.active, field.modes * field.capacity[i] * f, spread(0))
     if field.theta > 0:
-        for i in range(field.size):
-            field.growth[i] = weight * photons[i] + field.past[i]
+        for i in range(field.packs):
+            field.growth[i] = field.past.weight * photons[i] + past_growth(&field.past, i)
     field.steps_done += 1

@@ -5,39 +5,48 @@ drive many atoms through the lines, the photons stored in them rival the atoms i
 the rates, the departures and the stored photons all follow the X_ground that the step ends with.
 """
 
-from physics.atom cimport Atom, active_levels, reduce_network
-from physics.conditions cimport Conditions
+from numerics.lanes cimport Real, real
+from physics.atom cimport Atom, has_line, reduce_network
 
 
 cdef inline void prepare_trapping(Atom* atom) noexcept nogil:
     """Find -d(net rate to the ground state)/d ln X_ground through the lines, for the predicted departures."""
-    cdef const double* reach = atom.reduced.reach
+    cdef const Real* reach = atom.reduced.reach
     cdef const double* to
-    cdef double conductance
+    cdef Real conductance, through_lines = real(0)
     cdef Py_ssize_t level
-    atom.predicted_neutral, atom.through_lines = atom.neutral, 0
-    for level in range(active_levels(atom) if atom.warm else 0):
-        if atom.line_rate[level] > 0:
+    for level in range(atom.levels if atom.warm else 0):
+        if has_line(atom, level):
             to = atom.branching + 3 * level
-            conductance = atom.thickness[level] * atom.conductance[level]
-            conductance /= 1 + atom.conductance[level] * atom.resistance[level]
-            atom.through_lines += conductance * atom.predicted[level] * (1 - to[0] * reach[0] - to[1] * reach[1])
+            conductance = atom.thickness[level] * atom.conductance[level] * atom.shielding[level]
+            through_lines += conductance * atom.predicted[level] * (1 - to[0] * reach[0] - to[1] * reach[1])
+    atom.traps, atom.predicted_neutral, atom.through_lines = atom.warm, atom.neutral, through_lines
 
 
-cdef inline double trapped(const Atom* atom) noexcept nogil:
+cdef inline Real emptying(const Atom* atom) noexcept nogil:
+    return atom.predicted_neutral / atom.neutral - 1 if atom.traps else real(0)
+
+
+cdef inline Real trapped(const Atom* atom) noexcept nogil:
     """The descents that the lines hold back if the ground state is fuller than was predicted."""
-    return atom.through_lines * (1 - atom.predicted_neutral / atom.neutral)
+    return -atom.through_lines * emptying(atom)
 
 
-cdef inline double trapping_factor(const Atom* atom, Py_ssize_t level) noexcept nogil:
+cdef inline Real trapped_slope(const Atom* atom) noexcept nogil:
+    """-d(trapped)/d ln X_ground."""
+    return trapped(atom) - atom.through_lines
+
+
+cdef inline Real trapping_factor(const Atom* atom, Py_ssize_t level) noexcept nogil:
     """On a line's conductance."""
-    return 1 + atom.thickness[level] * (atom.predicted_neutral / atom.neutral - 1) if atom.through_lines else 1
+    return 1 + atom.thickness[level] * emptying(atom)
 
 
-cdef inline void trap_lines(Atom* atom, const Conditions* now) noexcept nogil:
+cdef inline void trap_lines(Atom* atom) noexcept nogil:
     """Bring the network to the present X_ground."""
     cdef Py_ssize_t level
-    if atom.through_lines:
+    if atom.traps:
         for level in range(atom.levels):
-            atom.conductance[level] *= trapping_factor(atom, level)
-        reduce_network(atom, now)
+            if has_line(atom, level):
+                atom.conductance[level] *= trapping_factor(atom, level)
+        reduce_network(atom)

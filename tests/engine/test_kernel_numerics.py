@@ -10,7 +10,7 @@ from scipy.sparse import dia_array
 from scipy.special import wofz
 
 from cosmorec_plugin._engine.compiled import probes, spline
-from cosmorec_plugin._engine.plan.field import voigt_table
+from cosmorec_plugin._engine.plan.field import voigt_series
 from cosmorec_plugin._engine.plan.grid import Focus, make_grid
 
 seeded = settings(derandomize=True, max_examples=40, deadline=None, database=None)
@@ -28,12 +28,23 @@ def as_matrix(diagonals):
 @seeded
 @given(st.floats(-700, 700))
 def test_exponential(x):
-    assert probes.exponential(x) == pytest.approx(np.exp(x), rel=5e-13, abs=0)
+    assert probes.exponential(x) == pytest.approx(np.exp(x), rel=2e-13, abs=0)
+
+
+@seeded
+@given(st.floats(1e-300, 1e300) | st.floats(0.5, 2))
+def test_logarithm(x):
+    assert probes.logarithm(x) == pytest.approx(np.log(x), rel=1e-15, abs=0)
+
+
+@pytest.mark.parametrize("x", [np.nan, np.inf])
+def test_the_logarithm_hides_no_failure(x):
+    assert np.isnan(probes.logarithm(x))
 
 
 def test_voigt_profile_matches_the_faddeeva_function():
     a, x = 1e-4, np.concatenate([np.linspace(-12, 12, 1001), [30, -300]])
-    wing = np.array([probes.voigt_first_order(voigt_table(), each) for each in x])
+    wing = np.array([probes.voigt_first_order(voigt_series(), each) for each in x])
     profile = np.exp(-(x**2)) / np.sqrt(np.pi) + a / np.pi * wing
     np.testing.assert_allclose(profile, wofz(x + 1j * a).real / np.sqrt(np.pi), rtol=1e-5)
 
@@ -47,7 +58,7 @@ def test_backward_formulas_are_exact_for_polynomials(order):
 
 
 @seeded
-@given(st.integers(2, 200), st.sampled_from([2, 3]), st.integers(0, 2**32))
+@given(st.integers(1, 25).map(lambda packs: 8 * packs), st.sampled_from([2, 3]), st.integers(0, 2**32))
 def test_banded_solve_matches_scipy(size, lower, seed):
     random = np.random.default_rng(seed)
     diagonals = random.uniform(-1, 1, (2 * lower + 2, size))

@@ -8,7 +8,7 @@ from scipy import constants as si
 from scipy.integrate import trapezoid
 from support.core import PLANCK, changed, conditions_at, problem_at, relative_change
 
-from cosmorec_plugin import solve
+from cosmorec_plugin import solve, tabulate
 from cosmorec_plugin._engine import kernels
 from cosmorec_plugin._engine.compiled import probes
 from cosmorec_plugin._models import expansion
@@ -24,13 +24,14 @@ STATES = {"hydrogen": (1100, 0.85, 0.15), "helium": (2100, 0.4, 1.05)}  # z, neu
 def make_cell(species, settings, te_ratio=1.0, only_scattering=False, slowdown=1.0):
     z, neutral, x_e = STATES[species]
     problem, step = problem_at(z, settings)
-    atom = getattr(problem, species)
+    atom = getattr(problem.plan, species)
     if only_scattering:
-        atom = atom._replace(plan=dataclasses.replace(atom.plan, exit=1e-30 * atom.plan.exit))
+        atom = dataclasses.replace(atom, exit=1e-30 * atom.exit)
+    plan = dataclasses.replace(problem.plan, **{species: atom})
     curves = problem.timeline.curves._replace(ln_hubble=problem.timeline.curves.ln_hubble - np.log(slowdown))
-    problem = problem._replace(timeline=problem.timeline._replace(curves=curves), **{species: atom})
+    problem = problem._replace(timeline=problem.timeline._replace(curves=curves), plan=plan)
     cell = probes.Cell(problem, species, step, neutral, x_e, te_ratio)
-    return cell, atom.plan, atom.plan.fields[0], cell.conditions["temperature"], cell.conditions["hubble"]
+    return cell, atom, atom.fields[0], cell.conditions["temperature"], cell.conditions["hubble"]
 
 
 def bump(field, centre, width):
@@ -135,8 +136,9 @@ def test_each_vector_path_gives_the_same_history(monkeypatch, build, preset):
     z = np.geomspace(1, 1e4, 300) - 1
     expected = solve(PLANCK, preset).Xe(z)
     monkeypatch.setenv("COSMOREC_PLUGIN_KERNELS", build)
-    assert kernels.kernels().__name__.endswith(build)
-    np.testing.assert_allclose(solve(PLANCK, preset).Xe(z), expected, rtol=1e-8)
+    assert all(module.__name__.endswith(build) for module in kernels.kernels())
+    np.testing.assert_allclose(solve(PLANCK, preset).Xe(z), expected, rtol=1e-9)
+    np.testing.assert_allclose(tabulate([PLANCK], z, preset).Xe[0], expected, rtol=1e-9)
 
 
 def test_distortion_holds_one_hard_photon_for_each_atom():

@@ -9,14 +9,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import constants as c
 from ..._base.types import Array
+from ...atoms._tables import FORMAT_VERSION
 from ...settings import Settings
 from .atom import AtomPlan
+from .field import FieldPlan
 from .helium import plan_helium
 from .hydrogen import hydrogen_for, plan_hydrogen
 from .steps import step_temperatures
 
 __all__ = ["AtomPlan", "Plan", "hydrogen_for", "plan_for"]
+
+_COUPLINGS = (  # the first members of Couplings, in cython_kernels/physics/conditions.pxd
+    c.COMPTON_RATE,
+    c.THOMSON * c.SPEED_OF_LIGHT,
+    c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT**2),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +35,23 @@ class Plan:
     steps: Array  # from each node to the next
     hydrogen: AtomPlan
     helium: AtomPlan
+    tolerance: float
+    tables: str
+    """Their version, as a History reports it."""
+    couplings: tuple[float, float, float] = _COUPLINGS
+    helium_ii: tuple[float, float] = c.THERMAL_DENSITY, c.HELIUM_II_IONIZATION * c.KELVIN_PER_HERTZ
+
+    @property
+    def fields(self) -> tuple[FieldPlan, ...]:
+        return self.hydrogen.fields + self.helium.fields
 
 
 @functools.lru_cache(maxsize=8)
 def plan_for(settings: Settings) -> Plan:
     T = step_temperatures(settings.step, settings.late_step)
     steps = np.log(T[:-1] / T[1:])
-    return Plan(T, -np.log(T), np.append(steps, steps[-1]), plan_hydrogen(settings, T), plan_helium(settings, T))
+    tables = (
+        f"format {FORMAT_VERSION}, {hydrogen_for(settings).shells} shells" + ", extrapolated" * settings.infinite_shells
+    )
+    atoms = plan_hydrogen(settings, T), plan_helium(settings, T)
+    return Plan(T, -np.log(T), np.append(steps, steps[-1]), *atoms, settings.tolerance, tables)

@@ -18,6 +18,8 @@ class AtomPlan:
     excitation_temperature: float
     ionization_temperature: float
     saha_density: float
+    modes: float
+    doppler: float
     lowest_ratio: float
     ratio_step: float
     frequency: Array
@@ -39,7 +41,7 @@ class AtomPlan:
     fields: tuple[FieldPlan, ...] = ()
 
 
-def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int) -> AtomPlan:
+def plan_atom(atom: Atom, mass: float, T: Array, levels: Sequence[int], two_photon_level: int) -> AtomPlan:
     """The plan for the given levels of a table, with all their lines and no photon field. The core comes first."""
     warm = T[: steps_above(T, WARM)]
     core, satellites = atom.core(T), atom.satellites(warm)
@@ -58,6 +60,8 @@ def plan_atom(atom: Atom, T: Array, levels: Sequence[int], two_photon_level: int
         excitation_temperature=base * c.KELVIN_PER_HERTZ,
         ionization_temperature=atom.ionization_frequency * c.KELVIN_PER_HERTZ,
         saha_density=atom.saha_weight * c.THERMAL_DENSITY,
+        modes=8 * np.pi * (base / c.SPEED_OF_LIGHT) ** 3,
+        doppler=c.BOLTZMANN / (mass * c.SPEED_OF_LIGHT**2),
         lowest_ratio=LOG_RATIO[0],
         ratio_step=LOG_RATIO[1] - LOG_RATIO[0],
         frequency=frequency / base,

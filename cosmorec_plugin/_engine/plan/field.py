@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
-from scipy.interpolate import CubicHermiteSpline
 from scipy.special import dawsn
 
 from ..._base.types import Array
 from ...errors import InputError
 from ...settings import Settings
-from .grid import Focus, Grid
+from .grid import Focus, Grid, aligned, whole_packs
 
 MOST_CELLS = 20_000_000  # frequencies times steps: 160 MB
 _CORE_REACH = 25  # in core widths; beyond it a Voigt profile is its 1/x^2 wing to 0.2 %
+_VOIGT_TERMS, _VOIGT_SCALE = 20, 10
 
 LINE = np.dtype(
     [(name, np.intp) for name in ("level", "start", "stop")]
@@ -54,6 +55,7 @@ class FieldPlan:
     cube: Array
     voigt: Array
     lines: NDArray[np.void]
+    measure: Array
     wing: Array
     corrected: Array
     channels: NDArray[np.void]
@@ -61,6 +63,10 @@ class FieldPlan:
     escaping: Array
     resonant: Array
     absorption: Array
+
+    def __post_init__(self) -> None:
+        for name in "frequency", "cell", "inverse_cell", "cube", "measure", "wing", "spectrum", "absorption":
+            object.__setattr__(self, name, aligned(getattr(self, name)))
 
 
 def softening(grid: Grid, focus: Focus) -> Array:
@@ -76,7 +82,8 @@ def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Lin
             f"These settings need {grid.cell.size:,} frequencies on {len(steps):,} steps. That is {cells:,} values, "
             f"and the limit is {MOST_CELLS:,}: raise step, or the steps in frequency"
         )
-    wing = np.array([_wing(grid, line) for line in lines])
+    measure = np.array([grid.measure * grid.share_between(*line.reach) for line in lines])
+    wing = measure * [_wing(grid, line) for line in lines]
     return FieldPlan(
         first_step=steps.start,
         last_step=steps.stop,
@@ -87,38 +94,40 @@ def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Lin
         cell=grid.cell,
         inverse_cell=1 / grid.cell,
         cube=grid.frequency**3,
-        voigt=voigt_table(),
+        voigt=voigt_series(),
         lines=np.array([_record(grid, line, area) for line, area in zip(lines, wing.sum(axis=1), strict=True)], LINE),
+        measure=measure,
         wing=wing,
         corrected=np.ones((len(steps), len(lines))),
         channels=np.empty(0, CHANNEL),
         spectrum=np.empty(0),
         escaping=np.empty(0),
         resonant=np.empty(0),
-        absorption=np.empty(0),
+        absorption=np.zeros_like(grid.cell),
     )
 
 
 def _wing(grid: Grid, line: Line) -> Array:
     square = (grid.frequency - line.focus.frequency) ** 2
-    softened = square / (square**2 + (line.focus.width * line.focus.frequency) ** 4)
-    return grid.measure * softened * grid.share_between(*line.reach)
+    return square / (square**2 + (line.focus.width * line.focus.frequency) ** 4)
 
 
 def _record(grid: Grid, line: Line, wing_inside: float) -> tuple[float, ...]:
     centre, width, _ = line.focus
     red, blue = line.reach
     core = max(red, centre * (1 - _CORE_REACH * width)), min(blue, centre * (1 + _CORE_REACH * width))
-    start, stop = np.searchsorted(grid.frequency, core)
+    start, stop = whole_packs(*np.searchsorted(grid.frequency, core))
     least_width = 0.7 * np.interp(centre, grid.frequency, grid.measure)
     wing_outside = max(0.0, 1 / (centre - grid.low) - 1 / (centre - red))
     return line.level, start, stop, float(least_width), wing_inside, wing_outside
 
 
 @functools.cache
-def voigt_table() -> Array:
-    """For cython_kernels/numerics/voigt.pxd: 32 cubic pieces per unit of x, up to 8."""
-    x = np.arange(257) / 32
-    F = dawsn(x)
-    spline = CubicHermiteSpline(32 * x, 2 * (2 * x * F - 1), 4 * (F + x * (1 - 2 * x * F)) / 32)
-    return np.ascontiguousarray(spline.c[::-1].T)
+def voigt_series() -> Array:
+    """For cython_kernels/numerics/voigt.pxd. It is good to 2e-6 of the far wing."""
+
+    def scaled_wing(u: Array) -> Array:
+        x = np.sqrt(_VOIGT_SCALE * (1 + u) / (1 - u))
+        return 2 * (2 * x * dawsn(x) - 1) * (x * x + _VOIGT_SCALE)
+
+    return chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled_wing, _VOIGT_TERMS - 1))

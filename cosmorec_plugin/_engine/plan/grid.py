@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base.types import Array
 
-LANES = 4  # loops over whole vectors of this many nodes are the fastest
+_PACK = 8  # nodes in the widest Pack of cython_kernels/numerics/packs.h
 
 
 class Focus(NamedTuple):
@@ -44,6 +44,19 @@ class Grid:
         return np.clip(np.log(self.frequency / frequency) / self.cell + 0.5, 0, 1)
 
 
+def whole_packs(start: int, stop: int) -> tuple[int, int]:
+    """The range of nodes, widened to the edges of the kernels' packs."""
+    return start - start % _PACK, stop + -stop % _PACK
+
+
+def aligned(array: Array) -> Array:
+    """A copy in which no pack straddles two lines of the cache."""
+    room = np.empty(array.size + _PACK)
+    copy = room[-(room.ctypes.data // room.itemsize) % _PACK :][: array.size].reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
 def make_grid(low: float, high: float, far_step: float, foci: Sequence[Focus]) -> Grid:
     centres, widths, steps = np.array(foci).T
     centres = np.log(centres)
@@ -59,7 +72,7 @@ def make_grid(low: float, high: float, far_step: float, foci: Sequence[Focus]) -
 
     ends = np.log([low, high])
     start, stop = coordinate(ends)
-    size = LANES * max(4, math.ceil((stop - start) / LANES))
+    size = _PACK * max(2, math.ceil((stop - start) / _PACK))
     spacing = (stop - start) / size
     targets = start + spacing * (np.arange(size) + 0.5)
 

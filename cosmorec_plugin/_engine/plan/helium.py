@@ -29,7 +29,7 @@ def plan_helium(settings: Settings, T: Array) -> AtomPlan:
     }
     terms = [name.partition("^")[2] for name in atom.names]
     levels = [i for i, term in enumerate(terms) if i <= _SINGLET_S or atom.shell[i] <= last_shell[term]]
-    plan = plan_atom(atom, T, levels, two_photon_level=_SINGLET_S)
+    plan = plan_atom(atom, c.HELIUM_MASS, T, levels, two_photon_level=_SINGLET_S)
     plan.line_rate[_TRIPLET_P] *= settings.helium_intercombination
     plan = dataclasses.replace(
         plan,

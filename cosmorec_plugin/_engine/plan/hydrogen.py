@@ -11,7 +11,7 @@ from ...atoms import _tables
 from ...settings import Settings
 from .atom import AtomPlan, plan_atom
 from .field import CHANNEL, FieldPlan, Line, Processes, plan_lines, softening
-from .grid import LANES, Focus, Grid, make_grid
+from .grid import Focus, Grid, make_grid, whole_packs
 from .steps import WARM, steps_above
 
 _FIELD_OPENS = 7000.0  # K. The field itself starts when there are enough atoms.
@@ -45,7 +45,7 @@ def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
         for level, (name, shell) in enumerate(zip(atom.names, atom.shell, strict=True))
         if shell <= (settings.lyman_shells if name.endswith("p") else exact_shells)
     ]
-    plan = plan_atom(atom, T, levels, two_photon_level=0)
+    plan = plan_atom(atom, c.HYDROGEN_MASS, T, levels, two_photon_level=0)
     plan.frequency[:] = (1 - atom.shell[levels] ** -2.0) / 0.75
     published = _PUBLISHED_2S_RATE / atom.ground_rate[0]
     plan.two_photon_scale[0] = published if settings.published_2s_rate else _tables.DECAY_2S_CORRECTION
@@ -118,8 +118,8 @@ def _spectrum(grid: Grid, lines: list[Line], plan: AtomPlan, levels: list[int], 
 
 
 def _record(channel: Channel, spectrum: Array) -> tuple[int, ...]:
-    blocks = np.flatnonzero(spectrum) // LANES
-    start, stop = (LANES * blocks[0], LANES * (blocks[-1] + 1)) if blocks.size else (0, 0)
+    nodes = np.flatnonzero(spectrum)
+    start, stop = whole_packs(nodes[0], nodes[-1] + 1) if nodes.size else (0, 0)
     return channel.level, start, stop, channel.stimulated, channel.decay
 
 

@@ -1,59 +1,13 @@
-"""Backward differentiation on uneven steps, and Newton's method for the implicit equations that it gives."""
+"""Newton's method for a few implicit equations, with their Jacobian from differences."""
 
 from libc.math cimport fabs
 
+from numerics.multistep cimport MAX_UNKNOWNS
+
 cdef enum:
-    MAX_ORDER = 5
-    MAX_UNKNOWNS = 4
     MAX_ITERATIONS = 60
 
 ctypedef bint (*Residual)(void* context, const double* unknowns, double* out) noexcept nogil
-
-
-cdef struct Formula:
-    int order
-    double derivative[MAX_ORDER + 1]  # dy/dt now = sum of derivative[p] * (y p steps ago)
-    double predictor[MAX_ORDER + 1]  # y now is about the sum over p >= 1 of predictor[p] * (y p steps ago)
-
-
-cdef inline Formula backward_formula(const double* now, int order) noexcept nogil:
-    """The weights from Lagrange's polynomial through the times now[0], now[-1], ..., now[-order]."""
-    cdef Formula formula
-    cdef double numerator, denominator, inverse_lag
-    cdef int p, q
-    formula.order = order
-    formula.derivative[0] = 0
-    for p in range(1, order + 1):
-        numerator = denominator = 1
-        for q in range(1, order + 1):
-            if q != p:
-                numerator *= now[0] - now[-q]
-                denominator *= now[-p] - now[-q]
-        inverse_lag = 1 / (now[0] - now[-p])
-        formula.predictor[p] = numerator / denominator
-        formula.derivative[p] = -formula.predictor[p] * inverse_lag
-        formula.derivative[0] += inverse_lag
-    return formula
-
-
-cdef inline double combine_past(const double* weights, int order, const double* now, Py_ssize_t stride) noexcept nogil:
-    cdef double total = 0
-    cdef int p
-    for p in range(1, order + 1):
-        total += weights[p] * now[-p * stride]
-    return total
-
-
-cdef inline double third_derivative(const double* now, const double* y, Py_ssize_t stride) noexcept nogil:
-    """Of the cubic through the newest four values."""
-    cdef double table[4]
-    cdef int p, span
-    for p in range(4):
-        table[p] = y[-p * stride]
-    for span in range(1, 4):
-        for p in range(4 - span):
-            table[p] = (table[p] - table[p + 1]) / (now[-p] - now[-p - span])
-    return 6 * table[0]
 
 
 cdef inline void invert(double matrix[MAX_UNKNOWNS][MAX_UNKNOWNS], int n) noexcept nogil:

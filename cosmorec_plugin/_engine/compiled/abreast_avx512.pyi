@@ -1,0 +1,2 @@
+from .abreast_portable import LANES as LANES
+from .abreast_portable import run as run

@@ -1,0 +1,6 @@
+from ..._base.types import Array
+from ..problem import Problem
+
+LANES: int
+
+def run(problems: list[Problem]) -> list[Array | None]: ...

@@ -1,0 +1,110 @@
+"""The implicit rate equations of a gas that only the blackbody acts on, and Newton's method for them.
+
+Their slopes are written out, which takes half the time of differences. They leave out what is small (He III's answer
+to X_e, and helium's to T_e): that slows the iteration a little, and does not move the root.
+"""
+
+from numerics.lanes cimport Flags, Real, any_of, fabs, flags, greater, less, lesser, real, where
+from physics.atom cimport Atom, Drive, capture_coefficient, no_drive
+from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, ion_growth, set_state
+from physics.plasma cimport compton_rate, electron_dilution, ionization_rate, logit_rate, particles, temperature_rate
+from physics.trapping cimport trapped, trapped_slope
+
+cdef enum:
+    QUIET_UNKNOWNS = HELIUM + 1
+    MOST_ITERATIONS = 60
+
+
+cdef struct Equation:
+    Real residual  # the rate of an unknown, less its growth by the multistep formula
+    Real slope[<int>QUIET_UNKNOWNS]
+
+
+cdef inline void add_electrons(Equation* equation, const Gas* gas, Real slope) noexcept nogil:
+    """The equation's slope in X_e, as slopes in the two logits."""
+    equation.slope[HYDROGEN] += slope * gas.hydrogen.ionized * gas.hydrogen.neutral
+    equation.slope[HELIUM] += slope * gas.helium_ratio * gas.helium.ionized * gas.helium.neutral
+
+
+cdef inline Equation ionization_equation(
+    const Gas* gas, const Atom* atom, Real share, const Real* y, int unknown
+) noexcept nogil:
+    """`share` is that of the ions which can recombine."""
+    cdef Drive none = no_drive()
+    cdef Real scale = logit_rate(gas, atom, real(1)), ions = share * atom.ionized
+    cdef Real rate = scale * (ionization_rate(gas, atom, &none, ions) + trapped(atom))
+    cdef Real capture = scale * capture_coefficient(atom) * gas.now.density * ions
+    cdef Equation equation = Equation(rate - growth(gas, y, unknown), [real(0), real(0), real(0)])
+    equation.slope[TEMPERATURE] = -capture * gas.now.x_e * atom.capture_slope
+    equation.slope[unknown] = (
+        scale * (trapped_slope(atom) - atom.reduced.release * atom.neutral) * atom.ionized
+        - capture * gas.now.x_e * atom.neutral
+        + rate * (atom.ionized - atom.neutral)
+        - gas.weight
+    )
+    add_electrons(&equation, gas, -capture)
+    return equation
+
+
+cdef inline Equation temperature_equation(const Gas* gas, const Real* y) noexcept nogil:
+    """Helium recombines while Compton scattering holds T_e at T_gamma, so its electrons do not dilute the heat."""
+    cdef const Atom* atom = &gas.hydrogen
+    cdef Real dilution = electron_dilution(real(0), ion_growth(gas, atom, y, HYDROGEN), atom.capture_slope)
+    cdef Real rate = temperature_rate(gas, real(0), dilution), scale = 1 / (gas.now.hubble * particles(gas))
+    cdef Real coupling = scale * compton_rate(gas) * (1 / gas.now.te_ratio)
+    cdef Equation equation = Equation(rate - growth(gas, y, TEMPERATURE), [real(0), real(0), real(0)])
+    cdef Real each = electron_dilution(real(0), gas.now.hubble * atom.ionized * atom.neutral, atom.capture_slope)
+    equation.slope[HYDROGEN] = -scale * (each * gas.weight + dilution * (atom.neutral - atom.ionized))
+    equation.slope[TEMPERATURE] = -coupling * gas.now.x_e - gas.weight
+    add_electrons(&equation, gas, -coupling * gas.te_excess - (rate + 1) * scale * gas.now.hubble)
+    return equation
+
+
+cdef inline Equation helium_equation(const Gas* gas, const Real* y) noexcept nogil:
+    """Divided by its own slope. Where helium has faded, it asks for no change."""
+    cdef Equation equation = ionization_equation(gas, &gas.helium, gas.singly_ionized, y, HELIUM)
+    cdef Real scale = 1 / equation.slope[HELIUM]
+    equation.residual = where(gas.faded, 0, scale * equation.residual)
+    equation.slope[HYDROGEN] = where(gas.faded, 0, scale * equation.slope[HYDROGEN])
+    return equation
+
+
+cdef inline void eliminate_helium(Equation* equation, const Equation* helium) noexcept nogil:
+    equation.residual -= equation.slope[HELIUM] * helium.residual
+    equation.slope[HYDROGEN] -= equation.slope[HELIUM] * helium.slope[HYDROGEN]
+
+
+cdef inline void find_change(const Gas* gas, const Real* y, Real* change) noexcept nogil:
+    cdef Equation first = ionization_equation(gas, &gas.hydrogen, real(1), y, HYDROGEN)
+    cdef Equation second = temperature_equation(gas, y)
+    cdef Equation helium = Equation(real(0), [real(0), real(0), real(0)])
+    if gas.unknowns > HELIUM:
+        helium = helium_equation(gas, y)
+    eliminate_helium(&first, &helium)
+    eliminate_helium(&second, &helium)
+    cdef Real scale = 1 / (
+        first.slope[HYDROGEN] * second.slope[TEMPERATURE] - first.slope[TEMPERATURE] * second.slope[HYDROGEN]
+    )
+    change[HYDROGEN] = scale * (first.slope[TEMPERATURE] * second.residual - second.slope[TEMPERATURE] * first.residual)
+    change[TEMPERATURE] = scale * (second.slope[HYDROGEN] * first.residual - first.slope[HYDROGEN] * second.residual)
+    change[HELIUM] = -helium.residual - helium.slope[HYDROGEN] * change[HYDROGEN]
+
+
+cdef inline Flags solve_quiet(Gas* gas, Real* y, double tolerance, Flags wanted) noexcept nogil:
+    """From the gas in the state `y`, which both follow the iteration. Returns where it has failed."""
+    cdef Real change[<int>QUIET_UNKNOWNS]
+    cdef Real size
+    cdef Flags failed = flags(False)
+    cdef int i
+    for _ in range(MOST_ITERATIONS):
+        find_change(gas, y, change)
+        size = real(0)
+        for i in range(<int>QUIET_UNKNOWNS):
+            y[i] += where(wanted, lesser(greater(change[i], -1), 1), 0)
+            size += fabs(change[i])
+        set_state(gas, y)
+        failed |= wanted & ~less(size, 1e300)
+        wanted &= ~failed & less(tolerance, size)
+        if not any_of(wanted):
+            break
+    return failed | wanted

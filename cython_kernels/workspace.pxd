@@ -1,0 +1,104 @@
+"""The working memory of a march. It is held only while the march runs, so the next one finds it in the cache."""
+
+from libc.string cimport memcpy
+
+from numerics.arena cimport Arena, doubles, reserve, zeros
+from numerics.banded cimport NARROW, WIDE, scratch_size
+from numerics.interpolation cimport Table
+from numerics.lanes cimport LANES, NODES, Pair, Real, Shared, real
+from numerics.packs cimport Pack
+from numerics.stencils cimport GHOSTS
+from physics.atom cimport EMITTER_ORDER, Atom, Rates
+from physics.field cimport FIELD_ORDER, Broad, Core, Field, Line, LineState
+from physics.stepping cimport March, owner_of
+
+
+cdef inline Real* reals(Arena* arena, Py_ssize_t count) noexcept nogil:
+    return <Real*>zeros(arena, count * LANES)
+
+
+cdef inline Pack* packs(Arena* arena, Py_ssize_t nodes) noexcept nogil:
+    """Not cleared."""
+    return <Pack*>doubles(arena, nodes * LANES)
+
+
+cdef inline void* ghosted(Arena* arena, Py_ssize_t nodes, Py_ssize_t each) noexcept nogil:
+    """For a stencil to read beyond the ends."""
+    cdef double* piece = zeros(arena, (nodes + 2 * GHOSTS) * each)
+    return piece + <int>GHOSTS * each if piece else NULL
+
+
+cdef inline void allocate_row(Table* table, Arena* arena) noexcept nogil:
+    table.scratch = doubles(arena, table.width)
+
+
+cdef inline void allocate_atom(Atom* atom, Arena* arena) noexcept nogil:
+    cdef Rates* rates = &atom.rates
+    cdef Table* tables[9]
+    cdef Py_ssize_t k, levels = atom.levels
+    atom.line_rate, atom.two_photon_scale = reals(arena, levels), reals(arena, levels)
+    atom.conductance, atom.offset, atom.feeding = reals(arena, levels), reals(arena, levels), reals(arena, levels)
+    atom.emitters, atom.predicted = reals(arena, (1 + EMITTER_ORDER) * levels), reals(arena, levels)
+    atom.thickness, atom.shielding = reals(arena, levels), reals(arena, levels)
+    tables[:] = [
+        &rates.coupling, &rates.two_photon, &rates.ionization, &rates.ln_recombination,
+        &rates.boltzmann, &rates.exit, &rates.resistance, &rates.slope, &rates.branching,
+    ]
+    for k in range(9):
+        allocate_row(tables[k], arena)
+
+
+cdef inline void allocate_profiles(Field* field, Arena* arena) noexcept nogil:
+    cdef Py_ssize_t k, profiles = field.line_count + field.channel_count
+    cdef const Line* line
+    field.states = <LineState*>reserve(arena, field.line_count * sizeof(LineState))
+    field.broad = <Broad*>reserve(arena, profiles * sizeof(Broad))
+    field.shapes = <Shared*>zeros(arena, profiles * field.size)
+    if arena.exhausted:
+        return
+    memcpy(field.shapes, field.wing, field.line_count * field.size * sizeof(double))
+    for k in range(field.line_count):
+        line = &field.lines[k]
+        field.broad[k].area, field.states[k].width = line.wing_inside + line.wing_outside, real(0)
+        field.states[k].core = <Core*>reserve(arena, (line.stop - line.start) // NODES * sizeof(Core))
+
+
+cdef inline void allocate_thomson_kernel(Field* field, Arena* arena) noexcept nogil:
+    field.kernel.below = <Shared*>ghosted(arena, field.size, 1)
+    field.kernel.above = <Shared*>ghosted(arena, field.size, 1)
+    field.link = <Shared*>ghosted(arena, field.size, 1)
+    field.wide_band = packs(arena, 2 * WIDE * field.size)
+
+
+cdef inline void allocate_field(Field* field, const Atom* atom, Arena* arena) noexcept nogil:
+    """It keeps the photons of as few steps as it needs."""
+    cdef Py_ssize_t size = field.size
+    field.emitters, field.steps_kept = atom.predicted, FIELD_ORDER + 1
+    field.photons, field.growth = packs(arena, field.steps_kept * size), <Pack*>reals(arena, size)
+    field.wien, field.capacity = <Shared*>doubles(arena, size), <Shared*>ghosted(arena, size, 1)
+    field.spare = <Shared*>ghosted(arena, size, 1)
+    field.departure, field.response, field.scattering = packs(arena, size), packs(arena, size), packs(arena, size)
+    field.work, field.tilt = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
+    field.near, field.far = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
+    field.band, field.scratch = packs(arena, 2 * NARROW * size), <Pair*>reals(arena, scratch_size(size))
+    if field.thomson_kernel:
+        allocate_thomson_kernel(field, arena)
+    allocate_row(&field.escaping_table, arena)
+    allocate_row(&field.corrected_table, arena)
+    allocate_row(&field.resonant_table, arena)
+    allocate_profiles(field, arena)
+
+
+cdef inline bint allocate(March* march, Arena* arena) noexcept nogil:
+    """Make a bound march ready to run, with fields of its own. False if there is no memory."""
+    cdef Field* fields = <Field*>reserve(arena, march.field_count * sizeof(Field))
+    cdef int f
+    if fields == NULL:
+        return False
+    march.fields = <Field*>memcpy(fields, march.fields, march.field_count * sizeof(Field))
+    allocate_atom(&march.gas.hydrogen, arena)
+    allocate_atom(&march.gas.helium, arena)
+    allocate_row(&march.mixing.log_gain, arena)
+    for f in range(march.field_count):
+        allocate_field(&fields[f], owner_of(march, f), arena)
+    return not arena.exhausted
