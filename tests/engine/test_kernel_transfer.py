@@ -109,8 +109,8 @@ def test_sobolev_limit(species, level):
     if species == "helium":
         z, neutral, x_e = STATES[species]
         problem, step = problem_at(z, changed(settings, helium_feedback=False))
-        plan = dataclasses.replace(problem.helium.plan, fields=problem.helium.plan.fields[1:])
-        problem = problem._replace(helium=problem.helium._replace(plan=plan))
+        plan = dataclasses.replace(problem.plan.helium, fields=problem.plan.helium.fields[1:])
+        problem = problem._replace(plan=dataclasses.replace(problem.plan, helium=plan))
         cell, field = probes.Cell(problem, species, step, neutral, x_e), plan.fields[0]
     sobolev = cell.escape_conductances()[level]
     _, rates = cell.transfer(np.eye(plan.weight.size)[level], np.zeros_like(field.cell), 1e9)

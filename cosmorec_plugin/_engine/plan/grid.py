@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.types import Array
 
 _PACK = 8  # nodes in the widest Pack of cython_kernels/numerics/packs.h
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 class Focus(NamedTuple):
@@ -58,26 +59,28 @@ def aligned(array: Array) -> Array:
 
 
 def make_grid(low: float, high: float, far_step: float, foci: Sequence[Focus]) -> Grid:
+    """The lines' demands add in quadrature, since the nodes that one asks for serve its neighbours too."""
     centres, widths, steps = np.array(foci).T
-    centres = np.log(centres)
+    centres, ends = np.log(centres), np.log([low, high])
     reaches = np.maximum(3 * far_step / steps, 2 * widths)  # beyond, the even spacing is fine enough
 
-    def coordinate(x: Array) -> Array:
-        distance = x[:, None] - centres
-        return x / far_step + (np.arcsinh(distance / widths) - np.arcsinh(distance / reaches)) @ (1 / steps)
-
     def density(x: Array) -> Array:
-        distance = x[:, None] - centres
-        return 1 / far_step + (1 / np.hypot(distance, widths) - 1 / np.hypot(distance, reaches)) @ (1 / steps)
+        square = (x[..., None] - centres) ** 2
+        demands = ((square + widths**2) ** -0.5 - (square + reaches**2) ** -0.5) / steps
+        return 1 / far_step + np.linalg.norm(demands, axis=-1)
 
-    ends = np.log([low, high])
-    start, stop = coordinate(ends)
-    size = _PACK * max(2, math.ceil((stop - start) / _PACK))
-    spacing = (stop - start) / size
-    targets = start + spacing * (np.arange(size) + 0.5)
+    def distance(start: Array, stop: Array) -> Array:
+        half = (stop - start) / 2
+        return half * (density(start[:, None] + np.outer(half, 1 + _GAUSS_NODES)) @ _GAUSS_WEIGHTS)
 
-    samples = np.sort((centres + widths * np.sinh(np.linspace(-13, 13, 131))[:, None]).ravel())
-    x = np.interp(targets, coordinate(samples), samples)
-    for _ in range(4):
-        x -= (coordinate(x) - targets) / density(x)
+    samples = (centres + widths * np.sinh(np.linspace(-13, 13, 131))[:, None]).ravel()
+    samples = np.union1d(samples.clip(*ends), ends)
+    coordinate = np.append(0, np.cumsum(distance(samples[:-1], samples[1:])))
+    size = _PACK * max(2, math.ceil(coordinate[-1] / _PACK))
+    spacing = coordinate[-1] / size
+    targets = spacing * (np.arange(size) + 0.5)
+
+    x, below = np.interp(targets, coordinate, samples), np.searchsorted(coordinate, targets) - 1
+    for _ in range(3):
+        x -= (coordinate[below] + distance(samples[below], x) - targets) / density(x)
     return Grid(np.exp(x), spacing / density(x), low, high)
