@@ -19,6 +19,10 @@ from .settings import Settings, _describe
 __all__ = ["History"]
 
 
+def _redshift(z: ArrayLike) -> Array | float:
+    return z if type(z) is float and 0 <= z < math.inf else check.array("z", z, 0)
+
+
 def _log_a(z: ArrayLike) -> Array:
     return -np.log1p(check.array("z", z, 0))
 
@@ -79,18 +83,13 @@ class History:
         self._cosmology, self._settings, self._versions = state["cosmology"], state["settings"], state["versions"]
         self._solution, self._warnings = stored_form.solution_from(state["arrays"]), state.get("warnings", {})
 
-    def _column(self, name: str, z: ArrayLike) -> Array | float:
-        if type(z) is float and 0 <= z < math.inf:  # NumPy's checks would take longer than the rest
-            return self._solution.value(name, -np.log1p(z))
-        return self._solution.at(name, _log_a(z))
-
     def Xe(self, z: ArrayLike) -> Any:
         """Free electrons per hydrogen nucleus."""
-        return np.exp(self._column("ln_xe", z))
+        return self._solution.exp_at("ln_xe", _redshift(z))
 
     def Te(self, z: ArrayLike) -> Any:
         """The temperature of the electrons and the gas, in K."""
-        return np.exp(self._column("ln_te_ratio", z)) * self.cosmology.TCMB * (1 + np.asarray(z, dtype=float))
+        return self._solution.exp_at("ln_te_ratio", _redshift(z), self._cosmology.TCMB, stretched=True)
 
     def ion(self, name: str, z: ArrayLike) -> Any:
         """The abundance of `HI`, `HII`, `HeI`, `HeII` or `HeIII`."""

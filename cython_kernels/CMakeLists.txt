@@ -13,7 +13,8 @@ if(NOT MSVC)
 endif()
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   # The long loops are in packs already. The short ones are fastest when they are unrolled, and left scalar.
-  set(TUNING -fno-tree-vectorize -fno-tree-loop-distribute-patterns --param=max-completely-peeled-insns=2000)
+  set(TUNING -fno-tree-vectorize -fno-tree-loop-distribute-patterns -fno-predictive-commoning
+             --param=max-completely-peeled-insns=2000 -fschedule-insns -fsched-pressure)
 endif()
 
 set(DIRECTIVES "language_level=3,cdivision=True,cpow=True,wraparound=False")
@@ -64,7 +65,7 @@ endfunction()
 add_march(portable)
 if(NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_march(avx2 -mavx2 -mfma)
-  add_march(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
+  add_march(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=icelake-server)
 endif()
 
 install(DIRECTORY ../tables DESTINATION cosmorec_plugin FILES_MATCHING PATTERN "*.npz")

@@ -80,10 +80,10 @@ def solve_band(diagonals, first, second, Py_ssize_t repeats=1):
 def transport_band(carried, conductivity, tilt):
     """The 6 diagonals of -d(carried f)/ds - d/ds [conductivity d(tilt f)/ds]."""
     cdef Py_ssize_t i, size = len(carried)
-    carried, root, tilt, near, far = (np.pad(each, GHOSTS) for each in (carried, conductivity**0.5, tilt, tilt, tilt))
+    carried, far, near, tilt = (np.pad(each, GHOSTS) for each in (carried, conductivity**0.5, tilt, tilt))
     blocks = np.empty(6 * size)
     cdef Pack* band = <Pack*>values(blocks, 1)
-    link_neighbours(inside(root), inside(near), inside(far), size // WIDTH)
+    link_neighbours(inside(near), inside(far), size // WIDTH)
     for i in range(size // WIDTH):
         set_advection(block(band, NARROW, i), 1, <Shared*>inside(carried) + i)
         add_diffusion(block(band, NARROW, i), inside(near) + i, inside(far) + i, inside(tilt) + i)

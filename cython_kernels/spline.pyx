@@ -1,12 +1,12 @@
 """Splines for Python, without the cost of SciPy's checks."""
 
-from libc.math cimport fabs
+from libc.math cimport exp, fabs, log
 
 import numpy as np
 
 from buffers cimport fitted_cubic, values
 from numerics.packs cimport plain_exp
-from numerics.piecewise cimport Cubic, cubic_value, find_piece
+from numerics.piecewise cimport Cubic, cubic_value, find_piece, find_piece_near
 
 
 def coefficients(x, y):
@@ -21,27 +21,45 @@ cdef inline Cubic cubic_of(knots, fitted) except *:
     return Cubic(pieces, values(knots, pieces + 1), values(fitted, 4 * pieces))
 
 
-def value(knots, fitted, double x):
-    """What `evaluate` gives for one number."""
-    cdef Cubic spline = cubic_of(knots, fitted)
+cdef inline double follow(const Cubic* spline, Py_ssize_t* piece, double x) noexcept nogil:
+    """The search starts at the last piece. Before the first knot, the first value holds."""
     x = max(x, spline.knots[0])
-    return cubic_value(&spline, find_piece(&spline, x), x)
+    piece[0] = find_piece_near(spline, piece[0], x)
+    return cubic_value(spline, piece[0], x)
 
 
 def evaluate(knots, fitted, x):
-    """At a contiguous array x. Before the first knot, the first value holds."""
+    """At a contiguous array x."""
     cdef Cubic spline = cubic_of(knots, fitted)
     cdef Py_ssize_t i, piece = 0, size = x.size
     result = np.empty_like(x)
     cdef const double* given = values(x, size)
     cdef double* out = values(result, size)
-    cdef double at
     for i in range(size):
-        at = max(given[i], spline.knots[0])
-        if not spline.knots[piece] <= at < spline.knots[piece + 1]:
-            piece = find_piece(&spline, at)
-        out[i] = cubic_value(&spline, piece, at)
+        out[i] = follow(&spline, &piece, given[i])
     return result
+
+
+def at_redshift(knots, fitted, z, double scale, bint stretched):
+    """scale exp(spline at ln a), times 1 + z if `stretched`. z >= 0 is a float or a contiguous array."""
+    cdef Cubic spline = cubic_of(knots, fitted)
+    cdef Py_ssize_t i, piece = 0, size = 1
+    cdef double number, result = 0
+    cdef const double* given = &number
+    cdef double* out = &result
+    results = None
+    if isinstance(z, float):
+        number = z
+    else:
+        results, size = np.empty_like(z), z.size
+        given, out = values(z, size), values(results, size)
+    for i in range(size):
+        out[i] = -log(1 + given[i])
+    for i in range(size):
+        out[i] = follow(&spline, &piece, out[i])
+    for i in range(size):
+        out[i] = exp(out[i]) * scale * (1 + given[i] * stretched)
+    return np.float64(result) if results is None else results[()]
 
 
 cdef inline double integrand(const Cubic* spline, Py_ssize_t piece, double power, double x) noexcept nogil:
@@ -53,7 +71,7 @@ cdef inline double area(const Cubic* spline, Py_ssize_t piece, double power, dou
     cdef double middle = (low + high) / 2, reach = 0.3872983346207417 * (high - low)
     cdef double sides = integrand(spline, piece, power, middle - reach)
     sides += integrand(spline, piece, power, middle + reach)
-    return (high - low) * (5 * sides + 8 * integrand(spline, piece, power, middle)) / 18
+    return (high - low) * (5 * sides + 8 * integrand(spline, piece, power, middle)) * (1. / 18)
 
 
 def lower_limit(knots, fitted, double power, double wanted):

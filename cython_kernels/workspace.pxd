@@ -77,9 +77,10 @@ cdef inline void allocate_field(Field* field, const Atom* atom, Arena* arena) no
     field.photons, field.growth = packs(arena, field.steps_kept * size), <Pack*>reals(arena, size)
     field.wien, field.capacity = <Shared*>doubles(arena, size), <Shared*>ghosted(arena, size, 1)
     field.spare = <Shared*>ghosted(arena, size, 1)
-    field.departure, field.response, field.scattering = packs(arena, size), packs(arena, size), packs(arena, size)
+    field.departure, field.response = packs(arena, size), packs(arena, size)
     field.work, field.tilt = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
     field.near, field.far = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
+    field.scattering = field.far
     field.band, field.scratch = packs(arena, 2 * NARROW * size), <Pair*>reals(arena, scratch_size(size))
     if field.thomson_kernel:
         allocate_thomson_kernel(field, arena)

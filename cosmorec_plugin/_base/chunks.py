@@ -14,7 +14,7 @@ from . import validation as check
 
 Result = TypeVar("Result")
 
-THREAD_CHUNK, _EXECUTOR_CHUNK = 16, 400
+THREAD_CHUNK, _EXECUTOR_CHUNK = 32, 400
 _FEWEST_CHUNKS = 16  # for each thread, or for an executor, so that the work is shared evenly
 _EXECUTOR_WINDOW = 512  # chunks under way at once
 
@@ -67,7 +67,8 @@ class Pool:
 
     def _chunks(self, points: Iterable[Any], total: int | None, grain: int) -> Iterator[list[Any]]:
         largest, shares = (_EXECUTOR_CHUNK, 1) if self._executor else (THREAD_CHUNK, self._threads)
-        size = largest if total is None else min(largest, 1 + total // (_FEWEST_CHUNKS * shares))
+        fewest = _FEWEST_CHUNKS * shares if self._executor or shares > 1 else 1
+        size = largest if total is None else min(largest, 1 + total // fewest)
         if total and total >= grain * shares:
             size += -size % grain
         remaining = iter(points)

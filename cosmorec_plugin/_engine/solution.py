@@ -1,7 +1,7 @@
 """The numbers behind a History: smooth columns on a grid in ln a, and the photon field."""
 
-import functools
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline, PPoly
@@ -52,30 +52,37 @@ class Solution:
     spectrum: Spectrum | None = None
     _fits: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
 
-    @functools.cached_property
-    def _knots(self) -> Array:
-        return np.ascontiguousarray(self.log_a)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "log_a", np.ascontiguousarray(self.log_a))
+
+    def fit(self, values: Array) -> Array:
+        """The coefficients of the spline through values on the knots."""
+        return spline.coefficients(self.log_a, np.ascontiguousarray(values))
 
     def _fit(self, name: str) -> Array:
         if name not in self._fits:
-            self._fits[name] = spline.coefficients(self._knots, np.ascontiguousarray(self.columns[name]))
+            self._fits[name] = self.fit(self.columns[name])
         return self._fits[name]
 
     def curve(self, name: str) -> PPoly:
         """A column as a function of ln a, with two continuous derivatives."""
-        return PPoly.construct_fast(self._fit(name), self._knots)
+        return PPoly.construct_fast(self._fit(name), self.log_a)
 
     def at(self, name: str, log_a: Array) -> Array:
         """The same curve, held at its first value before the first knot."""
-        return spline.evaluate(self._knots, self._fit(name), np.asarray(log_a, order="C"))
+        return spline.evaluate(self.log_a, self._fit(name), np.asarray(log_a, order="C"))
 
-    def value(self, name: str, log_a: float) -> float:
-        """What `at` gives for one number."""
-        return spline.value(self._knots, self._fit(name), log_a)
+    def exp_at(self, name: str, z: Array | float, scale: float = 1.0, stretched: bool = False) -> Any:
+        """`scale` times the exponential of that, at z >= 0, and times 1 + z if `stretched`."""
+        z = z if isinstance(z, float) else np.asarray(z, order="C")
+        return spline.at_redshift(self.log_a, self._fit(name), z, scale, stretched)
 
     def lower_limit(self, exponent: Array, power: float, wanted: float) -> float | None:
-        """The ln a from which the integral of a^power exp(exponent) d ln a up to today is `wanted`, if there is one."""
-        return spline.lower_limit(self._knots, spline.coefficients(self._knots, exponent), power, wanted)
+        """The ln a from which the integral of a^power exp(exponent) d ln a up to today is `wanted`, if there is one.
+
+        `exponent` is from `fit`.
+        """
+        return spline.lower_limit(self.log_a, exponent, power, wanted)
 
     def on_knots(self, log_a: Array) -> "Solution":
         values = CubicSpline(self.log_a, np.array(list(self.columns.values())), axis=1)(log_a)

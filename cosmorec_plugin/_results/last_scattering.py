@@ -83,15 +83,21 @@ class LastScattering:
             )
         return z
 
-    def _unit_depth(self, power: float, unit: float) -> float | None:
-        """The redshift at which the integral of a^power d tau reaches `unit`. None if that is before the first knot."""
-        cosmology, columns = self._cosmology, self._solution.columns
-        if not self._rate_today:
-            return None
-        exponent, wanted = columns["ln_xe"] - columns["ln_hubble"], unit / self._rate_today
+    @functools.cached_property
+    def _exponent(self) -> Array:
+        """The spline of ln(X_e/H), with any drift of the cross-section."""
+        columns = self._solution.columns
+        exponent = columns["ln_xe"] - columns["ln_hubble"]
         if "ln_me" in columns:
             exponent += 2 * (columns["ln_alpha"] - columns["ln_me"])
-        else:
-            wanted *= (cosmology.me_ratio / cosmology.alpha_ratio) ** 2
-        log_a = self._solution.lower_limit(exponent, power - 3, wanted)
+        return self._solution.fit(exponent)
+
+    def _unit_depth(self, power: float, unit: float) -> float | None:
+        """The redshift at which the integral of a^power d tau reaches `unit`. None if that is before the first knot."""
+        if not self._rate_today:
+            return None
+        wanted = unit / self._rate_today
+        if "ln_me" not in self._solution.columns:
+            wanted *= (self._cosmology.me_ratio / self._cosmology.alpha_ratio) ** 2
+        log_a = self._solution.lower_limit(self._exponent, power - 3, wanted)
         return None if log_a is None else math.expm1(-log_a)

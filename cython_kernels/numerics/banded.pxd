@@ -30,38 +30,53 @@ cdef inline Real* entry(const Pack* band, int reach, size_t row, int offset) noe
     return <Real*>(block(band, reach, row // <size_t>NODES) + offset) + row % <size_t>NODES
 
 
-cdef inline Pair both_ends(const Pack* x, Py_ssize_t size, Py_ssize_t i) noexcept nogil:
-    return pair((<const Real*>x)[i], (<const Real*>x)[size - 1 - i])
+cdef struct Front:
+    # Where the elimination stands, at the top and at the bottom
+    const Real* entries[2]  # on the main diagonal
+    const Real* first[2]
+    const Real* second[2]
+    Pair scale  # the last row's: one over its pivot,
+    Pair undivided  # and its next entry before the division
+
+
+cdef inline void eliminate_row(Front* front, int reach, int k, Pair* out) noexcept nogil:
+    """The row k in from the front. Its pivot comes from the undivided row, which shortens the wait by one product."""
+    cdef Pair entries[2 * WIDE + 1]
+    cdef Pair* row = entries + reach
+    cdef Pair first = pair(front.first[0][k], front.first[1][-k]), second = pair(front.second[0][k], front.second[1][-k])
+    cdef Pair pivot
+    cdef const Pair* earlier
+    cdef int d, q
+    for d in range(-reach, reach + 1):
+        row[d] = pair(
+            front.entries[0][k + d * NODES] if d > -reach else real(0),
+            front.entries[1][-k - d * NODES] if d < reach else real(0),
+        )
+    for d in range(-reach, 0):
+        earlier, pivot = out + d * ROW, row[0]
+        first, second = minus_product(first, row[d], earlier[0]), minus_product(second, row[d], earlier[1])
+        for q in range(reach):
+            row[d + 1 + q] = minus_product(row[d + 1 + q], row[d], earlier[2 + q])
+    front.scale = pair_inverse(minus_product(pivot, pair_product(row[-1], front.undivided), front.scale))
+    front.undivided = row[1]
+    out[0], out[1] = pair_product(front.scale, first), pair_product(front.scale, second)
+    for q in range(reach):
+        out[2 + q] = pair_product(front.scale, row[1 + q])
 
 
 cdef inline void eliminate(const Pack* band, int reach, Py_ssize_t size, Sides given, Pair* rows) noexcept nogil:
-    """To a unit triangle on either side. The `reach` rows before rows[0] must be zero.
-
-    Each pivot comes from the last row as it was before its division, which shortens the wait by one product.
-    """
-    cdef Pair entries[2 * WIDE + 1]
-    cdef Pair* row = entries + reach
-    cdef Pair zero = pair(real(0), real(0))
-    cdef Pair first, second, pivot, scale = zero, undivided = zero
-    cdef const Pair* earlier
-    cdef Py_ssize_t i
-    cdef int d, q
-    for i in range(size // 2):
-        for d in range(-reach, reach + 1):
-            row[d] = pair(
-                entry(band, reach, i, d)[0] if d > -reach else real(0),
-                entry(band, reach, size - 1 - i, -d)[0] if d < reach else real(0),
-            )
-        first, second = both_ends(given.first, size, i), both_ends(given.second, size, i)
-        for d in range(-reach, 0):
-            earlier, pivot = rows + (i + d) * ROW, row[0]
-            first, second = minus_product(first, row[d], earlier[0]), minus_product(second, row[d], earlier[1])
-            for q in range(reach):
-                row[d + 1 + q] = minus_product(row[d + 1 + q], row[d], earlier[2 + q])
-        scale, undivided = pair_inverse(minus_product(pivot, pair_product(row[-1], undivided), scale)), row[1]
-        rows[i * ROW], rows[i * ROW + 1] = pair_product(scale, first), pair_product(scale, second)
-        for q in range(reach):
-            rows[i * ROW + 2 + q] = pair_product(scale, row[1 + q])
+    """To a unit triangle on either side. The `reach` rows before rows[0] must be zero."""
+    cdef Front front
+    cdef Py_ssize_t top, bottom, stride
+    cdef int k, together = min(<int>NODES, 4)  # rows that always lie in one block
+    front.scale = front.undivided = pair(real(0), real(0))
+    for stride in range(size // (2 * together)):
+        top, bottom = stride * together, size - 1 - stride * together
+        front.entries[:] = [entry(band, reach, top, 0), entry(band, reach, bottom, 0)]
+        front.first[:] = [<Real*>given.first + top, <Real*>given.first + bottom]
+        front.second[:] = [<Real*>given.second + top, <Real*>given.second + bottom]
+        for k in range(together):
+            eliminate_row(&front, reach, k, rows + (top + k) * ROW)
 
 
 cdef inline void join(const Pair* last_rows, int reach, Real matrix[2 * WIDE][2 * WIDE + 2]) noexcept nogil:
@@ -126,7 +141,7 @@ cdef inline Py_ssize_t scratch_size(Py_ssize_t size) noexcept nogil:
 cdef inline void solve_band(
     const Pack* band, int reach, Py_ssize_t size, Sides given, Sides solved, Pair* scratch
 ) noexcept nogil:
-    """Solve for two right-hand sides, which `solved` may replace. The size is even, and `scratch` starts as zeros."""
+    """Solve for two right-hand sides, which `solved` may replace. The size is a multiple of 8. `scratch` starts at 0."""
     cdef Real joint[2 * WIDE][2 * WIDE + 2]
     cdef Pair* rows = scratch + <int>WIDE * ROW
     eliminate(band, reach, size, given, rows)

@@ -1,8 +1,9 @@
 """Local interpolation in tables."""
 
-from libc.math cimport copysign, fabs
+from libc.math cimport INFINITY, copysign, fabs
 
-from numerics.lanes cimport LANES, Real, lanes
+from numerics.lanes cimport LANES, Flags, Real, any_of, flags, lanes, less, where
+from numerics.packs cimport prefetch
 
 cdef enum:
     STENCIL_POINTS = 6
@@ -65,6 +66,7 @@ cdef inline const double* row_at(const Table* table, const Stencil* stencil) noe
         return NULL
     cdef const double* first = table.rows + stencil.first * table.width
     if stencil.points == 1:
+        prefetch(first, 3 * table.width)
         return first
     for i in range(table.width):
         value = 0
@@ -74,25 +76,46 @@ cdef inline const double* row_at(const Table* table, const Stencil* stencil) noe
     return table.scratch
 
 
-cdef inline double even_cubic(const double* values, Py_ssize_t points, double t) noexcept nogil:
-    """The cubic through the four values around the fractional index t. Beyond the ends it goes on in a straight line.
-    """
-    if not 0 <= t <= points - 1:
-        values, t = (values, t) if t < 0 else (values + points - 2, t - (points - 2))
-        return values[0] + t * (values[1] - values[0])
-    cdef Py_ssize_t node = max(1, min(points - 3, <Py_ssize_t>t))
+cdef struct Piece:
+    # y = sum of terms[k] (t - node)^k, from t = low up to high
+    double node
+    double low
+    double high
+    double terms[4]
+
+
+cdef inline Piece piece_at(const double* values, Py_ssize_t points, double t) noexcept nogil:
+    """The cubic through the four values around the fractional index t. Beyond the ends it is a straight line."""
+    cdef Py_ssize_t last = points - 1
+    if t < 0:
+        return Piece(0, -INFINITY, 0, [values[0], values[1] - values[0], 0, 0])
+    if not t < last:
+        return Piece(last, last, INFINITY, [values[last], values[last] - values[last - 1], 0, 0])
+    cdef Py_ssize_t cell = <Py_ssize_t>t, node = max(1, min(last - 2, cell))
     cdef const double* y = values + node
-    cdef double third = (y[2] - y[-1] - 3 * (y[1] - y[0])) * (1. / 6)
-    t -= node
-    return y[0] + t * (y[1] - y[0] + (t - 1) * (0.5 * (y[1] - 2 * y[0] + y[-1]) + (t + 1) * third))
+    cdef double square = 0.5 * (y[1] + y[-1]) - y[0], cube = (y[2] - y[-1] - 3 * (y[1] - y[0])) * (1. / 6)
+    return Piece(node, cell, cell + 1, [y[0], y[1] - y[0] - square - cube, square, cube])
 
 
-cdef inline Real even_cubics(const double* values, Py_ssize_t points, Real t) noexcept nogil:
-    """The same in each march."""
+cdef inline Real piece_value(const Piece* piece, Real t) noexcept nogil:
+    t -= piece.node
+    return piece.terms[0] + t * (piece.terms[1] + t * (piece.terms[2] + t * piece.terms[3]))
+
+
+cdef inline Real even_cubic(const double* values, Py_ssize_t points, Real t) noexcept nogil:
+    """Marches that run abreast are mostly on one piece."""
+    cdef Piece piece
+    cdef Real result = t
+    cdef Flags left = flags(True)
     cdef int k
     for k in range(LANES):
-        lanes(&t)[k] = even_cubic(values, points, lanes(&t)[k])
-    return t
+        if k == 0 or not piece.low <= lanes(&t)[k] < piece.high:
+            piece = piece_at(values, points, lanes(&t)[k])
+            result = where(left, piece_value(&piece, t), result)
+            left &= less(t, piece.low) | ~less(t, piece.high)
+            if not any_of(left):
+                break
+    return result
 
 
 cdef inline double limited_slope(const double* x, const double* y, Py_ssize_t last, Py_ssize_t i) noexcept nogil:

@@ -33,6 +33,12 @@ static inline Pack smaller(Pack a, Pack b) { return blend((PackBits)(b < a), b, 
 
 #define spread(x) ((x) - (Pack){0})
 
+#ifdef __GNUC__
+#define prefetch(start, offset) __builtin_prefetch((void *)((uintptr_t)(start) + 8 * (offset)))
+#else
+#define prefetch(start, offset)
+#endif
+
 #if WIDTH == 8 /* The divider is no wider than with AVX2, so estimates of 14 bits, refined, are several times as fast. */
 #include <immintrin.h>
 

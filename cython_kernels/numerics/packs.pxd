@@ -16,3 +16,4 @@ cdef extern from "numerics/packs.h" nogil:
     Pack logarithm(Pack x) noexcept
     Pack exponential "pack_exp" (Pack x) noexcept  # for |x| < 700, as is the next
     double plain_exp(double x) noexcept  # the same for one value. A call of the C library's takes twice as long
+    void prefetch(const double* start, Py_ssize_t offset) noexcept  # into the cache. Any address will do

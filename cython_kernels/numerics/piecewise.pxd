@@ -18,6 +18,18 @@ cdef inline Py_ssize_t find_piece(const Cubic* spline, double x) noexcept nogil:
     return low
 
 
+cdef inline Py_ssize_t find_piece_near(const Cubic* spline, Py_ssize_t piece, double x) noexcept nogil:
+    """The same, and faster if it is within a few pieces of this one."""
+    for _ in range(4):
+        if x < spline.knots[piece] and piece > 0:
+            piece -= 1
+        elif x >= spline.knots[piece + 1] and piece < spline.pieces - 1:
+            piece += 1
+        else:
+            return piece
+    return find_piece(spline, x)
+
+
 cdef inline double cubic_value(const Cubic* spline, Py_ssize_t piece, double x) noexcept nogil:
     cdef const double* c = spline.coefficients + piece
     cdef Py_ssize_t n = spline.pieces

@@ -6,16 +6,16 @@ cdef inline void fit_spline(Py_ssize_t pieces, const double* x, const double* y,
     cdef double* cubic = coefficients
     cdef double* secant = coefficients + pieces
     cdef double* slope = coefficients + 2 * pieces
-    cdef double width, bend, right
+    cdef double density, bend, right
     cdef Py_ssize_t i
     for i in range(pieces):
         secant[i] = (y[i + 1] - y[i]) / (x[i + 1] - x[i])
     right = solve_slopes(pieces, x, secant, slope, cubic)
     for i in range(pieces - 1, -1, -1):
-        width = x[i + 1] - x[i]
-        bend = (slope[i] + right - 2 * secant[i]) / width
-        coefficients[i] = bend / width
-        coefficients[pieces + i] = (secant[i] - slope[i]) / width - bend
+        density = 1 / (x[i + 1] - x[i])
+        bend = (slope[i] + right - 2 * secant[i]) * density
+        coefficients[i] = bend * density
+        coefficients[pieces + i] = (secant[i] - slope[i]) * density - bend
         coefficients[3 * pieces + i] = y[i]
         right = slope[i]
 

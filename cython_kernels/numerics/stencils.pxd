@@ -39,16 +39,17 @@ cdef inline void close_advection(Pack* band, Py_ssize_t size, Real speed, const 
     entry(band, NARROW, 0, 3)[0] -= (3. / 12) * speed * carried[3]
 
 
-cdef inline void link_neighbours(const Pack* root, Pack* near, Pack* far, Py_ssize_t packs) noexcept nogil:
-    """Conductances from each node to the next (near) and next but one (far), from the root of the conductivity.
+cdef inline void link_neighbours(Pack* near, Pack* far, Py_ssize_t packs) noexcept nogil:
+    """Conductances from each node to the next (near) and next but one (far).
 
-    They are Richardson's combination of the three-point operators with spacings 1 and 2. The far links are negative,
-    and are limited where the conductivity jumps, so that the operator stays dissipative.
+    `far` holds the root of the conductivity at first. They are Richardson's combination of the three-point operators
+    with spacings 1 and 2. The far links are negative, and are limited where the conductivity jumps, so that the
+    operator stays dissipative.
     """
     cdef Pack here, following, last
     cdef Py_ssize_t i
     for i in range(packs):
-        here, following, last = root[i], beside(root + i, 1), beside(root + i, 2)
+        here, following, last = far[i], beside(far + i, 1), beside(far + i, 2)
         near[i] = (4. / 3) * here * following
         far[i] = (-1. / 12) * smaller(here * last, 3 * following * smaller(here, last))
 

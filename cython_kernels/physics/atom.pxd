@@ -18,7 +18,7 @@ continuum some 1e5 times faster than into the ground state, so each is eliminate
 from libc cimport math
 from libc.string cimport memmove
 
-from numerics.interpolation cimport Place, Stencil, Table, even_cubics, row_at, stencil_at
+from numerics.interpolation cimport Place, Stencil, Table, even_cubic, row_at, stencil_at
 from numerics.lanes cimport Flags, Real, any_of, differ, exp, fabs, less, real, where
 from numerics.multistep cimport Formula, combine_past
 from numerics.packs cimport plain_exp
@@ -161,7 +161,7 @@ cdef inline Py_ssize_t active_levels(const Atom* atom) noexcept nogil:
 cdef inline Real ln_recombination(const Atom* atom, int level, Real ln_te_ratio) noexcept nogil:
     """ln of a core level's effective recombination coefficient. Beyond the table it goes on as a power of T_e."""
     cdef Real position = (ln_te_ratio - atom.lowest_ratio) * atom.ratio_density
-    return even_cubics(atom.ln_recombination + level * RATIO_POINTS, RATIO_POINTS, position)
+    return even_cubic(atom.ln_recombination + level * RATIO_POINTS, RATIO_POINTS, position)
 
 
 cdef inline void set_feeding(Atom* atom, Real ln_te_ratio) noexcept nogil:

@@ -9,8 +9,8 @@ from numerics.lanes cimport NODES, Real, Shared, real, total, where
 from numerics.packs cimport Pack, spread
 from physics.atom cimport Atom
 from physics.conditions cimport Couplings
-from physics.emission cimport resonant_conductances, resonant_wing
-from physics.field cimport Broad, Core, Field, Line
+from physics.emission cimport core_profile, resonant_conductances, resonant_wing
+from physics.field cimport Broad, Field, LineState
 
 cdef enum:
     AT_ONCE = 4  # profiles in one pass, so that no sum waits on its last term
@@ -47,16 +47,15 @@ cdef inline Emission broad_emission(const Broad* broad, Real strength, Real emit
 
 cdef inline Emission line_emission(const Field* field, Py_ssize_t k) noexcept nogil:
     """For a unit conductance into the line."""
-    cdef const Line* line = &field.lines[k]
-    cdef const Core* core = field.states[k].core
-    cdef Real emitter = field.emitters[line.level]
-    cdef Emission wing = broad_emission(&field.broad[k], field.states[k].damping, emitter)
-    cdef Pack conductance = spread(0), offset = spread(0)
-    cdef Py_ssize_t i
-    for i in range(line.start // NODES, line.stop // NODES):
-        conductance += core.profile * (1 - field.response[i])
-        offset += core.profile * (emitter * field.response[i] - field.departure[i])
-        core += 1
+    cdef const LineState* state = &field.states[k]
+    cdef Real emitter = field.emitters[field.lines[k].level]
+    cdef Emission wing = broad_emission(&field.broad[k], state.damping, emitter)
+    cdef Pack profile, conductance = spread(0), offset = spread(0)
+    cdef Py_ssize_t i, start = field.lines[k].start // NODES
+    for i in range(start, field.lines[k].stop // NODES):
+        profile = core_profile(state, i - start)
+        conductance += profile * (1 - field.response[i])
+        offset += profile * (emitter * field.response[i] - field.departure[i])
     return Emission(total(conductance) + wing.conductance, total(offset) + wing.offset)
 
 

@@ -12,7 +12,7 @@ from numerics.packs cimport Pack, exponential, smaller, spread
 from numerics.voigt cimport voigt_wing
 from physics.atom cimport Atom
 from physics.conditions cimport Conditions, Couplings
-from physics.field cimport Broad, Channel, Core, Field, Line, LineState, Strengths
+from physics.field cimport Broad, Channel, Core, Field, LineState, Strengths
 
 
 cdef inline void shape_core(Field* field, Py_ssize_t k, double centre, Real width) noexcept nogil:
@@ -74,41 +74,45 @@ cdef inline void weigh_channel(Field* field, const Atom* atom, const Couplings* 
     field.broad[field.line_count + j].strengths = Strengths(opacity, opacity * field.emitters[channel.level], real(0))
 
 
-cdef inline void sum_broad_profiles(Field* field) noexcept nogil:
-    cdef const Broad* broad = field.broad
-    cdef Pack opacity, source, scattering
-    cdef Shared shape
-    cdef Py_ssize_t i, k
-    for i in range(field.packs):
-        opacity = source = scattering = spread(0)
-        for k in range(field.line_count):
-            shape = field.shapes[k * field.packs + i]
-            opacity += broad[k].strengths.opacity * shape
-            source += broad[k].strengths.source * shape
-            scattering += broad[k].strengths.scattering * shape
-        for k in range(field.line_count, field.line_count + field.channel_count):
-            shape = field.shapes[k * field.packs + i]
-            opacity += broad[k].strengths.opacity * shape
-            source += broad[k].strengths.source * shape
-        field.response[i], field.departure[i], field.scattering[i] = opacity, source, scattering
+cdef inline void sum_broad_profiles(Field* field, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
+    """For two packs at once, which halves the loads."""
+    cdef Py_ssize_t i[2]
+    cdef Pack opacity[2]
+    cdef Pack source[2]
+    cdef Pack scattering[2]
+    cdef const Strengths* strengths
+    cdef const Shared* shape
+    cdef Py_ssize_t k, p
+    i[:] = [first, second]
+    for p in range(2):
+        opacity[p] = source[p] = scattering[p] = spread(0)
+    for k in range(field.line_count + field.channel_count):
+        shape, strengths = field.shapes + k * field.packs, &field.broad[k].strengths
+        for p in range(2):
+            opacity[p] += strengths.opacity * shape[i[p]]
+            source[p] += strengths.source * shape[i[p]]
+            if k < field.line_count:
+                scattering[p] += strengths.scattering * shape[i[p]]
+    for p in range(2):
+        field.response[i[p]], field.departure[i[p]], field.scattering[i[p]] = opacity[p], source[p], scattering[p]
+
+
+cdef inline Pack core_profile(const LineState* state, Py_ssize_t i) noexcept nogil:
+    return state.gaussian_scale * state.core[i].gaussian + state.damping * state.core[i].damped
 
 
 cdef inline void add_core(Field* field, Py_ssize_t k) noexcept nogil:
     """The Gaussian is scaled so that the whole profile has unit area."""
-    cdef const Line* line = &field.lines[k]
-    cdef const LineState* state = &field.states[k]
-    cdef Core* core = state.core
-    cdef Strengths strengths = state.strengths
-    cdef Real damping = state.damping
-    cdef Real scale = (1 - damping * (line.wing_inside + line.wing_outside + state.damped_area)) / state.gaussian_area
+    cdef LineState* line = &field.states[k]
+    line.gaussian_scale = (1 - line.damping * (field.broad[k].area + line.damped_area)) / line.gaussian_area
+    cdef LineState state = line[0]
     cdef Pack profile
-    cdef Py_ssize_t i
-    for i in range(line.start // NODES, line.stop // NODES):
-        core.profile = profile = scale * core.gaussian + damping * core.damped
-        field.response[i] += strengths.opacity * profile
-        field.departure[i] += strengths.source * profile
-        field.scattering[i] += strengths.scattering * profile
-        core += 1
+    cdef Py_ssize_t i, start = field.lines[k].start // NODES
+    for i in range(start, field.lines[k].stop // NODES):
+        profile = core_profile(&state, i - start)
+        field.response[i] += state.strengths.opacity * profile
+        field.departure[i] += state.strengths.source * profile
+        field.scattering[i] += state.strengths.scattering * profile
 
 
 cdef inline void set_emission(
@@ -126,6 +130,7 @@ cdef inline void set_emission(
             shape_core(field, k, centre, width)
     for k in range(field.channel_count):
         weigh_channel(field, atom, couplings, k)
-    sum_broad_profiles(field)
+    for k in range(0, field.packs, 2):
+        sum_broad_profiles(field, k, min(k + 1, field.packs - 1))
     for k in range(field.line_count):
         add_core(field, k)

@@ -55,7 +55,6 @@ cdef struct Core:
     # The two parts of a line's profile less its far wing, for one pack
     Pack gaussian
     Pack damped  # for unit damping
-    Pack profile  # their sum
 
 
 cdef struct LineState:
@@ -65,6 +64,7 @@ cdef struct LineState:
     Real width  # that the parts of the core were made for,
     Real gaussian_area  # and their areas
     Real damped_area
+    Real gaussian_scale
     Core* core  # from Line.start on
 
 
@@ -132,7 +132,7 @@ cdef struct Field:
     Pack* response  # the total opacity, and then the change of f when every emitter's departure rises by 1
     Pack* scattering  # coherent scatterings per cell, over the Boltzmann factor
     Pack* near  # see stencils.pxd for these three
-    Pack* far
+    Pack* far  # in the memory of `scattering`, since the cache has room for few arrays
     Pack* tilt
     Pack* work
     Pack* band

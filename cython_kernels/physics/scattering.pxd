@@ -18,7 +18,6 @@ cdef inline void set_diffusion(
     Field* field, const Atom* atom, const Couplings* couplings, const Conditions* now
 ) noexcept nogil:
     """The Fokker-Planck term (app:coll_n_nu_scatt, app:D_e, app:D_Ly-j). Its fixed point is a Wien spectrum at T_e."""
-    cdef Pack* root_conductivity = field.work
     cdef Real T_e = now.temperature * now.te_ratio
     cdef Real steepness = lesser(real(atom.excitation_temperature) / T_e, 500) * field.recoil
     cdef Real atoms = atom.doppler * T_e * field.resonance_scattering
@@ -27,11 +26,13 @@ cdef inline void set_diffusion(
     cdef Py_ssize_t i
     electrons *= field.thomson_diffusion
     for i in range(field.packs):
-        wien = exponential(steepness * (1 - field.frequency[i]))
+        field.tilt[i] = exponential(steepness * (1 - field.frequency[i]))
+    for i in range(field.packs):  # in one loop, the chain of steps would be too long for the processor to overlap
+        wien = field.tilt[i]
         rate = field.inverse_cell[i] * (atoms * field.scattering[i] * field.inverse_cell[i] + electrons * field.cube[i])
-        root_conductivity[i] = root(wien * smaller(rate, ceiling))
+        field.far[i] = root(wien * smaller(rate, ceiling))
         field.tilt[i] = field.wien[i] * inverse(wien)
-    link_neighbours(root_conductivity, field.near, field.far, field.packs)
+    link_neighbours(field.near, field.far, field.packs)
 
 
 cdef inline void set_wide_band(Field* field, Real rate) noexcept nogil:
