@@ -140,6 +140,10 @@ class Settings:
                 value = field.metadata["check"](field.name, value, *field.metadata["range"])
             object.__setattr__(self, field.name, value)
 
+    def __hash__(self) -> int:
+        """Of a few fields only, since every solve looks up its plan."""
+        return hash((self.step, self.line_step, self.lyman_shells, self.helium_singlet_shells))
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(_FIRST_RELEASE | state)
 

@@ -46,16 +46,18 @@ class _Job:
         if not isinstance(cosmology, Cosmology):
             raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
         self._cosmology, self._settings = cosmology, settings
-        densities, self._masses = zip(*density_zones(cosmology), strict=True)
+        self._shares = density_zones(cosmology)
         self._cautions = check_ranges(cosmology)
-        for density in densities:
+        for density, _ in self._shares:
             require_solvable_density(cosmology, density)
         self._plan = plan = plan_for(settings)
         self._timeline = timeline_for(cosmology, settings, plan)
-        self.zones = [March(cosmology, set_up(cosmology, settings, plan, self._timeline, each)) for each in densities]
+        self.zones = [
+            March(cosmology, set_up(cosmology, settings, plan, self._timeline, density)) for density, _ in self._shares
+        ]
 
     def history(self) -> History:
-        mean = mass_weighted_mean([zone.solution() for zone in self.zones], self._masses)
+        mean = mass_weighted_mean([zone.solution() for zone in self.zones], [mass for _, mass in self._shares])
         for zone in self.zones:
             self._cautions |= zone.cautions
         if self._timeline.limit is not None:

@@ -25,17 +25,10 @@ cdef inline const Shared* packs_of(array, Py_ssize_t size) except? NULL:
 
 
 cdef inline int bind_rates(Rates* rates, plan, Py_ssize_t levels) except -1:
-    cdef Py_ssize_t nodes = len(plan.coupling), warm = len(plan.boltzmann)
-    rates.nodes, rates.warm_nodes = nodes, warm
-    rates.coupling = table_of(plan.coupling, nodes, 1)
-    rates.two_photon = table_of(plan.two_photon, nodes, 1)
-    rates.ionization = table_of(plan.ionization, nodes, 2)
-    rates.ln_recombination = table_of(plan.ln_recombination, nodes, 2 * RATIO_POINTS)
-    rates.boltzmann = table_of(plan.boltzmann, warm, levels)
-    rates.exit = table_of(plan.exit, warm, levels)
-    rates.resistance = table_of(plan.resistance, warm, levels)
-    rates.slope = table_of(plan.slope, warm, levels)
-    rates.branching = table_of(plan.branching, warm, 3 * levels)
+    rates.nodes, rates.warm_nodes = len(plan.coupling), len(plan.boltzmann)
+    rates.core = table_of(plan.core_rows, rates.nodes, 4)
+    rates.ln_recombination = table_of(plan.ln_recombination, rates.nodes, 2 * RATIO_POINTS)
+    rates.levels = table_of(plan.level_rows, rates.warm_nodes, 7 * levels)
     return 0
 
 

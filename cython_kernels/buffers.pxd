@@ -1,6 +1,6 @@
 """Pointers into arrays. Typed memoryviews would do, but double the time to compile a module."""
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport strcmp
 
 from numerics.piecewise cimport Cubic
@@ -23,11 +23,26 @@ cdef inline double* values(array, Py_ssize_t least) except? NULL:
     return <double*>records(array, sizeof(double), least, b"d")
 
 
+cdef inline const double* column(array, Py_ssize_t* stride) except? NULL:
+    """The data of a one-dimensional array of doubles with any stride."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_STRIDES | PyBUF_FORMAT)
+    cdef bint fits = view.ndim == 1 and not strcmp(view.format, b"d") and view.strides[0] % <int>sizeof(double) == 0
+    cdef const double* data = <const double*>view.buf
+    stride[0] = view.strides[0] // <int>sizeof(double) if fits else 0
+    PyBuffer_Release(&view)
+    if not fits:
+        raise ValueError(f"a kernel needs a column of doubles, and was given {array.shape} of {array.dtype}")
+    return data
+
+
 cdef inline Cubic fitted_cubic(x, y, coefficients) except *:
     """Fill `coefficients` with the spline through the points. The result points into it, and into x."""
-    cdef Py_ssize_t pieces = len(x) - 1
+    cdef Py_ssize_t stride, pieces = len(x) - 1
     if pieces < 3 or len(y) != len(x):
         raise ValueError(f"a spline needs one value for each of at least four knots, not {len(y)} for {len(x)}")
     cdef double* out = values(coefficients, 4 * pieces)
-    fit_spline(pieces, values(x, pieces + 1), values(y, pieces + 1), out)
-    return Cubic(pieces, values(x, pieces + 1), out)
+    cdef const double* knots = values(x, pieces + 1)
+    cdef const double* given = column(y, &stride)
+    fit_spline(pieces, knots, given, stride, out)
+    return Cubic(pieces, knots, out)

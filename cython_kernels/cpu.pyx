@@ -1,4 +1,7 @@
-"""What the processor that we are running on can do."""
+"""What the processor that we are running on can do, and what the user allows."""
+
+from libc.stdlib cimport getenv
+
 
 cdef extern from *:
     """
@@ -17,3 +20,9 @@ cdef extern from *:
 def instruction_sets():
     """Of those that the march is built for, widest first."""
     return ["avx512"] * CPU_HAS_AVX512 + ["avx2"] * CPU_HAS_AVX2
+
+
+def forced_build():
+    """It is asked on every solve, and os.environ takes ten times as long."""
+    cdef const char* name = getenv("COSMOREC_PLUGIN_KERNELS")
+    return name.decode("utf-8", "replace") if name else None

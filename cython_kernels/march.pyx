@@ -55,7 +55,7 @@ cdef struct Task:
     bint is_driven
     Driven driven
     Course course
-    double* photons  # of hydrogen's field, on all its steps; NULL if they are not wanted
+    double* photons  # of hydrogen's field, on all its steps; NULL if there is none
     Py_ssize_t photon_room  # in steps, as are the next two
     Py_ssize_t first_photons
     Py_ssize_t photon_steps
@@ -111,19 +111,17 @@ cdef class Marcher:
         return self.task.driven.unabsorbed
 
     def steps(self):
-        """ln a and the columns, on each step that was solved."""
-        cdef const March* march = &self.task.march
-        cdef Py_ssize_t index, step
-        columns = np.empty((record.ROW_SIZE, march.step))
-        cdef double* out = values(columns, record.ROW_SIZE * march.step)
-        for step in range(march.step):
-            for index in range(<int>record.ROW_SIZE):
-                out[index * march.step + step] = march.output[step * record.ROW_SIZE + index]
-        return self.log_a[: march.step], {name: columns[index] for name, index in COLUMNS.items()}
+        """ln a and the row of each step that was solved."""
+        if self.task.march.step == len(self.log_a):
+            return self.log_a, self.output
+        return self.log_a[: self.task.march.step].copy(), self.output[: self.task.march.step].copy()
 
     def lyman_field(self):
-        """The first step of hydrogen's photon field, and its photons. None if they were not kept."""
-        return None if self.photons is None else (self.task.first_photons, self.photons[: self.task.photon_steps])
+        """The first step of hydrogen's photon field, and its photons. None if there is none."""
+        if self.photons is None:
+            return None
+        photons = self.photons[: self.task.photon_steps]
+        return self.task.first_photons, photons.copy() if self.task.is_driven else photons  # most of its room is spare
 
     def deposited_power(self, log_a, x_e, x_1s, te_ratio):
         """In each channel, for gas in these states, with neutral helium."""

@@ -1,6 +1,6 @@
 """Single kernels, called from Python by the tests and benchmarks. A solve does not use this module."""
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -55,6 +55,7 @@ def backward_weights(times):
     """The weights of the derivative at, and the extrapolation to, the last of the times. The newest comes first."""
     cdef Py_ssize_t order = len(times) - 1
     cdef Formula formulas[MAX_ORDER + 1]
+    memset(formulas, 0, sizeof(formulas))
     set_formulas(formulas, values(times, 1) + order, order)
     return to_array(formulas[order].derivative, order + 1), to_array(formulas[order].predictor + 1, order)
 

@@ -9,8 +9,23 @@ from numerics.packs cimport plain_exp
 from numerics.piecewise cimport Cubic, cubic_value, find_piece, find_piece_near
 
 
+def shifted_knots(knots, double shift):
+    """knots + shift, as far as the first that is not negative."""
+    cdef Py_ssize_t i, size = len(knots)
+    cdef const double* given = values(knots, size)
+    for i in range(size):
+        if given[i] + shift >= 0:
+            size = i + 1
+            break
+    result = np.empty(size)
+    cdef double* out = values(result, size)
+    for i in range(size):
+        out[i] = given[i] + shift
+    return result
+
+
 def coefficients(x, y):
-    """Those of scipy.interpolate.CubicSpline(x, y), for contiguous arrays with x rising."""
+    """Those of scipy.interpolate.CubicSpline(x, y), for a contiguous, rising x."""
     result = np.empty((4, len(x) - 1))
     fitted_cubic(x, y, result)
     return result

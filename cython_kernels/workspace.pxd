@@ -8,7 +8,7 @@ from numerics.interpolation cimport Table
 from numerics.lanes cimport LANES, NODES, Pair, Real, Shared, real
 from numerics.packs cimport Pack
 from numerics.stencils cimport GHOSTS
-from physics.atom cimport EMITTER_ORDER, Atom, Rates
+from physics.atom cimport EMITTER_ORDER, Atom
 from physics.field cimport FIELD_ORDER, Broad, Core, Field, Line, LineState
 from physics.stepping cimport March, owner_of
 
@@ -33,19 +33,14 @@ cdef inline void allocate_row(Table* table, Arena* arena) noexcept nogil:
 
 
 cdef inline void allocate_atom(Atom* atom, Arena* arena) noexcept nogil:
-    cdef Rates* rates = &atom.rates
-    cdef Table* tables[9]
-    cdef Py_ssize_t k, levels = atom.levels
+    cdef Py_ssize_t levels = atom.levels
     atom.line_rate, atom.two_photon_scale = reals(arena, levels), reals(arena, levels)
     atom.conductance, atom.offset, atom.feeding = reals(arena, levels), reals(arena, levels), reals(arena, levels)
     atom.emitters, atom.predicted = reals(arena, (1 + EMITTER_ORDER) * levels), reals(arena, levels)
     atom.thickness, atom.shielding = reals(arena, levels), reals(arena, levels)
-    tables[:] = [
-        &rates.coupling, &rates.two_photon, &rates.ionization, &rates.ln_recombination,
-        &rates.boltzmann, &rates.exit, &rates.resistance, &rates.slope, &rates.branching,
-    ]
-    for k in range(9):
-        allocate_row(tables[k], arena)
+    allocate_row(&atom.rates.core, arena)
+    allocate_row(&atom.rates.ln_recombination, arena)
+    allocate_row(&atom.rates.levels, arena)
 
 
 cdef inline void allocate_profiles(Field* field, Arena* arena) noexcept nogil:

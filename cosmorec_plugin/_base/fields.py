@@ -89,22 +89,23 @@ class Model:
             object.__setattr__(self, name, declared.check(name, value))
 
 
+@functools.cache
+def _defaults(kind: type) -> dict[str, Any]:
+    return {name: each.default for name, each in inputs_of(kind).items()}
+
+
 def _given(model: Model) -> list[tuple[str, Any, Input]]:
     """The inputs that are not at their defaults, which need no check."""
     kind: type = type(model)
-    values = vars(model)
-    return [
-        (name, values[name], each)
-        for name, each in inputs_of(kind).items()
-        if values.get(name, each.default) is not each.default
-    ]
+    inputs, defaults = inputs_of(kind), _defaults(kind)
+    return [(name, value, inputs[name]) for name, value in vars(model).items() if value is not defaults.get(name, value)]
 
 
 def check_ranges(model: Model) -> Cautions:
     """Raises a SolverError for a number that cannot be solved."""
     cautions = {}
     for name, value, declared in _given(model):
-        if declared.kind != "number":
+        if declared.solvable is declared.trusted is _ANY:
             continue
         if not declared.solvable[0] <= value <= declared.solvable[1]:
             raise SolverError(

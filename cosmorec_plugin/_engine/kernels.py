@@ -3,7 +3,6 @@
 import functools
 import importlib
 import importlib.util
-import os
 from types import ModuleType
 from typing import NamedTuple
 
@@ -36,4 +35,4 @@ def _load(name: str | None) -> Kernels:
 
 def kernels() -> Kernels:
     """The environment variable COSMOREC_PLUGIN_KERNELS forces one build."""
-    return _load(os.environ.get("COSMOREC_PLUGIN_KERNELS"))
+    return _load(cpu.forced_build())

@@ -18,7 +18,7 @@ from . import features
 from .kernels import kernels
 from .plan import Plan
 from .problem import COLDEST_RATIO, HOTTEST_GAS, Pace, Problem
-from .solution import Solution, Spectrum
+from .solution import DRIFT_COLUMNS, Columns, Solution, Spectrum
 from .timeline import power_scale, redshift
 
 _MOST_STEPS = 60_000
@@ -57,15 +57,11 @@ class March:
         while self._marcher.outcome == "no room" and 3 * self._room < _MOST_STEPS + 3 * len(self._problem.plan.nodes):
             self._room *= 3
             run([self])
-        log_a, columns = self._marcher.steps()
+        (log_a, rows), drifts = self._marcher.steps(), varying_constants.drifts(self._cosmology)
+        columns = Columns(rows, _column_indices(drifts))
         if self._marcher.outcome != "solved":
             raise self._failure(log_a, columns)
-        if self._problem.pace:  # most of the room is spare
-            log_a = log_a.copy()
-        spectrum = self._spectrum(log_a, columns)
-        if not varying_constants.drifts(self._cosmology):
-            del columns["ln_alpha"], columns["ln_me"]
-        return Solution(log_a, columns, spectrum)
+        return Solution(log_a, columns, self._spectrum(log_a, columns))
 
     def _limit_along(self, solution: Solution, pace: Pace) -> features.StepLimit:
         """A source that depends on the gas can be scanned only along a history. A first march will do for that."""
@@ -88,19 +84,18 @@ class March:
         self.cautions |= features.too_narrow("The injected power", narrow)
         return features.step_limit(log_a, values, scale, pace.roughness)
 
-    def _spectrum(self, log_a: Array, columns: dict[str, Array]) -> Spectrum | None:
-        hydrogen = self._problem.plan.hydrogen
-        if not hydrogen.fields:
+    def _spectrum(self, log_a: Array, columns: Columns) -> Spectrum | None:
+        if (field := self._marcher.lyman_field()) is None:
             return None
-        start, photons = self._marcher.lyman_field()
-        last = max(start + len(photons) - 1, 0)
-        energy_ratio = math.exp(2 * columns["ln_alpha"][last] + columns["ln_me"][last])
-        frequency = hydrogen.fields[0].frequency * (hydrogen.base_frequency * energy_ratio)
-        return Spectrum(
-            log_a[start : start + len(photons)], frequency, photons.copy() if self._problem.pace else photons
-        )
+        (start, photons), frequency = field, self._problem.plan.hydrogen.hertz
+        energy_ratio = self._cosmology.alpha_ratio**2 * self._cosmology.me_ratio
+        if "ln_me" in columns:
+            last = max(start + len(photons) - 1, 0)
+            energy_ratio = math.exp(2 * columns["ln_alpha"][last] + columns["ln_me"][last])
+        frequency = frequency if energy_ratio == 1 else frequency * energy_ratio
+        return Spectrum(log_a[start : start + len(photons)], frequency, photons)
 
-    def _failure(self, log_a: Array, columns: dict[str, Array]) -> SolverError:
+    def _failure(self, log_a: Array, columns: Columns) -> SolverError:
         sound = columns["ln_te_ratio"] >= math.log(COLDEST_RATIO)
         last = (len(log_a) if sound.all() else int(sound.argmin())) - 1
         where = f"at the start, z = {redshift(np.array(self._problem.timeline.start)):.5g}"
@@ -119,6 +114,11 @@ class March:
                 "no room": f"The march has taken {len(log_a):,} steps {where}: an input is noisy or too abrupt",
             }.get(self._marcher.outcome, f"The rate equations have no solution {where}: {cause}")
         )
+
+
+@functools.cache
+def _column_indices(drifts: bool) -> dict[str, int]:
+    return {name: index for name, index in kernels().alone.COLUMNS.items() if drifts or name not in DRIFT_COLUMNS}
 
 
 @functools.lru_cache(maxsize=8)

@@ -27,6 +27,6 @@ def change_xe(cosmology: Cosmology, solution: Solution) -> tuple[Solution, Cauti
     if (np.diff(log_a) > limit.at(log_a[:-1])).any():
         log_a = features.knots_within(limit.tightened(features.spacing_of(log_a, 1)), log_a[0], log_a[-1])
     changed = solution.on_knots(log_a)
-    changed.columns["ln_xe"] += change(log_a)[0]
+    changed.columns["ln_xe"][:] += change(log_a)[0]
     cautions = too_many_electrons(redshift(log_a), np.exp(changed.columns["ln_xe"]), helium_ratio(cosmology))
     return changed, cautions | features.too_narrow("xe_change", found.too_narrow if cosmology.xe_change else None)

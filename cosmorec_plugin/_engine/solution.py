@@ -1,5 +1,6 @@
 """The numbers behind a History: smooth columns on a grid in ln a, and the photon field."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,6 +34,25 @@ DRIFT_COLUMNS = {"ln_alpha": "ln alpha, over today's", "ln_me": "ln m_e, over to
 """Only if the constants drift."""
 
 
+class Columns(Mapping[str, Array]):
+    """Those of an array with a row for each step. Most are never read."""
+
+    def __init__(self, rows: Array, indices: Mapping[str, int]) -> None:
+        self._rows, self._indices = rows, indices
+
+    def __getitem__(self, name: str) -> Array:
+        return self._rows[:, self._indices[name]]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._indices
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._indices)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     """The Lyman-series distortion at every step on which the transfer equation was solved."""
@@ -48,7 +68,7 @@ class Spectrum:
 class Solution:
     log_a: Array
     """Rising, from where the plasma is fully ionized to a = 1 or just beyond. Earlier, X_e and T_e/T_gamma are flat."""
-    columns: dict[str, Array]
+    columns: Mapping[str, Array]
     spectrum: Spectrum | None = None
     _fits: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
 
@@ -57,7 +77,7 @@ class Solution:
 
     def fit(self, values: Array) -> Array:
         """The coefficients of the spline through values on the knots."""
-        return spline.coefficients(self.log_a, np.ascontiguousarray(values))
+        return spline.coefficients(self.log_a, values)
 
     def _fit(self, name: str) -> Array:
         if name not in self._fits:

@@ -1,6 +1,5 @@
 """What a cosmology gives the march, sampled in ln a. See cython_kernels/physics/timeline.pxd."""
 
-import bisect
 import math
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from ..cosmology import Cosmology
 from ..errors import SolverError
 from ..settings import Settings
 from . import features
+from .compiled import spline
 from .features import StepLimit
 from .plan import Plan
 from .plan.steps import COLDEST, HELIUM_FIELD_OPENS, HOTTEST, WARM
@@ -68,8 +68,7 @@ def timeline_for(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeli
 def _on_planned_steps(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeline | None:
     """None if H(z) has a feature that they would not follow."""
     ln_alpha, ln_me = math.log(cosmology.alpha_ratio), math.log(cosmology.me_ratio)
-    shift = math.log(cosmology.TCMB) - 2 * ln_alpha - ln_me
-    log_a = plan.nodes[: bisect.bisect_left(plan.nodes, -shift) + 1] + shift
+    log_a = spline.shifted_knots(plan.nodes, math.log(cosmology.TCMB) - 2 * ln_alpha - ln_me)
     if cosmology.hubble is None:
         ln_hubble = log_hubble_at(cosmology, log_a)
     else:

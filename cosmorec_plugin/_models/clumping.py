@@ -44,7 +44,9 @@ class Clumping(Model):
 
 def density_zones(model: Clumping) -> list[tuple[float, float]]:
     """Pairs of (density over the mean, mass fraction), for the zones that hold any gas."""
-    zones = _three_zones(model) if model.clumping_b else model.zones or [(1.0, 1.0)]
+    if not (model.clumping_b or model.zones):
+        return [(1.0, 1.0)]
+    zones = model.zones or _three_zones(model)
     mass = sum(density * volume for density, volume in zones)
     return [(density, density * volume / mass) for density, volume in zones if density * volume > 0]
 

@@ -1,9 +1,8 @@
 """Local interpolation in tables."""
 
-from libc.math cimport INFINITY, copysign, fabs
+from libc.math cimport copysign, fabs
 
-from numerics.lanes cimport LANES, Flags, Real, any_of, flags, lanes, less, where
-from numerics.packs cimport prefetch
+from numerics.lanes cimport LANES, Real, from_lane, lanes, real, where
 
 cdef enum:
     STENCIL_POINTS = 6
@@ -66,7 +65,6 @@ cdef inline const double* row_at(const Table* table, const Stencil* stencil) noe
         return NULL
     cdef const double* first = table.rows + stencil.first * table.width
     if stencil.points == 1:
-        prefetch(first, 3 * table.width)
         return first
     for i in range(table.width):
         value = 0
@@ -76,45 +74,45 @@ cdef inline const double* row_at(const Table* table, const Stencil* stencil) noe
     return table.scratch
 
 
-cdef struct Piece:
-    # y = sum of terms[k] (t - node)^k, from t = low up to high
-    double node
-    double low
-    double high
-    double terms[4]
+cdef inline Py_ssize_t cell_of(Py_ssize_t points, double t) noexcept nogil:
+    """Of a fractional index. It is -1 or points - 1 beyond the ends."""
+    return (<Py_ssize_t>t if t < points - 1 else points - 1) if t >= 0 else -1
 
 
-cdef inline Piece piece_at(const double* values, Py_ssize_t points, double t) noexcept nogil:
-    """The cubic through the four values around the fractional index t. Beyond the ends it is a straight line."""
-    cdef Py_ssize_t last = points - 1
-    if t < 0:
-        return Piece(0, -INFINITY, 0, [values[0], values[1] - values[0], 0, 0])
-    if not t < last:
-        return Piece(last, last, INFINITY, [values[last], values[last] - values[last - 1], 0, 0])
-    cdef Py_ssize_t cell = <Py_ssize_t>t, node = max(1, min(last - 2, cell))
-    cdef const double* y = values + node
-    cdef double square = 0.5 * (y[1] + y[-1]) - y[0], cube = (y[2] - y[-1] - 3 * (y[1] - y[0])) * (1. / 6)
-    return Piece(node, cell, cell + 1, [y[0], y[1] - y[0] - square - cube, square, cube])
+cdef inline Py_ssize_t cubic_weights(Py_ssize_t points, Py_ssize_t cell, Real t, Real[4] weights) noexcept nogil:
+    """For four values in a row, the index of whose first is returned. Beyond the ends they give a straight line."""
+    cdef Py_ssize_t first = max(0, min(points - 4, cell - 1))
+    t -= <double>first
+    if cell < 0:
+        weights[:4] = [1 - t, t, real(0), real(0)]
+    elif cell == points - 1:
+        weights[:4] = [real(0), real(0), 3 - t, t - 2]
+    else:
+        weights[0], weights[1] = (-1. / 6) * (t - 1) * ((t - 2) * (t - 3)), 0.5 * t * ((t - 2) * (t - 3))
+        weights[2], weights[3] = -0.5 * (t - 3) * (t * (t - 1)), (1. / 6) * (t - 2) * (t * (t - 1))
+    return first
 
 
-cdef inline Real piece_value(const Piece* piece, Real t) noexcept nogil:
-    t -= piece.node
-    return piece.terms[0] + t * (piece.terms[1] + t * (piece.terms[2] + t * piece.terms[3]))
+cdef inline void even_cubics(const double* rows, Py_ssize_t count, Py_ssize_t points, Real t, Real* out) noexcept nogil:
+    """Interpolate each of rows[count, points] at the fractional index t. Marches abreast are mostly in one cell."""
+    cdef Real weights[4]
+    cdef Real value
+    cdef const double* y
+    cdef Py_ssize_t r, k, cell, last_cell = -2
+    for k in range(LANES):
+        cell = cell_of(points, lanes(&t)[k])
+        if cell == last_cell:
+            continue
+        last_cell, y = cell, rows + cubic_weights(points, cell, t, weights)
+        for r in range(count):
+            value = (weights[0] * y[0] + weights[1] * y[1]) + (weights[2] * y[2] + weights[3] * y[3])
+            out[r] = where(from_lane(k), value, out[r]) if k else value
+            y += points
 
 
 cdef inline Real even_cubic(const double* values, Py_ssize_t points, Real t) noexcept nogil:
-    """Marches that run abreast are mostly on one piece."""
-    cdef Piece piece
-    cdef Real result = t
-    cdef Flags left = flags(True)
-    cdef int k
-    for k in range(LANES):
-        if k == 0 or not piece.low <= lanes(&t)[k] < piece.high:
-            piece = piece_at(values, points, lanes(&t)[k])
-            result = where(left, piece_value(&piece, t), result)
-            left &= less(t, piece.low) | ~less(t, piece.high)
-            if not any_of(left):
-                break
+    cdef Real result
+    even_cubics(values, 1, points, t, &result)
     return result
 
 

@@ -51,6 +51,14 @@ cdef inline double* lanes(const Real* x) noexcept nogil:
     return <double*>x
 
 
+cdef inline Flags from_lane(Py_ssize_t first) noexcept nogil:
+    cdef Real index = real(0)
+    cdef int k
+    for k in range(LANES):
+        lanes(&index)[k] = k
+    return ~less(index, <double>first)
+
+
 cdef inline Pack beside(const Pack* here, int offset) noexcept nogil:
     """The values that lie `offset` nodes further on."""
     return (<const Pack*>(<const Real*>here + offset))[0]

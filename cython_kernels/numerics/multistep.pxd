@@ -8,30 +8,31 @@ cdef enum:
 
 
 cdef struct Formula:
-    int order
     double derivative[MAX_ORDER + 1]  # dy/dt now = sum of derivative[p] * (y p steps ago)
     double predictor[MAX_ORDER + 1]  # y now is about the sum over p >= 1 of predictor[p] * (y p steps ago)
 
 
 cdef inline void set_formulas(Formula* formulas, const double* now, Py_ssize_t past_steps) noexcept nogil:
-    """Those of every order that the past allows, from Lagrange's polynomials through now[0], now[-1], ..."""
+    """Those of every order, from Lagrange's polynomials through now[0], now[-1], ...
+
+    Orders above `past_steps` have no meaning. The weights beyond each order must be zero already.
+    """
     cdef double lag[MAX_ORDER + 1]
     cdef double inverse_lag[MAX_ORDER + 1]
     cdef double weights[MAX_ORDER + 1]
     cdef double inverse_gap, leading = 0
     cdef int order, p
-    formulas[0].order, formulas[0].derivative[0] = 0, 0
+    lag[0] = 0
     for order in range(1, <int>MAX_ORDER + 1):
-        if order > past_steps:
-            return
-        lag[order], weights[order] = now[0] - now[-order], 1
-        inverse_lag[order] = 1 / lag[order]
+        lag[order] = now[0] - now[-order] if order <= past_steps else lag[order - 1] + 1
+    for order in range(1, <int>MAX_ORDER + 1):
+        inverse_lag[order], weights[order] = 1 / lag[order], 1
         leading += inverse_lag[order]
         for p in range(1, order):
-            inverse_gap = 1 / (now[-p] - now[-order])
+            inverse_gap = 1 / (lag[order] - lag[p])
             weights[p] *= lag[order] * inverse_gap
             weights[order] *= -lag[p] * inverse_gap
-        formulas[order].order, formulas[order].derivative[0] = order, leading
+        formulas[order].derivative[0] = leading
         for p in range(1, order + 1):
             formulas[order].predictor[p], formulas[order].derivative[p] = weights[p], -weights[p] * inverse_lag[p]
 
@@ -39,8 +40,9 @@ cdef inline void set_formulas(Formula* formulas, const double* now, Py_ssize_t p
 cdef inline Real combine_past(const double* weights, int order, const Real* now, Py_ssize_t stride) noexcept nogil:
     cdef Real total = real(0)
     cdef int p
-    for p in range(1, order + 1):
-        total += weights[p] * now[-p * stride]
+    for p in range(1, <int>MAX_ORDER + 1):
+        if p <= order:
+            total += weights[p] * now[-p * stride]
     return total
 
 

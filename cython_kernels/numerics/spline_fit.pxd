@@ -1,7 +1,9 @@
 """The not-a-knot cubic spline, as scipy.interpolate.CubicSpline gives it, without the cost of that class's checks."""
 
 
-cdef inline void fit_spline(Py_ssize_t pieces, const double* x, const double* y, double* coefficients) noexcept nogil:
+cdef inline void fit_spline(
+    Py_ssize_t pieces, const double* x, const double* y, Py_ssize_t stride, double* coefficients
+) noexcept nogil:
     """Fill coefficients[4, pieces], highest power first, from pieces + 1 >= 4 points."""
     cdef double* cubic = coefficients
     cdef double* secant = coefficients + pieces
@@ -9,14 +11,14 @@ cdef inline void fit_spline(Py_ssize_t pieces, const double* x, const double* y,
     cdef double density, bend, right
     cdef Py_ssize_t i
     for i in range(pieces):
-        secant[i] = (y[i + 1] - y[i]) / (x[i + 1] - x[i])
+        secant[i] = (y[(i + 1) * stride] - y[i * stride]) / (x[i + 1] - x[i])
     right = solve_slopes(pieces, x, secant, slope, cubic)
     for i in range(pieces - 1, -1, -1):
         density = 1 / (x[i + 1] - x[i])
         bend = (slope[i] + right - 2 * secant[i]) * density
         coefficients[i] = bend * density
         coefficients[pieces + i] = (secant[i] - slope[i]) * density - bend
-        coefficients[3 * pieces + i] = y[i]
+        coefficients[3 * pieces + i] = y[i * stride]
         right = slope[i]
 
 

@@ -18,10 +18,10 @@ continuum some 1e5 times faster than into the ground state, so each is eliminate
 from libc cimport math
 from libc.string cimport memmove
 
-from numerics.interpolation cimport Place, Stencil, Table, even_cubic, row_at, stencil_at
-from numerics.lanes cimport Flags, Real, any_of, differ, exp, fabs, less, real, where
+from numerics.interpolation cimport Place, Stencil, Table, cell_of, even_cubics, row_at, stencil_at
+from numerics.lanes cimport Flags, Real, any_of, differ, exp, fabs, lanes, less, real, where
 from numerics.multistep cimport Formula, combine_past
-from numerics.packs cimport plain_exp
+from numerics.packs cimport plain_exp, prefetch
 from physics.conditions cimport Conditions
 
 cdef enum:
@@ -64,10 +64,11 @@ cdef struct Today:
 cdef struct Rates:
     # Members of `Atom`, with a row for each node of the plan,
     Py_ssize_t nodes
-    Table coupling, two_photon, ionization, ln_recombination
+    Table core  # coupling, two_photon, ionization
+    Table ln_recombination
     # or for each node that is warm. Later, the satellites' lines carry nothing.
     Py_ssize_t warm_nodes
-    Table boltzmann, exit, resistance, slope, branching
+    Table levels  # boltzmann, exit, resistance, slope, branching
 
 
 cdef struct Atom:
@@ -142,26 +143,41 @@ cdef inline void select_rates(Atom* atom, const Place* place, double T) noexcept
     cdef const Rates* rates = &atom.rates
     cdef Stencil cold = stencil_at(place, 0, rates.nodes), warm = stencil_at(place, 0, rates.warm_nodes)
     cdef double binding = atom.ionization_temperature - atom.excitation_temperature
-    cdef const double* ionization = row_at(&rates.ionization, &cold)
+    cdef const double* core = row_at(&rates.core, &cold)
+    cdef const double* levels = row_at(&rates.levels, &warm)
+    cdef Py_ssize_t n = atom.levels
     atom.warm = place.node < rates.warm_nodes
     atom.ground_boltzmann = boltzmann_factor(atom.excitation_temperature / T)
     atom.saha = atom.saha_density * T * math.sqrt(T) * boltzmann_factor(binding / T)
-    atom.coupling, atom.two_photon = real(row_at(&rates.coupling, &cold)[0]), row_at(&rates.two_photon, &cold)[0]
-    atom.ionization[0], atom.ionization[1] = real(ionization[0]), real(ionization[1])
+    atom.coupling, atom.two_photon = real(core[0]), core[1]
+    atom.ionization[0], atom.ionization[1] = real(core[2]), real(core[3])
     atom.ln_recombination = row_at(&rates.ln_recombination, &cold)
-    atom.boltzmann, atom.exit = row_at(&rates.boltzmann, &warm), row_at(&rates.exit, &warm)
-    atom.resistance, atom.slope = row_at(&rates.resistance, &warm), row_at(&rates.slope, &warm)
-    atom.branching = row_at(&rates.branching, &warm)
+    atom.boltzmann, atom.exit, atom.resistance = levels, levels + n, levels + 2 * n
+    atom.slope, atom.branching = levels + 3 * n, levels + 4 * n
+
+
+cdef inline void prefetch_rates(const Atom* atom, Real ln_te_ratio) noexcept nogil:
+    """Those of the next node. A host has emptied the cache since the last solve."""
+    cdef Real position = ratio_position(atom, ln_te_ratio)
+    cdef Py_ssize_t k, cell = cell_of(RATIO_POINTS, lanes(&position)[0])
+    for k in range(2):
+        prefetch(atom.ln_recombination, (2 + k) * RATIO_POINTS + cell - 1)
+        prefetch(atom.ln_recombination, (2 + k) * RATIO_POINTS + cell + 2)
+    for k in range(0, atom.rates.levels.width if atom.warm else 0, 8):
+        prefetch(atom.boltzmann, atom.rates.levels.width + k)
 
 
 cdef inline Py_ssize_t active_levels(const Atom* atom) noexcept nogil:
     return atom.levels if atom.warm else 2
 
 
-cdef inline Real ln_recombination(const Atom* atom, int level, Real ln_te_ratio) noexcept nogil:
-    """ln of a core level's effective recombination coefficient. Beyond the table it goes on as a power of T_e."""
-    cdef Real position = (ln_te_ratio - atom.lowest_ratio) * atom.ratio_density
-    return even_cubic(atom.ln_recombination + level * RATIO_POINTS, RATIO_POINTS, position)
+cdef inline Real ratio_position(const Atom* atom, Real ln_te_ratio) noexcept nogil:
+    return (ln_te_ratio - atom.lowest_ratio) * atom.ratio_density
+
+
+cdef inline void ln_recombination(const Atom* atom, Real ln_te_ratio, Real[2] out) noexcept nogil:
+    """ln of the core levels' effective recombination coefficients. Beyond the table they go on as powers of T_e."""
+    even_cubics(atom.ln_recombination, 2, RATIO_POINTS, ratio_position(atom, ln_te_ratio), out)
 
 
 cdef inline void set_feeding(Atom* atom, Real ln_te_ratio) noexcept nogil:
@@ -232,9 +248,11 @@ cdef inline void reduce_network(Atom* atom) noexcept nogil:
 
 
 cdef inline void set_recombination(Atom* atom, Real ln_te_ratio) noexcept nogil:
+    cdef Real logarithms[2]
     cdef int a
+    ln_recombination(atom, ln_te_ratio, logarithms)
     for a in range(2):
-        atom.recombination[a] = exp(ln_recombination(atom, a, ln_te_ratio) + atom.ln_gain[a])
+        atom.recombination[a] = exp(logarithms[a] + atom.ln_gain[a])
 
 
 cdef inline Real capture_coefficient(const Atom* atom) noexcept nogil:
@@ -245,11 +263,14 @@ cdef inline Real capture_coefficient(const Atom* atom) noexcept nogil:
 
 cdef inline Real capture_slope(const Atom* atom, Real ln_te_ratio) noexcept nogil:
     """d ln(capture coefficient)/d ln T_e."""
-    cdef Real rise, total = real(0)
+    cdef Real hotter[2]
+    cdef Real colder[2]
+    cdef Real total = real(0)
     cdef int a
+    ln_recombination(atom, ln_te_ratio + 0.1, hotter)
+    ln_recombination(atom, ln_te_ratio - 0.1, colder)
     for a in range(2):
-        rise = ln_recombination(atom, a, ln_te_ratio + 0.1) - ln_recombination(atom, a, ln_te_ratio - 0.1)
-        total += atom.reduced.reach[a] * atom.recombination[a] * rise
+        total += atom.reduced.reach[a] * atom.recombination[a] * (hotter[a] - colder[a])
     return total / (0.2 * capture_coefficient(atom))
 
 
@@ -283,7 +304,7 @@ cdef inline void keep_departures(Atom* atom) noexcept nogil:
 cdef inline void predict_departures(Atom* atom, const Formula* formula) noexcept nogil:
     cdef Py_ssize_t level
     for level in range(atom.levels if atom.warm else 0):
-        atom.predicted[level] = combine_past(formula.predictor, formula.order, atom.emitters + level, -atom.levels)
+        atom.predicted[level] = combine_past(formula.predictor, EMITTER_ORDER, atom.emitters + level, -atom.levels)
 
 
 cdef inline Real emitter_departure(const Atom* atom, Py_ssize_t level, Real flux) noexcept nogil:

@@ -26,8 +26,9 @@ cdef struct Plasma:
 
 cdef inline double stripped_recombination(const Gas* gas, double ln_te_ratio) noexcept nogil:
     """He II is hydrogen with twice the charge: its coefficient is twice hydrogen's at a quarter of the temperature."""
-    cdef double quarter = ln_te_ratio - LN_4
-    return 2 * (exp(ln_recombination(&gas.hydrogen, 0, quarter)) + exp(ln_recombination(&gas.hydrogen, 1, quarter)))
+    cdef double logarithms[2]
+    ln_recombination(&gas.hydrogen, ln_te_ratio - LN_4, logarithms)
+    return 2 * (exp(logarithms[0]) + exp(logarithms[1]))
 
 
 cdef inline double stripped_rate(const Plasma* plasma, const double* y, double recombination) noexcept nogil:

@@ -52,7 +52,7 @@ cdef inline void set_temperature(Gas* gas, Real ln_te_ratio) noexcept nogil:
         set_recombination(&gas.helium, ln_te_ratio)
 
 
-cdef inline void set_state(Gas* gas, const Real* y) noexcept nogil:
+cdef inline void set_fractions(Gas* gas, const Real* y) noexcept nogil:
     """The blackbody keeps He III in Saha balance (Switzer & Hirata 2008), which makes x_e the root of a quadratic."""
     cdef Conditions* now = &gas.now
     split(y[HYDROGEN], &gas.hydrogen.ionized, &gas.hydrogen.neutral)
@@ -69,7 +69,11 @@ cdef inline void set_state(Gas* gas, const Real* y) noexcept nogil:
         now.x_e += 2 * saha * ions / (now.x_e + saha + sqrt((now.x_e + saha) * (now.x_e + saha) + 4 * saha * ions))
         gas.singly_ionized *= now.x_e / (now.x_e + saha)
     now.x_1s, now.helium_neutral = gas.hydrogen.neutral, gas.helium.neutral
-    if any_of(differ(y[TEMPERATURE], now.ln_te_ratio)):
+
+
+cdef inline void set_state(Gas* gas, const Real* y) noexcept nogil:
+    set_fractions(gas, y)
+    if any_of(differ(y[TEMPERATURE], gas.now.ln_te_ratio)):
         set_temperature(gas, y[TEMPERATURE])
 
 

@@ -2,7 +2,7 @@
 
 from libc.math cimport M_LOG10E
 
-from numerics.interpolation cimport Place, Stencil, Table, even_cubic, row_at, stencil_at
+from numerics.interpolation cimport Place, Stencil, Table, even_cubic, even_cubics, row_at, stencil_at
 from numerics.lanes cimport LANES, Real, exp, greater, lanes, lesser, log, real, sqrt
 from physics.atom cimport Atom
 from physics.conditions cimport Conditions
@@ -51,15 +51,14 @@ cdef inline void mix_levels(const Mixing* mixing, Atom* atom, const Place* place
     """Ionization follows by detailed balance at T_e = T_gamma. Below the table, the gain goes as the density."""
     cdef Stencil stencil = stencil_at(place, 0, atom.rates.nodes)
     cdef const double* rows = row_at(&mixing.log_gain, &stencil)
-    cdef Py_ssize_t a, r, densities = mixing.log_density.points, ratios = mixing.log_ratio.points
+    cdef Py_ssize_t a, densities = mixing.log_density.points, ratios = mixing.log_ratio.points
     cdef Real colliders = mixing.strength * now.density * now.x_e
     cdef Real log_density = log(greater(colliders, 1e-300)) + 3 * place.x
     cdef Real at = position_on(&mixing.log_density, log_density)
     cdef Real thinning = exp(lesser(log_density - mixing.log_density.start, 0))
     cdef Real gains[MOST_RATIOS]
     for a in range(2):
-        for r in range(ratios):
-            gains[r] = thinning * even_cubic(rows + (a * ratios + r) * densities, densities, at)
-        atom.ln_gain[a] = gain_at(mixing, gains, now.ln_te_ratio)
-        atom.ionization[a] *= exp(gain_at(mixing, gains, real(0)))
+        even_cubics(rows + a * ratios * densities, ratios, densities, at, gains)
+        atom.ln_gain[a] = thinning * gain_at(mixing, gains, now.ln_te_ratio)
+        atom.ionization[a] *= exp(thinning * gain_at(mixing, gains, real(0)))
     atom.coupling += colliders * core_mixing(now.temperature * now.te_ratio)

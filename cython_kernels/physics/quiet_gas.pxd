@@ -6,7 +6,7 @@ to X_e, and helium's to T_e): that slows the iteration a little, and does not mo
 
 from numerics.lanes cimport Flags, Real, any_of, fabs, flags, greater, less, lesser, real, where
 from physics.atom cimport Atom, Drive, capture_coefficient, no_drive
-from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, ion_growth, set_state
+from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, ion_growth, set_fractions, set_temperature
 from physics.plasma cimport compton_rate, electron_dilution, ionization_rate, logit_rate, particles, temperature_rate
 from physics.trapping cimport trapped, trapped_slope
 
@@ -91,7 +91,10 @@ cdef inline void find_change(const Gas* gas, const Real* y, Real* change) noexce
 
 
 cdef inline Flags solve_quiet(Gas* gas, Real* y, double tolerance, Flags wanted) noexcept nogil:
-    """From the gas in the state `y`, which both follow the iteration. Returns where it has failed."""
+    """From the gas in the state `y`, which both follow the iteration. Returns where it has failed.
+
+    The gas is spared the last change of T_e, which is within the tolerance. It would cancel in the departures.
+    """
     cdef Real change[<int>QUIET_UNKNOWNS]
     cdef Real size
     cdef Flags failed = flags(False)
@@ -102,9 +105,10 @@ cdef inline Flags solve_quiet(Gas* gas, Real* y, double tolerance, Flags wanted)
         for i in range(<int>QUIET_UNKNOWNS):
             y[i] += where(wanted, lesser(greater(change[i], -1), 1), 0)
             size += fabs(change[i])
-        set_state(gas, y)
+        set_fractions(gas, y)
         failed |= wanted & ~less(size, 1e300)
         wanted &= ~failed & less(tolerance, size)
         if not any_of(wanted):
             break
+        set_temperature(gas, where(wanted, y[TEMPERATURE], gas.now.ln_te_ratio))
     return failed | wanted

@@ -65,6 +65,7 @@ cdef inline void unscatter(Field* field, Real rate, Real speed, Sides g) noexcep
 
     In a line's core the wide band's entries exceed their sum by 1e9, so their rounding acts as an absorption that
     varies at random. The equation for f itself shows that loss, and `yielding` is the rise of f that makes up a unit.
+    Redshifting counts for little in it, since a core's nodes are tied together, and share one outflow.
     """
     cdef Sides f = Sides(field.work, field.tilt)
     cdef Tridiagonal kernel = field.kernel
@@ -73,7 +74,7 @@ cdef inline void unscatter(Field* field, Real rate, Real speed, Sides g) noexcep
     for i in range(field.packs):
         f.first[i], f.second[i] = tridiagonal_times(kernel, g.first, i), tridiagonal_times(kernel, g.second, i)
     for i in range(field.packs):
-        yielding = inverse(field.response[i] + speed * field.capacity[i])
+        yielding = inverse(field.response[i] + 0.01 * speed * field.capacity[i])
         first = f.first[i] + yielding * (field.departure[i] - left_side(field, rate, f.first, g.first, i))
         second = f.second[i] + yielding * (field.response[i] - left_side(field, rate, f.second, g.second, i))
         field.departure[i], field.response[i] = first, second

@@ -17,6 +17,7 @@ from physics.atom cimport (
     find_departures,
     keep_departures,
     predict_departures,
+    prefetch_rates,
     reduce_network,
     select_rates,
     set_feeding,
@@ -26,7 +27,7 @@ from physics.conditions cimport Couplings
 from physics.corrections cimport set_transfer_rates
 from physics.escape cimport set_escape_rates
 from physics.field cimport Field, select_field_rates
-from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_state, set_temperature
+from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_fractions, set_temperature
 from physics.level_mixing cimport Mixing, mix_levels
 from physics.scaling cimport scale_atom, scaled_couplings, units_for
 from physics.transfer cimport settle_field, solve_field
@@ -128,7 +129,7 @@ cdef inline void predict(March* march, int order) noexcept nogil:
             )
         march.prediction[i] = row[i]
     set_temperature(gas, row[TEMPERATURE])
-    set_state(gas, row)
+    set_fractions(gas, row)
 
 
 cdef inline Flags field_is_needed(const Field* field, const Atom* atom, const March* march) noexcept nogil:
@@ -188,6 +189,9 @@ cdef inline void begin_step(March* march, int order) noexcept nogil:
         select_rates(&gas.helium, &march.place, gas.now.temperature)
         predict_departures(&gas.helium, formula)
     predict(march, order)
+    prefetch_rates(&gas.hydrogen, gas.now.ln_te_ratio)
+    if gas.unknowns > HELIUM:
+        prefetch_rates(&gas.helium, gas.now.ln_te_ratio)
     if march.mixing.wanted:
         mix_levels(&march.mixing, &gas.hydrogen, &march.place, &gas.now)
         set_temperature(gas, gas.now.ln_te_ratio)

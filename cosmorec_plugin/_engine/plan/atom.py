@@ -1,5 +1,6 @@
 """An atom's effective rates at each step. cython_kernels/physics/atom.pxd says what each array means."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -40,6 +41,23 @@ class AtomPlan:
     forbidden: Array  # powers of alpha^2 by which each line is weaker than a dipole line
     fields: tuple[FieldPlan, ...] = ()
 
+    @functools.cached_property
+    def hertz(self) -> Array:
+        """The frequencies of the first field. Histories share them."""
+        frequency = self.fields[0].frequency * self.base_frequency
+        frequency.flags.writeable = False
+        return frequency
+
+    @functools.cached_property
+    def core_rows(self) -> Array:
+        """What one step needs lies together, as in the next."""
+        return np.ascontiguousarray(np.column_stack([self.coupling, self.two_photon, self.ionization]))
+
+    @functools.cached_property
+    def level_rows(self) -> Array:
+        tables = self.boltzmann, self.exit, self.resistance, self.slope, self.branching.reshape(len(self.exit), -1)
+        return np.ascontiguousarray(np.hstack(tables))
+
 
 def plan_atom(atom: Atom, mass: float, T: Array, levels: Sequence[int], two_photon_level: int) -> AtomPlan:
     """The plan for the given levels of a table, with all their lines and no photon field. The core comes first."""
@@ -51,9 +69,6 @@ def plan_atom(atom: Atom, mass: float, T: Array, levels: Sequence[int], two_phot
     line_rate = atom.ground_rate[levels]
     two_photon = np.pad(boltzmann[:, two_photon_level], (0, T.size - warm.size), "edge") * line_rate[two_photon_level]
     line_rate[two_photon_level] = 0
-
-    def chosen(array: Array) -> Array:
-        return np.ascontiguousarray(array[:, levels])
 
     return AtomPlan(
         base_frequency=base,
@@ -70,14 +85,14 @@ def plan_atom(atom: Atom, mass: float, T: Array, levels: Sequence[int], two_phot
         two_photon_level=two_photon_level,
         two_photon=two_photon,
         two_photon_scale=np.ones(len(levels)),
-        coupling=np.ascontiguousarray(core.coupling),
-        ionization=np.ascontiguousarray(core.ionization),
+        coupling=core.coupling,
+        ionization=core.ionization,
         ln_recombination=np.ascontiguousarray(core.recombination),
         boltzmann=boltzmann,
-        exit=chosen(satellites.exit),
-        resistance=chosen(satellites.resistance),
-        slope=chosen(satellites.slope),
-        branching=chosen(satellites.branching),
+        exit=satellites.exit[:, levels],
+        resistance=satellites.resistance[:, levels],
+        slope=satellites.slope[:, levels],
+        branching=satellites.branching[:, levels],
         continuum=np.zeros(len(levels)),
         forbidden=np.zeros(len(levels)),
     )
