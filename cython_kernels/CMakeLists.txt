@@ -13,8 +13,7 @@ if(NOT MSVC)
 endif()
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   # The long loops are in packs already. The short ones are fastest when they are unrolled, and left scalar.
-  set(TUNING -fno-tree-vectorize -fno-tree-loop-distribute-patterns -fno-predictive-commoning
-             --param=max-completely-peeled-insns=2000 -fschedule-insns -fsched-pressure)
+  set(TUNING -fno-tree-vectorize -fno-tree-loop-distribute-patterns --param=max-completely-peeled-insns=2000)
 endif()
 
 set(DIRECTIVES "language_level=3,cdivision=True,cpow=True,wraparound=False")

@@ -8,7 +8,7 @@ from bindings cimport bind_course, bind_gas, bind_plan
 from buffers cimport values
 from numerics cimport banded, packs
 from numerics.arena cimport Arena, release
-from numerics.banded cimport NARROW, Sides, block, scratch_size
+from numerics.banded cimport NARROW, Sides, System, block, scratch_size
 from numerics.lanes cimport Pair, Shared, flags
 from numerics.multistep cimport MAX_ORDER, Formula, set_formulas
 from numerics.packs cimport WIDTH, Pack, spread
@@ -60,21 +60,25 @@ def backward_weights(times):
     return to_array(formulas[order].derivative, order + 1), to_array(formulas[order].predictor + 1, order)
 
 
+cdef void keep_block(void* context, Py_ssize_t i, Pack* row) noexcept nogil:
+    """For a band that is filled in already."""
+
+
 def solve_band(diagonals, first, second, Py_ssize_t repeats=1):
     """Two solutions for 6 diagonals (-2..3) or 8 (-3..4), where diagonals[d, i] is in row i."""
     cdef Py_ssize_t size = len(first)
     cdef int reach = len(diagonals) // 2
     blocks = np.ascontiguousarray(np.reshape(diagonals, (2 * reach, -1, WIDTH)).transpose(1, 0, 2))
     results, room = np.empty((2, size)), np.zeros(scratch_size(size))
-    cdef const Pack* band = <Pack*>values(blocks, 2 * reach * size)
     cdef Sides given = Sides(<Pack*>values(first, size), <Pack*>values(second, size))
+    cdef System system = System(size, NULL, <Pack*>values(blocks, 2 * reach * size), given)
     cdef Sides solved = Sides(<Pack*>values(results[0], size), <Pack*>values(results[1], size))
     cdef Pair* scratch = <Pair*>values(room, 1)
     for _ in range(repeats):
         if reach == NARROW:
-            banded.solve_band(band, NARROW, size, given, solved, scratch)
+            banded.solve_band(keep_block, system, NARROW, solved, scratch)
         else:
-            banded.solve_band(band, banded.WIDE, size, given, solved, scratch)
+            banded.solve_band(keep_block, system, banded.WIDE, solved, scratch)
     return results
 
 
@@ -88,7 +92,7 @@ def transport_band(carried, conductivity, tilt):
     for i in range(size // WIDTH):
         set_advection(block(band, NARROW, i), 1, <Shared*>inside(carried) + i)
         add_diffusion(block(band, NARROW, i), inside(near) + i, inside(far) + i, inside(tilt) + i)
-    close_advection(band, size, 1, <double*>inside(carried))
+        close_advection(block(band, NARROW, i), 1, <Shared*>inside(carried) + i, i == 0, i == size // WIDTH - 1)
     return blocks.reshape(-1, 6, WIDTH).transpose(1, 0, 2).reshape(6, size)
 
 

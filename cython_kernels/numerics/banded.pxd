@@ -7,7 +7,7 @@ Elimination waits on one division a row. So it runs from the top and the bottom 
 and they meet in the middle (a twisted factorisation). There is no pivoting: transport operators do not need it.
 """
 
-from numerics.lanes cimport NODES, Pair, Real, minus_product, pair, pair_inverse, pair_product, real, side_of
+from numerics.lanes cimport LANES, NODES, Pair, Real, minus_product, pair, pair_inverse, pair_product, real, side_of
 from numerics.packs cimport Pack
 
 cdef enum:
@@ -15,10 +15,20 @@ cdef enum:
     WIDE = 4
     ROW = WIDE + 2  # an eliminated row: two right-hand sides, then its entries toward the middle
 
+# It sets block i, and may finish the right-hand sides there. It is called once for each.
+ctypedef void (*Assembler)(void* context, Py_ssize_t i, Pack* row) noexcept nogil
+
 
 cdef struct Sides:
     Pack* first
     Pack* second
+
+
+cdef struct System:
+    Py_ssize_t size
+    void* context  # of the Assembler
+    Pack* band  # room for all the blocks
+    Sides given
 
 
 cdef inline Pack* block(const Pack* band, int reach, Py_ssize_t i) noexcept nogil:
@@ -26,8 +36,8 @@ cdef inline Pack* block(const Pack* band, int reach, Py_ssize_t i) noexcept nogi
     return <Pack*>band + 2 * reach * i + reach - 1
 
 
-cdef inline Real* entry(const Pack* band, int reach, size_t row, int offset) noexcept nogil:
-    return <Real*>(block(band, reach, row // <size_t>NODES) + offset) + row % <size_t>NODES
+cdef inline Real* main_entry(const Pack* band, int reach, size_t row) noexcept nogil:
+    return <Real*>block(band, reach, row // <size_t>NODES) + row % <size_t>NODES
 
 
 cdef struct Front:
@@ -64,17 +74,27 @@ cdef inline void eliminate_row(Front* front, int reach, int k, Pair* out) noexce
         out[2 + q] = pair_product(front.scale, row[1 + q])
 
 
-cdef inline void eliminate(const Pack* band, int reach, Py_ssize_t size, Sides given, Pair* rows) noexcept nogil:
-    """To a unit triangle on either side. The `reach` rows before rows[0] must be zero."""
+cdef inline void eliminate(Assembler assemble, System system, int reach, Pair* rows) noexcept nogil:
+    """To a unit triangle on either side. The `reach` rows before rows[0] must be zero.
+
+    The band of marches abreast would overflow the fastest cache, so there each row is assembled as it is needed.
+    """
     cdef Front front
-    cdef Py_ssize_t top, bottom, stride
+    cdef Py_ssize_t i, top, bottom
     cdef int k, together = min(<int>NODES, 4)  # rows that always lie in one block
     front.scale = front.undivided = pair(real(0), real(0))
-    for stride in range(size // (2 * together)):
-        top, bottom = stride * together, size - 1 - stride * together
-        front.entries[:] = [entry(band, reach, top, 0), entry(band, reach, bottom, 0)]
-        front.first[:] = [<Real*>given.first + top, <Real*>given.first + bottom]
-        front.second[:] = [<Real*>given.second + top, <Real*>given.second + bottom]
+    for i in range(system.size // NODES if LANES == 1 else 0):
+        assemble(system.context, i, block(system.band, reach, i))
+    for i in range(system.size // (2 * together)):
+        top, bottom = i * together, system.size - 1 - i * together
+        if LANES == 1:
+            front.entries[:] = [main_entry(system.band, reach, top), main_entry(system.band, reach, bottom)]
+        else:
+            front.entries[:] = [main_entry(system.band, reach, 0), main_entry(system.band, reach, 1)]
+            assemble(system.context, top, <Pack*>front.entries[0])
+            assemble(system.context, bottom, <Pack*>front.entries[1])
+        front.first[:] = [<Real*>system.given.first + top, <Real*>system.given.first + bottom]
+        front.second[:] = [<Real*>system.given.second + top, <Real*>system.given.second + bottom]
         for k in range(together):
             eliminate_row(&front, reach, k, rows + (top + k) * ROW)
 
@@ -138,13 +158,11 @@ cdef inline Py_ssize_t scratch_size(Py_ssize_t size) noexcept nogil:
     return (size + 2 * WIDE) * ROW
 
 
-cdef inline void solve_band(
-    const Pack* band, int reach, Py_ssize_t size, Sides given, Sides solved, Pair* scratch
-) noexcept nogil:
-    """Solve for two right-hand sides, which `solved` may replace. The size is a multiple of 8. `scratch` starts at 0."""
+cdef inline void solve_band(Assembler assemble, System system, int reach, Sides solved, Pair* scratch) noexcept nogil:
+    """`solved` may be anything that assembly reads. The size is a multiple of 8, and `scratch` starts as zeros."""
     cdef Real joint[2 * WIDE][2 * WIDE + 2]
     cdef Pair* rows = scratch + <int>WIDE * ROW
-    eliminate(band, reach, size, given, rows)
-    join(rows + (size // 2 - reach) * ROW, reach, joint)
+    eliminate(assemble, system, reach, rows)
+    join(rows + (system.size // 2 - reach) * ROW, reach, joint)
     solve_joint(reach, joint)
-    substitute(rows, reach, size, joint, solved)
+    substitute(rows, reach, system.size, joint, solved)

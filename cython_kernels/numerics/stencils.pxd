@@ -5,8 +5,7 @@ grid. `row` is a block of a band (see banded.pxd), and the other pointers are at
 beyond their ends carry GHOSTS zeros on both sides.
 """
 
-from numerics.banded cimport NARROW, entry
-from numerics.lanes cimport Real, Shared, beside, shared_beside
+from numerics.lanes cimport NODES, Real, Shared, beside, shared_beside
 from numerics.packs cimport Pack, smaller, spread
 
 cdef enum:
@@ -30,13 +29,18 @@ cdef inline void set_advection(Pack* row, Real speed, const Shared* carried) noe
     row[3] = (-1. / 12) * speed * shared_beside(carried, 3)
 
 
-cdef inline void close_advection(Pack* band, Py_ssize_t size, Real speed, const double* carried) noexcept nogil:
+cdef inline void close_advection(
+    Pack* row, Real speed, const Shared* carried, bint at_bottom, bint at_top
+) noexcept nogil:
     """Nothing flows in at the top. At the bottom the outflow is extrapolated."""
-    entry(band, NARROW, size - 1, 0)[0] += (3. / 12) * speed * carried[size - 1]
-    entry(band, NARROW, 0, 0)[0] += (12. / 12) * speed * carried[0]
-    entry(band, NARROW, 0, 1)[0] -= (18. / 12) * speed * carried[1]
-    entry(band, NARROW, 0, 2)[0] += (12. / 12) * speed * carried[2]
-    entry(band, NARROW, 0, 3)[0] -= (3. / 12) * speed * carried[3]
+    cdef const double* first = <const double*>carried
+    if at_top:
+        (<Real*>row)[NODES - 1] += (3. / 12) * speed * first[NODES - 1]
+    if at_bottom:
+        (<Real*>row)[0] += (12. / 12) * speed * first[0]
+        (<Real*>(row + 1))[0] -= (18. / 12) * speed * first[1]
+        (<Real*>(row + 2))[0] += (12. / 12) * speed * first[2]
+        (<Real*>(row + 3))[0] -= (3. / 12) * speed * first[3]
 
 
 cdef inline void link_neighbours(Pack* near, Pack* far, Py_ssize_t packs) noexcept nogil:

@@ -124,6 +124,11 @@ cdef struct Field:
     # The current step
     Flags active
     Real modes  # of the photons, per unit ln(y) at y = 1, for each atom in the ground state
+    Real hubble
+    Real speed  # these four are times `modes`: of redshifting,
+    Real storage  # the weight of the new photons in their rate of change,
+    Real absorbers  # the density of H I,
+    Real thomson  # and the rate of Thomson scattering times its variance
     const Real* emitters  # [levels]: the departures that the field was solved for
     LineState* states
     Broad* broad  # one for each of `shapes`

@@ -1,12 +1,13 @@
 """Redistribution in frequency by scattering on atoms and electrons."""
 
-from numerics.banded cimport NARROW, WIDE, Sides, block, solve_band
+from numerics.banded cimport NARROW, WIDE, Sides, System, block, solve_band
 from numerics.lanes cimport Real, beside, lesser, real, shared_beside
 from numerics.packs cimport Pack, exponential, inverse, root, smaller, spread
 from numerics.stencils cimport Tridiagonal, link_neighbours, row_times, times_tridiagonal, tridiagonal_times
 from physics.atom cimport Atom
 from physics.conditions cimport Conditions, Couplings
 from physics.field cimport Field
+from physics.transport cimport assemble_transport
 
 cdef enum:
     # In a line's core, diffusion beats redshifting by up to 1e9 and the spectrum is flat. Past this ratio, all that a
@@ -35,32 +36,30 @@ cdef inline void set_diffusion(
     link_neighbours(field.near, field.far, field.packs)
 
 
-cdef inline void set_wide_band(Field* field, Real rate) noexcept nogil:
-    cdef Tridiagonal kernel = field.kernel
+cdef inline void assemble_with_kernel(void* context, Py_ssize_t i, Pack* out) noexcept nogil:
+    """A block of the wide band. The narrow one is kept for `unscatter`."""
+    cdef Field* field = <Field*>context
     cdef Pack entries[2 * <int>WIDE]
     cdef Pack* row = block(entries, WIDE, 0)
-    cdef Pack down, up
-    cdef Py_ssize_t i
+    cdef Pack down = field.thomson * shared_beside(field.link + i, -1), up = field.thomson * field.link[i]
     cdef int d
-    for i in range(field.packs):
-        times_tridiagonal(row, block(field.band, NARROW, i), kernel, i)
-        down = rate * shared_beside(field.link + i, -1)
-        up = rate * field.link[i]
-        row[-1] -= down
-        row[0] += down + up
-        row[1] -= up
-        for d in range(-3, 5):
-            block(field.wide_band, WIDE, i)[d] = row[d]
+    assemble_transport(field, i, block(field.band, NARROW, i))
+    times_tridiagonal(row, block(field.band, NARROW, i), field.kernel, i)
+    row[-1] -= down
+    row[0] += down + up
+    row[1] -= up
+    for d in range(-3, 5):
+        out[d] = row[d]
 
 
-cdef inline Pack left_side(const Field* field, Real rate, const Pack* f, const Pack* g, Py_ssize_t i) noexcept nogil:
+cdef inline Pack left_side(const Field* field, const Pack* f, const Pack* g, Py_ssize_t i) noexcept nogil:
     """Of the equation, from f and the scattered field."""
     cdef Pack down = shared_beside(field.link + i, -1) * (g[i] - beside(g + i, -1))
     cdef Pack up = field.link[i] * (g[i] - beside(g + i, 1))
-    return row_times(block(field.band, NARROW, i), f + i) + rate * (down + up)
+    return row_times(block(field.band, NARROW, i), f + i) + field.thomson * (down + up)
 
 
-cdef inline void unscatter(Field* field, Real rate, Real speed, Sides g) noexcept nogil:
+cdef inline void unscatter(Field* field, Sides g) noexcept nogil:
     """Replace the two sources with f = T g, and give back the photons that rounding has lost.
 
     In a line's core the wide band's entries exceed their sum by 1e9, so their rounding acts as an absorption that
@@ -74,9 +73,9 @@ cdef inline void unscatter(Field* field, Real rate, Real speed, Sides g) noexcep
     for i in range(field.packs):
         f.first[i], f.second[i] = tridiagonal_times(kernel, g.first, i), tridiagonal_times(kernel, g.second, i)
     for i in range(field.packs):
-        yielding = inverse(field.response[i] + 0.01 * speed * field.capacity[i])
-        first = f.first[i] + yielding * (field.departure[i] - left_side(field, rate, f.first, g.first, i))
-        second = f.second[i] + yielding * (field.response[i] - left_side(field, rate, f.second, g.second, i))
+        yielding = inverse(field.response[i] + 0.01 * field.speed * field.capacity[i])
+        first = f.first[i] + yielding * (field.departure[i] - left_side(field, f.first, g.first, i))
+        second = f.second[i] + yielding * (field.response[i] - left_side(field, f.second, g.second, i))
         field.departure[i], field.response[i] = first, second
 
 
@@ -89,9 +88,9 @@ cdef inline void solve_with_thomson_kernel(
     f = T g = g - (kT/m_e c^2) g'', in the form that conserves photons and includes recoil. With g as the unknown, the
     integral equation is a band one diagonal wider on each side.
     """
-    cdef Sides scattered = Sides(field.near, field.far)  # those are in the band by now, as is the tilt
+    cdef Sides scattered = Sides(field.near, field.far)  # assembly is done with those by then, and with the tilt
     field.kernel.strength = couplings.electron_doppler * now.temperature * now.te_ratio
-    cdef Real rate = couplings.thomson * now.density * now.x_e * field.kernel.strength * field.modes
-    set_wide_band(field, rate)
-    solve_band(field.wide_band, WIDE, field.size, Sides(field.departure, field.response), scattered, field.scratch)
-    unscatter(field, rate, now.redshifting * field.modes, scattered)
+    field.thomson = couplings.thomson * now.density * now.x_e * field.kernel.strength * field.modes
+    cdef Sides sources = Sides(field.departure, field.response)
+    solve_band(assemble_with_kernel, System(field.size, field, field.wide_band, sources), WIDE, scattered, field.scratch)
+    unscatter(field, scattered)

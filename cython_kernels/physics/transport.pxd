@@ -1,0 +1,49 @@
+"""The left side of the transfer equation: the time derivative, redshifting, diffusion and absorption."""
+
+from numerics.banded cimport NARROW, block
+from numerics.multistep cimport Formula
+from numerics.packs cimport Pack
+from numerics.stencils cimport add_diffusion, close_advection, set_advection
+from physics.conditions cimport Conditions, Couplings
+from physics.field cimport FIELD_ORDER, Field, Past, photons_on
+
+
+cdef inline void set_past(Field* field, const Formula* formulas) noexcept nogil:
+    """The field starts from zero, as `growth` does."""
+    cdef Past* past = &field.past
+    cdef int p, order = 1 if field.theta > 0 else field.order
+    cdef double stretch = 1 / field.theta if field.theta > 0 else 1
+    past.weight = stretch * formulas[order].derivative[0]
+    for p in range(<int>FIELD_ORDER):
+        past.factors[p], past.rows[p] = 0, field.growth
+    for p in range(min(order, field.steps_done)):
+        past.factors[p] = stretch * formulas[order].derivative[p + 1]
+        past.rows[p] = photons_on(field, field.steps_done - 1 - p)
+    if field.theta > 0:
+        past.factors[1] = 1 - stretch
+
+
+cdef inline Pack past_growth(const Past* past, Py_ssize_t i) noexcept nogil:
+    return past.factors[0] * past.rows[0][i] + past.factors[1] * past.rows[1][i] + past.factors[2] * past.rows[2][i]
+
+
+cdef inline void set_transport(Field* field, const Couplings* couplings, const Conditions* now) noexcept nogil:
+    field.hubble, field.speed = now.hubble, now.redshifting * field.modes
+    field.storage = field.past.weight * now.hubble * field.modes
+    field.absorbers = now.density * now.x_1s / couplings.radiative * field.modes
+
+
+cdef inline void assemble_transport(void* context, Py_ssize_t i, Pack* out) noexcept nogil:
+    """A block of the field's narrow band. The past goes into the source."""
+    cdef Field* field = <Field*>context
+    cdef Pack entries[2 * <int>NARROW]
+    cdef Pack* row = block(entries, NARROW, 0)
+    cdef int d
+    set_advection(row, field.speed, field.capacity + i)
+    add_diffusion(row, field.near + i, field.far + i, field.tilt + i)
+    row[0] += (field.storage * field.cell[i] + field.absorbers * field.absorption[i]) * field.capacity[i]
+    row[0] += field.response[i]
+    field.departure[i] -= field.hubble * field.cell[i] * past_growth(&field.past, i)
+    for d in range(-2, 4):
+        out[d] = row[d]
+    close_advection(out, field.speed, field.capacity + i, i == 0, i == field.packs - 1)
