@@ -54,7 +54,8 @@ cdef inline void allocate_profiles(Field* field, Arena* arena) noexcept nogil:
     memcpy(field.shapes, field.wing, field.line_count * field.size * sizeof(double))
     for k in range(field.line_count):
         line = &field.lines[k]
-        field.broad[k].area, field.states[k].width = line.wing_inside + line.wing_outside, real(0)
+        field.broad[k].red_area, field.broad[k].blue_area = line.red_area, line.blue_area
+        field.states[k].width = real(0)
         field.states[k].core = <Core*>reserve(arena, (line.stop - line.start) // NODES * sizeof(Core))
 
 
@@ -62,7 +63,7 @@ cdef inline void allocate_thomson_kernel(Field* field, Arena* arena) noexcept no
     field.kernel.below = <Shared*>ghosted(arena, field.size, 1)
     field.kernel.above = <Shared*>ghosted(arena, field.size, 1)
     field.link = <Shared*>ghosted(arena, field.size, 1)
-    field.wide_band = packs(arena, 2 * WIDE * field.size)
+    field.wide_band, field.work = packs(arena, 2 * WIDE * field.size), <Pack*>ghosted(arena, field.size, LANES)
 
 
 cdef inline void allocate_field(Field* field, const Atom* atom, Arena* arena) noexcept nogil:
@@ -73,7 +74,7 @@ cdef inline void allocate_field(Field* field, const Atom* atom, Arena* arena) no
     field.wien, field.capacity = <Shared*>doubles(arena, size), <Shared*>ghosted(arena, size, 1)
     field.spare = <Shared*>ghosted(arena, size, 1)
     field.departure, field.response = packs(arena, size), packs(arena, size)
-    field.work, field.tilt = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
+    field.tilt = <Pack*>ghosted(arena, size, LANES)
     field.near, field.far = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
     field.scattering = field.far
     field.band, field.scratch = packs(arena, 2 * NARROW * size), <Pair*>reals(arena, scratch_size(size))

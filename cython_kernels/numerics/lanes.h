@@ -58,6 +58,15 @@ typedef int64_t Flags;
 
 #define NODES (WIDTH / LANES)
 
+#define EIGHT(x) x, x, x, x, x, x, x, x
+static const double STEP[] = {EIGHT(0), EIGHT(0), EIGHT(1), EIGHT(1), EIGHT(1)};
+#define from_node(first) (*(const Shared *)(STEP + 16 - (first)))
+#if LANES > 1
+#define from_lane(first) differ(*(const Pack *)(STEP + 16 - (first)), 0)
+#else
+#define from_lane(first) flags((first) <= 0)
+#endif
+
 static inline Real real_min(Real a, Real b) { return where(less(b, a), b, a); }
 static inline Real real_max(Real a, Real b) { return where(less(a, b), b, a); }
 #define lesser(a, b) real_min(real(a), real(b))

@@ -21,6 +21,7 @@ cdef extern from "numerics/lanes.h" nogil:
     ctypedef double Shared
     Real real(double x) noexcept
     Real total(Pack x) noexcept  # over its frequencies
+    Shared from_node(Py_ssize_t first) noexcept  # 1 from this one of its frequencies on, and 0 before. |first| <= 16
     Real lesser(Real a, Real b) noexcept  # these two take doubles too, as do `less`, `differ` and `where`
     Real greater(Real a, Real b) noexcept
     Real fabs "real_fabs" (Real x) noexcept
@@ -33,6 +34,7 @@ cdef extern from "numerics/lanes.h" nogil:
     Flags flags(bint truth) noexcept
     Flags less(Real a, Real b) noexcept
     Flags differ(Real a, Real b) noexcept
+    Flags from_lane(Py_ssize_t first) noexcept
     bint any_of(Flags given) noexcept
     Real where(Flags first, Real a, Real b) noexcept
     Pack pack_where(Flags first, Pack a, Pack b) noexcept
@@ -49,14 +51,6 @@ cdef extern from "numerics/lanes.h" nogil:
 cdef inline double* lanes(const Real* x) noexcept nogil:
     """The value in each march."""
     return <double*>x
-
-
-cdef inline Flags from_lane(Py_ssize_t first) noexcept nogil:
-    cdef Real index = real(0)
-    cdef int k
-    for k in range(LANES):
-        lanes(&index)[k] = k
-    return ~less(index, <double>first)
 
 
 cdef inline Pack beside(const Pack* here, int offset) noexcept nogil:

@@ -5,7 +5,7 @@ grid. `row` is a block of a band (see banded.pxd), and the other pointers are at
 beyond their ends carry GHOSTS zeros on both sides.
 """
 
-from numerics.lanes cimport NODES, Real, Shared, beside, shared_beside
+from numerics.lanes cimport NODES, Real, Shared, beside, from_node, shared_beside
 from numerics.packs cimport Pack, smaller, spread
 
 cdef enum:
@@ -33,14 +33,15 @@ cdef inline void close_advection(
     Pack* row, Real speed, const Shared* carried, bint at_bottom, bint at_top
 ) noexcept nogil:
     """Nothing flows in at the top. At the bottom the outflow is extrapolated."""
-    cdef const double* first = <const double*>carried
+    cdef Pack outflow
     if at_top:
-        (<Real*>row)[NODES - 1] += (3. / 12) * speed * first[NODES - 1]
+        row[0] += (3. / 12) * speed * from_node(NODES - 1) * carried[0]
     if at_bottom:
-        (<Real*>row)[0] += (12. / 12) * speed * first[0]
-        (<Real*>(row + 1))[0] -= (18. / 12) * speed * first[1]
-        (<Real*>(row + 2))[0] += (12. / 12) * speed * first[2]
-        (<Real*>(row + 3))[0] -= (3. / 12) * speed * first[3]
+        outflow = speed * (1 - from_node(1))
+        row[0] += (12. / 12) * outflow * carried[0]
+        row[1] -= (18. / 12) * outflow * shared_beside(carried, 1)
+        row[2] += (12. / 12) * outflow * shared_beside(carried, 2)
+        row[3] -= (3. / 12) * outflow * shared_beside(carried, 3)
 
 
 cdef inline void link_neighbours(Pack* near, Pack* far, Py_ssize_t packs) noexcept nogil:
@@ -65,6 +66,12 @@ cdef inline void add_diffusion(Pack* row, const Pack* near, const Pack* far, con
     row[0] += (beside(far, -2) + beside(near, -1) + near[0] + far[0]) * tilt[0]
     row[1] -= near[0] * beside(tilt, 1)
     row[2] -= far[0] * beside(tilt, 2)
+
+
+cdef inline Pack diffusion_of_one(const Pack* near, const Pack* far, const Pack* tilt) noexcept nogil:
+    """The sum of those entries, from differences, since they cancel."""
+    cdef Pack down = beside(near, -1) * (tilt[0] - beside(tilt, -1)) + beside(far, -2) * (tilt[0] - beside(tilt, -2))
+    return down + near[0] * (tilt[0] - beside(tilt, 1)) + far[0] * (tilt[0] - beside(tilt, 2))
 
 
 cdef inline Pack tridiagonal_times(Tridiagonal T, const Pack* g, Py_ssize_t i) noexcept nogil:

@@ -6,7 +6,7 @@ Marches that run abreast share them, so here a Pack holds neighbouring frequenci
 from numerics.lanes cimport Shared
 from numerics.packs cimport WIDTH, Pack, exponential, inverse, pack_sum, plain_exp, root, spread
 from physics.atom cimport Atom
-from physics.field cimport Channel, Field
+from physics.field cimport Broad, Channel, Field
 
 
 cdef inline Pack* packed(const Shared* array, Py_ssize_t node) noexcept nogil:
@@ -29,13 +29,15 @@ cdef inline void set_stimulation(Pack* out, const Field* field, double threshold
         out[i] = wien[i] * inverse(wien[i] - threshold)
 
 
-cdef inline double stimulate(Field* field, Py_ssize_t j, const Pack* stimulation) noexcept nogil:
-    """Set a channel's profile, and return its area."""
+cdef inline double stimulate(
+    Field* field, Py_ssize_t j, const Pack* stimulation, Py_ssize_t start, Py_ssize_t stop
+) noexcept nogil:
+    """Set a channel's profile on these nodes, and return its area there."""
     cdef const Pack* spectrum = packed(field.spectrum, j * field.size)
     cdef Pack* profile = packed(field.shapes, (field.line_count + j) * field.size)
     cdef Pack area = spread(0)
     cdef Py_ssize_t i
-    for i in range(field.channels[j].start // WIDTH, field.channels[j].stop // WIDTH):
+    for i in range(max(start, field.channels[j].start) // WIDTH, min(stop, field.channels[j].stop) // WIDTH):
         profile[i] = spectrum[i] * stimulation[i]
         area += profile[i]
     return pack_sum(area)
@@ -46,6 +48,7 @@ cdef inline void set_channels(Field* field, const Atom* atom, double steepness) 
     cdef Pack* stimulation = packed(field.spare, 0)
     cdef double edge, last_edge = -1
     cdef const Channel* channel
+    cdef Broad* broad
     cdef Py_ssize_t j
     for j in range(field.channel_count):
         channel = &field.channels[j]
@@ -53,7 +56,9 @@ cdef inline void set_channels(Field* field, const Atom* atom, double steepness) 
         if edge != last_edge:
             set_stimulation(stimulation, field, plain_exp(steepness * (1 - edge)) if edge else 0)
         last_edge = edge
-        field.broad[field.line_count + j].area = stimulate(field, j, stimulation) + field.escaping[j]
+        broad = &field.broad[field.line_count + j]
+        broad.red_area = stimulate(field, j, stimulation, 0, field.edge) + field.escaping[j]
+        broad.blue_area = stimulate(field, j, stimulation, field.edge, field.size)
 
 
 cdef inline void set_thomson_kernel(Field* field) noexcept nogil:

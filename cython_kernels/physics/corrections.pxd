@@ -10,7 +10,7 @@ from numerics.packs cimport Pack, spread
 from physics.atom cimport Atom
 from physics.conditions cimport Couplings
 from physics.emission cimport core_profile, resonant_conductances, resonant_wing
-from physics.field cimport Broad, Field, LineState
+from physics.field cimport Broad, Field, LineState, excess
 
 cdef enum:
     AT_ONCE = 4  # profiles in one pass, so that no sum waits on its last term
@@ -42,20 +42,23 @@ cdef inline void sum_over_field(Field* field, Py_ssize_t first, Py_ssize_t last)
 
 
 cdef inline Emission broad_emission(const Broad* broad, Real strength, Real emitter) noexcept nogil:
-    return Emission(strength * (broad.area - broad.returned), strength * (broad.returned * emitter - broad.absorbed))
+    """`emitter` is the level's `excess`."""
+    cdef Real offset = (broad.blue_area + broad.returned) * emitter - broad.absorbed
+    return Emission(strength * (broad.red_area - broad.returned), strength * offset)
 
 
 cdef inline Emission line_emission(const Field* field, Py_ssize_t k) noexcept nogil:
     """For a unit conductance into the line."""
     cdef const LineState* state = &field.states[k]
-    cdef Real emitter = field.emitters[field.lines[k].level]
+    cdef Real emitter = excess(field, field.lines[k].level)
     cdef Emission wing = broad_emission(&field.broad[k], state.damping, emitter)
+    cdef double step = field.edge < field.size
     cdef Pack profile, conductance = spread(0), offset = spread(0)
     cdef Py_ssize_t i, start = field.lines[k].start // NODES
     for i in range(start, field.lines[k].stop // NODES):
         profile = core_profile(state, i - start)
-        conductance += profile * (1 - field.response[i])
-        offset += profile * (emitter * field.response[i] - field.departure[i])
+        conductance += profile * ((1 - step) - field.response[i])
+        offset += profile * (emitter * (step + field.response[i]) - field.departure[i])
     return Emission(total(conductance) + wing.conductance, total(offset) + wing.offset)
 
 
@@ -78,12 +81,12 @@ cdef inline void add_channel_rate(
     """Less the share of each line's wing that `weigh_line` took off the field."""
     cdef Py_ssize_t k, level = field.channels[j].level
     cdef const Broad* broad = &field.broad[field.line_count + j]
-    cdef Emission wing, emission = broad_emission(broad, broad.strengths.opacity, field.emitters[level])
+    cdef Emission wing, emission = broad_emission(broad, broad.strengths.opacity, excess(field, level))
     cdef Real damping
     for k in range(field.line_count):
         if resonant_conductances(field, k)[j]:
             damping = resonant_conductances(field, k)[j] * resonant_wing(atom, couplings, field.lines[k].level)
-            wing = broad_emission(&field.broad[k], damping, field.emitters[level])
+            wing = broad_emission(&field.broad[k], damping, excess(field, level))
             emission.conductance -= wing.conductance
             emission.offset -= wing.offset
     atom.conductance[level] += where(field.active, emission.conductance, 0)

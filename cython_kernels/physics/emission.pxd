@@ -12,7 +12,7 @@ from numerics.packs cimport Pack, exponential, smaller, spread
 from numerics.voigt cimport voigt_wing
 from physics.atom cimport Atom
 from physics.conditions cimport Conditions, Couplings
-from physics.field cimport Broad, Channel, Core, Field, LineState, Strengths
+from physics.field cimport Broad, Channel, Core, Field, LineState, Strengths, excess
 
 
 cdef inline void shape_core(Field* field, Py_ssize_t k, double centre, Real width) noexcept nogil:
@@ -54,12 +54,12 @@ cdef inline void weigh_line(Field* field, const Atom* atom, const Couplings* cou
     cdef Real coherent = atom.weight[level] * atom.line_rate[level] * scattering_probability
     if not field.partial_redistribution:
         opacity, coherent = emission, real(0)
-    cdef Real source = opacity * field.emitters[level], channels_source = real(0)
+    cdef Real source = opacity * excess(field, level), channels_source = real(0)
     cdef double channels_opacity = 0
     cdef const double* resonant = resonant_conductances(field, k)
     for j in range(field.channel_count):
         channels_opacity += resonant[j]
-        channels_source += resonant[j] * field.emitters[field.channels[j].level]
+        channels_source += resonant[j] * excess(field, field.channels[j].level)
     state.damping, state.incoherent, state.strengths = damping, opacity, Strengths(opacity, source, coherent)
     field.broad[k].strengths = Strengths(
         damping * opacity - wing * channels_opacity, damping * source - wing * channels_source, damping * coherent
@@ -71,7 +71,7 @@ cdef inline void weigh_channel(Field* field, const Atom* atom, const Couplings* 
     cdef const Channel* channel = &field.channels[j]
     cdef Real scale = atom.two_photon_scale[channel.level] if channel.is_decay else couplings.radiative
     cdef Real opacity = scale * atom.boltzmann[channel.level]
-    field.broad[field.line_count + j].strengths = Strengths(opacity, opacity * field.emitters[channel.level], real(0))
+    field.broad[field.line_count + j].strengths = Strengths(opacity, opacity * excess(field, channel.level), real(0))
 
 
 cdef inline void sum_broad_profiles(Field* field, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
@@ -104,7 +104,8 @@ cdef inline Pack core_profile(const LineState* state, Py_ssize_t i) noexcept nog
 cdef inline void add_core(Field* field, Py_ssize_t k) noexcept nogil:
     """The Gaussian is scaled so that the whole profile has unit area."""
     cdef LineState* line = &field.states[k]
-    line.gaussian_scale = (1 - line.damping * (field.broad[k].area + line.damped_area)) / line.gaussian_area
+    cdef double wing_area = field.broad[k].red_area + field.broad[k].blue_area
+    line.gaussian_scale = (1 - line.damping * (wing_area + line.damped_area)) / line.gaussian_area
     cdef LineState state = line[0]
     cdef Pack profile
     cdef Py_ssize_t i, start = field.lines[k].start // NODES

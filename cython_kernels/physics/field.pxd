@@ -23,8 +23,8 @@ cdef struct Line:
     Py_ssize_t start  # the nodes on which the profile differs from its 1/(y - y_k)^2 wing, in whole packs
     Py_ssize_t stop
     double least_width  # a core narrower than this would fall between the nodes
-    double wing_inside  # the wing's area on the grid,
-    double wing_outside  # and below its red end
+    double red_area  # of the wing, as in Broad
+    double blue_area
 
 
 cdef struct Channel:
@@ -39,14 +39,15 @@ cdef struct Channel:
 cdef struct Strengths:
     # What a profile adds to a cell, for each unit of its area there
     Real opacity
-    Real source
+    Real source  # beyond that of the common departure
     Real scattering
 
 
 cdef struct Broad:
     # A profile that spans the grid: a line's wing or a channel. Its shape is a row of `Field.shapes`.
     Strengths strengths
-    double area  # with what lies below the grid
+    double red_area  # as far as `Field.edge`, with what lies below the grid
+    double blue_area
     Real returned  # the sum of the shape times `response`,
     Real absorbed  # and times `departure`
 
@@ -78,6 +79,7 @@ cdef struct Past:
 cdef struct Field:
     Py_ssize_t size
     Py_ssize_t packs
+    Py_ssize_t edge  # see transfer.pxd. At most the start of every core, or else `size`
     Py_ssize_t line_count
     Py_ssize_t channel_count
     Py_ssize_t first_node  # the field and its tables start at this node of the plan,
@@ -130,18 +132,19 @@ cdef struct Field:
     Real absorbers  # the density of H I,
     Real thomson  # and the rate of Thomson scattering times its variance
     const Real* emitters  # [levels]: the departures that the field was solved for
+    Real common
     LineState* states
     Broad* broad  # one for each of `shapes`
     Past past
-    Pack* departure  # the source, and then f
-    Pack* response  # the total opacity, and then the change of f when every emitter's departure rises by 1
+    Pack* departure  # the source, and then the first solution of transfer.pxd
+    Pack* response  # the total opacity, and then the second
     Pack* scattering  # coherent scatterings per cell, over the Boltzmann factor
     Pack* near  # see stencils.pxd for these three
     Pack* far  # in the memory of `scattering`, since the cache has room for few arrays
     Pack* tilt
-    Pack* work
     Pack* band
-    Pack* wide_band
+    Pack* wide_band  # this and the next are for the Thomson kernel
+    Pack* work
     Pair* scratch
 
 
@@ -154,3 +157,8 @@ cdef inline void select_field_rates(Field* field, const Place* place) noexcept n
 cdef inline Pack* photons_on(const Field* field, Py_ssize_t step) noexcept nogil:
     """Counted from the field's own start."""
     return field.photons + step % field.steps_kept * field.packs
+
+
+cdef inline Real excess(const Field* field, Py_ssize_t level) noexcept nogil:
+    """Of a level's departure over the common one."""
+    return field.emitters[level] - field.common

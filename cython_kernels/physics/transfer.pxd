@@ -3,10 +3,18 @@
 The field is solved for predicted departures of the levels, and also for a unit rise of all of them. That second
 solution makes the coupling to the atom implicit: once the network has its answer, `settle_field` adds the right
 multiple of it.
+
+In a line's core the radiation follows the atoms to 1e-4, and the band's entries exceed their sum by 1e5. Rounding
+would scatter the small net rate. So each solution is found as its distance from what it tends to there:
+
+    f = departure + (common + shift) (response + step),
+
+with `common` the departure of the strongest line, and `step` rising from 0 to 1 at the red edge of the cores.
+That is not enough for the Thomson kernel, which has its own remedy in scattering.pxd. There both are zero.
 """
 
 from numerics.banded cimport NARROW, Sides, System, solve_band
-from numerics.lanes cimport Real, pack_where
+from numerics.lanes cimport NODES, Real, pack_where, real
 from numerics.multistep cimport Formula
 from numerics.packs cimport Pack, spread
 from physics.atom cimport Atom
@@ -24,6 +32,7 @@ cdef inline void solve_field(
     """Find `departure` and `response` for `field.emitters`."""
     cdef Sides sides = Sides(field.departure, field.response)
     field.modes = atom.modes / (now.density * atom.abundance * atom.neutral)
+    field.common = field.emitters[field.lines[0].level] if field.edge < field.size else real(0)
     set_past(field, formulas)
     set_blackbody(field, atom, now.temperature)
     set_emission(field, atom, couplings, now)
@@ -38,10 +47,11 @@ cdef inline void solve_field(
 cdef inline void settle_field(Field* field, Real shift) noexcept nogil:
     """Store the step's photons, given by how much the strongest line's departure exceeded its prediction."""
     cdef Pack* photons = photons_on(field, field.steps_done)
+    cdef Real rise = field.common + shift
     cdef Pack f
     cdef Py_ssize_t i
     for i in range(field.packs):
-        f = field.departure[i] + shift * field.response[i]
+        f = field.departure[i] + rise * (field.response[i] + <double>(i * NODES >= field.edge))
         photons[i] = pack_where(field.active, field.modes * field.capacity[i] * f, spread(0))
     if field.theta > 0:
         for i in range(field.packs):

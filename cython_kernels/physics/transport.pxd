@@ -1,9 +1,10 @@
 """The left side of the transfer equation: the time derivative, redshifting, diffusion and absorption."""
 
 from numerics.banded cimport NARROW, block
+from numerics.lanes cimport NODES, from_node
 from numerics.multistep cimport Formula
-from numerics.packs cimport Pack
-from numerics.stencils cimport add_diffusion, close_advection, set_advection
+from numerics.packs cimport Pack, spread
+from numerics.stencils cimport add_diffusion, close_advection, diffusion_of_one, set_advection
 from physics.conditions cimport Conditions, Couplings
 from physics.field cimport FIELD_ORDER, Field, Past, photons_on
 
@@ -33,17 +34,33 @@ cdef inline void set_transport(Field* field, const Couplings* couplings, const C
     field.absorbers = now.density * now.x_1s / couplings.radiative * field.modes
 
 
+cdef inline Pack across_edge(const Pack* row, Py_ssize_t distance) noexcept nogil:
+    """The row times the step that rises `distance` nodes on, less that step's own value here."""
+    cdef Pack product = spread(0)
+    cdef int d
+    for d in range(-2, 4):
+        product += row[d] * (from_node(distance - d) - from_node(distance))
+    return product
+
+
 cdef inline void assemble_transport(void* context, Py_ssize_t i, Pack* out) noexcept nogil:
-    """A block of the field's narrow band. The past goes into the source."""
+    """A block of the narrow band, and the two sources there (see transfer.pxd)."""
     cdef Field* field = <Field*>context
     cdef Pack entries[2 * <int>NARROW]
     cdef Pack* row = block(entries, NARROW, 0)
-    cdef int d
+    cdef Py_ssize_t d, to_edge = field.edge - i * NODES
     set_advection(row, field.speed, field.capacity + i)
-    add_diffusion(row, field.near + i, field.far + i, field.tilt + i)
+    close_advection(row, field.speed, field.capacity + i, i == 0, i == field.packs - 1)
     row[0] += (field.storage * field.cell[i] + field.absorbers * field.absorption[i]) * field.capacity[i]
+    cdef Pack source = field.response[i]
+    if to_edge <= 0:
+        source = -(row[-1] + row[0] + row[1] + row[2] + row[3])
+        source -= diffusion_of_one(field.near + i, field.far + i, field.tilt + i)
+    add_diffusion(row, field.near + i, field.far + i, field.tilt + i)
+    if 0 < field.edge < field.size and -2 < to_edge < NODES + 3:
+        source -= across_edge(row, to_edge)
     row[0] += field.response[i]
+    field.response[i] = source
     field.departure[i] -= field.hubble * field.cell[i] * past_growth(&field.past, i)
     for d in range(-2, 4):
         out[d] = row[d]
-    close_advection(out, field.speed, field.capacity + i, i == 0, i == field.packs - 1)

@@ -21,7 +21,7 @@ _VOIGT_TERMS, _VOIGT_SCALE = 20, 10
 
 LINE = np.dtype(
     [(name, np.intp) for name in ("level", "start", "stop")]
-    + [(name, float) for name in ("least_width", "wing_inside", "wing_outside")],
+    + [(name, float) for name in ("least_width", "red_area", "blue_area")],
     align=True,
 )
 CHANNEL = np.dtype([(name, np.intp) for name in ("level", "start", "stop", "stimulated", "is_decay")])
@@ -46,6 +46,7 @@ class Processes(NamedTuple):
 class FieldPlan:
     first_step: int
     last_step: int
+    edge: int
     processes: Processes
     order: int
     theta: float
@@ -84,9 +85,11 @@ def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Lin
         )
     measure = np.array([grid.measure * grid.share_between(*line.reach) for line in lines])
     wing = measure * [_wing(grid, line) for line in lines]
+    edge = grid.cell.size if processes.thomson_kernel else min(_core(grid, line)[0] for line in lines)
     return FieldPlan(
         first_step=steps.start,
         last_step=steps.stop,
+        edge=edge,
         processes=processes,
         order=settings.transfer_order,
         theta=settings.theta or 0.0,
@@ -95,7 +98,7 @@ def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Lin
         inverse_cell=1 / grid.cell,
         cube=grid.frequency**3,
         voigt=voigt_series(),
-        lines=np.array([_record(grid, line, area) for line, area in zip(lines, wing.sum(axis=1), strict=True)], LINE),
+        lines=np.array([_record(grid, line, shape, edge) for line, shape in zip(lines, wing, strict=True)], LINE),
         measure=measure,
         wing=wing,
         corrected=np.ones((len(steps), len(lines))),
@@ -112,14 +115,17 @@ def _wing(grid: Grid, line: Line) -> Array:
     return square / (square**2 + (line.focus.width * line.focus.frequency) ** 4)
 
 
-def _record(grid: Grid, line: Line, wing_inside: float) -> tuple[float, ...]:
-    centre, width, _ = line.focus
-    red, blue = line.reach
-    core = max(red, centre * (1 - _CORE_REACH * width)), min(blue, centre * (1 + _CORE_REACH * width))
-    start, stop = whole_packs(*np.searchsorted(grid.frequency, core))
+def _core(grid: Grid, line: Line) -> tuple[int, int]:
+    (centre, width, _), (red, blue) = line.focus, line.reach
+    ends = max(red, centre * (1 - _CORE_REACH * width)), min(blue, centre * (1 + _CORE_REACH * width))
+    return whole_packs(*np.searchsorted(grid.frequency, ends))
+
+
+def _record(grid: Grid, line: Line, wing: Array, edge: int) -> tuple[float, ...]:
+    centre = line.focus.frequency
     least_width = 0.7 * np.interp(centre, grid.frequency, grid.measure)
-    wing_outside = max(0.0, 1 / (centre - grid.low) - 1 / (centre - red))
-    return line.level, start, stop, float(least_width), wing_inside, wing_outside
+    below_grid = max(0.0, 1 / (centre - grid.low) - 1 / (centre - line.reach[0]))
+    return line.level, *_core(grid, line), float(least_width), below_grid + wing[:edge].sum(), wing[edge:].sum()
 
 
 @functools.cache
