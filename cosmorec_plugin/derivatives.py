@@ -1,19 +1,20 @@
 """Derivatives of a history with respect to the numbers of its cosmology, by differences."""
 
-import dataclasses
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._base import validation as check
-from ._base.fields import inputs_of
+from ._base.differences import Difference, Direction, combine, differences, resized
+from ._base.fields import inputs_of, replaced
 from ._base.types import Array
 from ._engine.march import run, run_abreast
-from .batch import _attempt, _solve_lazily
+from .batch import _solve_lazily
 from .cosmology import Cosmology
-from .errors import CosmoRecPluginError, InputError, SolverError
+from .errors import InputError
 from .history import History
 from .settings import Settings, _as_settings
 from .solver import _solve
@@ -21,24 +22,14 @@ from .solver import _solve
 __all__ = ["Derivatives", "differentiate"]
 
 _NUMBERS = {name: each for name, each in inputs_of(Cosmology).items() if each.kind == "number"}
-# Weights by the offset in steps. At the edge of a range the point itself is left out, since at zero a source is solved
-# on other steps than beside it.
-_STENCILS = {-1: -0.5, 1: 0.5}, {1: -2.5, 2: 4.0, 3: -1.5}, {-1: 2.5, -2: -4.0, -3: 1.5}
-_DECAY_STEP = 1e-30  # 1/s
 _FEWEST_ABREAST = 5  # points. Fewer are faster one by one
-_Difference = list[tuple[float, History]]
-
-
-class _Direction(NamedTuple):
-    name: str
-    shifted: Callable[[float], Cosmology]
-    step: float
+_RESPONSE, _FAINTEST = 1.5e-3, 1e-6  # the most and least that ln X_e or ln T_e should change over a source's step
 
 
 class Derivatives:
     """What `differentiate` returns. Each result has the parameter as its first axis."""
 
-    def __init__(self, history: History, differences: dict[str, _Difference]) -> None:
+    def __init__(self, history: History, differences: dict[str, Difference]) -> None:
         """Private: get one from `differentiate`."""
         self._history, self._differences = history, differences
 
@@ -52,7 +43,7 @@ class Derivatives:
         return tuple(self._differences)
 
     def _of(self, quantity: Callable[[History], Any]) -> Array:
-        return np.array([_combine(difference, quantity) for difference in self._differences.values()])
+        return np.array([combine(difference, quantity) for difference in self._differences.values()])
 
     def Xe(self, z: ArrayLike) -> Array:
         return self._of(lambda history: history.Xe(z))
@@ -76,8 +67,7 @@ def differentiate(cosmology: Cosmology, parameters: Iterable[str], settings: Set
     """
     settings, names = _as_settings(settings), _checked(parameters)
     history = _solve(cosmology, settings)
-    differences = _differences([_along_number(cosmology, name) for name in names], settings)
-    return Derivatives(history, dict(zip(names, differences, strict=True)))
+    return Derivatives(history, dict(zip(names, _differences(history, names), strict=True)))
 
 
 def _checked(parameters: Iterable[str]) -> list[str]:
@@ -90,45 +80,28 @@ def _checked(parameters: Iterable[str]) -> list[str]:
     return names
 
 
-def _along_number(cosmology: Cosmology, name: str) -> _Direction:
-    value = getattr(cosmology, name)
-    absolute, relative = _NUMBERS[name].step
-    if name == "decay_fraction":  # it acts as its product with the rate, which may be as small as it likes
-        if not cosmology.decay_rate:
-            return _Direction(name, lambda _: cosmology, 1)
-        absolute = min(max(absolute, _DECAY_STEP / cosmology.decay_rate), 0.1)
-    step = relative * abs(value) if relative and abs(value) > absolute else absolute
-    return _Direction(name, lambda shift: dataclasses.replace(cosmology, **{name: value + shift}), step)
+def _differences(history: History, names: Sequence[str], others: Sequence[Direction] = ()) -> list[Difference]:
+    """Around this history, in these numbers and then in any other directions."""
+    cosmology, solve = history.cosmology, functools.partial(_solve_together, settings=history.settings)
+    idle = [name for name in names if (partner := _NUMBERS[name].step.acts_with) and not getattr(cosmology, partner)]
+    directions = [_along_number(cosmology, name, solve) for name in names if name not in idle]
+    found = iter(differences([*directions, *others], solve))
+    return [[(0.0, history)] if name in idle else next(found) for name in names] + list(found)
 
 
-def _differences(directions: list[_Direction], settings: Settings) -> list[_Difference]:
-    """Along each direction, the first stencil whose points can all be solved."""
-    found: dict[_Direction, _Difference | CosmoRecPluginError] = {}
-    for stencil in _STENCILS:
-        pending = [each for each in directions if not isinstance(found.get(each), list)]
-        found |= _apply(stencil, pending, settings)
-    for direction, failure in found.items():
-        if isinstance(failure, CosmoRecPluginError):
-            raise SolverError(
-                f"There is no derivative in {direction.name}, since neither side of this point can be solved: {failure}"
-            )
-    return [each for each in found.values() if isinstance(each, list)]
+def _solve_together(points: list[Any], settings: Settings) -> list[Any]:
+    return list(_solve_lazily(points, settings, run_abreast if len(points) >= _FEWEST_ABREAST else run))
 
 
-def _apply(
-    stencil: dict[int, float], directions: list[_Direction], settings: Settings
-) -> dict[_Direction, _Difference | CosmoRecPluginError]:
-    """The points of all directions are solved together."""
-    points = [_attempt(each.shifted, offset * each.step) for each in directions for offset in stencil]
-    results = _solve_lazily(points, settings, run_abreast if len(points) >= _FEWEST_ABREAST else run)
-    found: dict[_Direction, _Difference | CosmoRecPluginError] = {}
-    for direction in directions:
-        terms: Any = [(weight / direction.step, next(results)) for weight in stencil.values()]
-        found[direction] = next((each for _, each in terms if isinstance(each, CosmoRecPluginError)), terms)
-    return found
+def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:
+    value, step = getattr(cosmology, name), _NUMBERS[name].step
+    direction = Direction(name, lambda shift: replaced(cosmology, name, value + shift), step.size_at(value))
+    return resized(direction, solve, _response) if step.by_response else direction
 
 
-def _combine(difference: _Difference, quantity: Callable[[History], Any]) -> Any:
-    """From the first value, so that a quantity which does not change gives exactly zero."""
-    first = quantity(difference[0][1])
-    return sum(weight * (quantity(history) - first) for weight, history in difference[1:])
+def _response(*histories: History) -> float:
+    """Of three in a row: their change, or how far that is from a straight line, unless rounding would hide it."""
+    z = np.geomspace(1, 1e4, 400) - 1
+    curves = np.log([[each.Xe(z), each.Te(z)] for each in histories])
+    change, bend = (np.abs(np.diff(curves, order, axis=0)).max() for order in (1, 2))
+    return max(change / _RESPONSE, min(bend / change / _RESPONSE, change / _FAINTEST)) if change else 0.0

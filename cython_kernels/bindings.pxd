@@ -56,6 +56,7 @@ cdef inline int bind_field(Field* field, plan) except -1:
     field.wings, field.partial_redistribution, field.resonance_scattering = plan.processes[:3]
     field.thomson_diffusion, field.thomson_kernel, field.recoil = plan.processes[3:]
     field.order, field.theta, field.edge = plan.order, plan.theta, plan.edge
+    field.fewest_atoms = plan.fewest_atoms
     field.lines = <const Line*>records(plan.lines, sizeof(Line), lines, NULL)
     field.channels = <const Channel*>records(plan.channels, sizeof(Channel), channels, NULL)
     field.voigt = values(plan.voigt, VOIGT_TERMS)

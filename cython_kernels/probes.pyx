@@ -157,7 +157,8 @@ cdef class Cell:
         self.log_a[:] = [0, interval]
         set_formulas(self.march.formulas, &self.log_a[1], 1)
         memcpy(self.field.photons, values(photons, self.field.size), self.field.size * sizeof(double))
-        self.field.steps_done, self.field.order, self.field.theta, self.field.active = 1, 1, 0, flags(True)
+        self.field.steps_done, self.field.order, self.field.theta = 1, 1, 0
+        self.field.presence, self.field.active = 1, flags(True)
         for level in range(levels):
             self.atom.predicted[level] = emitters[level]
         solve_field(self.field, self.atom, &gas.couplings, &gas.now, self.march.formulas)

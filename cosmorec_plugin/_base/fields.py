@@ -8,7 +8,7 @@ import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from ..errors import InputError, SolverError
 from . import validation as check
@@ -16,9 +16,28 @@ from .cautions import Cautions
 
 Check = Callable[[str, Any], Any]
 Range = tuple[float, float]
+AnyModel = TypeVar("AnyModel", bound="Model")
 
 _ANY = -math.inf, math.inf
-_STEP = 1e-3, 0.0
+
+
+@dataclass(frozen=True)
+class Step:
+    """Of a difference in a number."""
+
+    absolute: float = 1e-3
+    relative: float = 0.0
+    """If given, this holds instead for a value that is larger than `absolute`."""
+    by_response: bool = False
+    """That step is only the first trial. A source's effect spans many decades, with its timing and deposition."""
+    acts_with: str = ""
+    """A number. While that is zero, this one has no effect at first order."""
+
+    def size_at(self, value: float) -> float:
+        return self.relative * abs(value) if self.relative and abs(value) > self.absolute else self.absolute
+
+
+_STEP = Step()
 
 
 @dataclass(frozen=True)
@@ -33,8 +52,7 @@ class Input:
     """Beyond this a number still has a meaning, so a chain rejects the point and goes on."""
     trusted: Range = _ANY
     """Beyond this the result comes with a warning."""
-    step: Range = _STEP
-    """Of a difference: an absolute one, and one relative to the value, which holds instead if the value is larger."""
+    step: Step = _STEP
 
     @property
     def description(self) -> str:
@@ -52,7 +70,7 @@ def number(
     unit: str = "",
     solvable: Range = _ANY,
     trusted: Range = _ANY,
-    step: Range = _STEP,
+    step: Step = _STEP,
 ) -> Any:
     return _field(Input("number", default, allowed, meaning, unit, solvable, trusted, step))
 
@@ -89,6 +107,14 @@ class Model:
             object.__setattr__(self, name, declared.check(name, value))
 
 
+def replaced(model: AnyModel, name: str, value: object) -> AnyModel:
+    """What dataclasses.replace gives, in a quarter of the time."""
+    other = object.__new__(type(model))
+    vars(other).update(vars(model), **{name: value})
+    other.__post_init__()
+    return other
+
+
 @functools.cache
 def _defaults(kind: type) -> dict[str, Any]:
     return {name: each.default for name, each in inputs_of(kind).items()}
@@ -98,7 +124,9 @@ def _given(model: Model) -> list[tuple[str, Any, Input]]:
     """The inputs that are not at their defaults, which need no check."""
     kind: type = type(model)
     inputs, defaults = inputs_of(kind), _defaults(kind)
-    return [(name, value, inputs[name]) for name, value in vars(model).items() if value is not defaults.get(name, value)]
+    return [
+        (name, value, inputs[name]) for name, value in vars(model).items() if value is not defaults.get(name, value)
+    ]
 
 
 def check_ranges(model: Model) -> Cautions:

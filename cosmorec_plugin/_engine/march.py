@@ -74,7 +74,7 @@ class March:
             return power / np.exp(ln_hubble)
 
         def scale(log_a: Array, values: Array) -> Array:
-            return power_scale(self._cosmology, log_a, values)
+            return power_scale(self._cosmology, log_a, values, floor=1e-6)
 
         grid = features.even_grid(pace.start, features.SCAN, injection.knots(self._cosmology))[1:]
         log_a, values, narrow = features.survey(energies, grid, scale, parts=True)

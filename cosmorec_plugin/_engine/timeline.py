@@ -20,6 +20,7 @@ from .plan.steps import COLDEST, HELIUM_FIELD_OPENS, HOTTEST, WARM
 
 _SMOOTH_SPACING = 0.01  # for the package's own curves
 _SCALES = np.array([[1], [0.025], [0.05]])  # changes in ln H, ln alpha and ln m_e that do about as much to X_e
+_FAINTEST = 1e-20  # however weak our own sources are, they take the same steps. So X_e is linear in them
 _SLOWEST_REDSHIFTING = 0.1  # of the photons past the lines, over H
 
 
@@ -50,14 +51,14 @@ def redshift(log_a: Array) -> Array:
     return np.maximum(np.expm1(-log_a), 0)
 
 
-def power_scale(cosmology: Cosmology, log_a: Array, energies: Array) -> Array:
+def power_scale(cosmology: Cosmology, log_a: Array, energies: Array, floor: float) -> Array:
     """For sources in K per e-fold.
 
-    A weak one is followed on the scale of its peak, down to a millionth of the gas's own heat. A strong one is followed
+    A weak one is followed on the scale of its peak, down to `floor` times the gas's own heat. A strong one is followed
     from where its tail starts to move the gas.
     """
     size, T_gamma = np.abs(energies).sum(axis=0), cosmology.TCMB * np.exp(-log_a)
-    return 0.3 * np.minimum(features.envelope(log_a, size), size + 0.03 * T_gamma) + 1e-6 * T_gamma
+    return 0.3 * np.minimum(features.envelope(log_a, size), size + 0.03 * T_gamma) + floor * T_gamma
 
 
 def timeline_for(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeline:
@@ -101,7 +102,9 @@ def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
         raise SolverError("The injected power is over 1e100 K/s for each atom, which is more than the gas can take")
 
     def scale(log_a: Array, values: Array) -> Array:
-        return np.vstack([np.broadcast_to(_SCALES, (3, log_a.size)), power_scale(cosmology, log_a, values[3:])])
+        return np.vstack(
+            [np.broadcast_to(_SCALES, (3, log_a.size)), power_scale(cosmology, log_a, values[3:], _FAINTEST)]
+        )
 
     limit = features.step_limit(log_a, np.vstack([values, powers[:2].sum(axis=0) / hubble]), scale, roughness(settings))
     curves = Curves(ln_hubble, *(row if np.ptp(row) else float(row[0]) for row in (ln_alpha, ln_me, *powers)))

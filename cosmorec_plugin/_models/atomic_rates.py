@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._base.fields import Model, between, number
+from .._base.fields import Model, Step, between, number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,7 +13,7 @@ class AtomicRates(Model):
         between(0),
         "collisions among hydrogen's excited levels, 1 for the published rates",
         trusted=(0, 10),
-        step=(1e-6, 1e-3),
+        step=Step(1e-6, 1e-3),
     )
     helium_triplet_ratio: float = number(
         1.0, between(0), "a factor on the rate of helium's 2^3P-1^1S line", solvable=(0, 1000), trusted=(0, 10)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base import validation as check
-from .._base.fields import Model, between, number, table
+from .._base.fields import Model, Step, between, number, table
 from ..errors import InputError, SolverError
 
 _MOST_ZONES = 100
+_SHAPE = Step(1e-6, 2e-4, acts_with="clumping_b")
 
 
 def _zones(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
@@ -24,10 +25,10 @@ def _zones(name: str, value: Any) -> tuple[tuple[float, ...], ...]:
 class Clumping(Model):
     """The defaults of the three zones are those of the model M1."""
 
-    clumping_b: float = number(0.0, between(0), "the variance of the baryon density in three zones")
-    clumping_delta1: float = number(0.1, check.positive, "the density of the first zone, over the mean")
-    clumping_delta2: float = number(1.0, check.positive, "the density of the second zone, over the mean")
-    clumping_f2: float = number(1 / 3, between(0, 1), "the volume fraction of the second zone")
+    clumping_b: float = number(0.0, between(0), "the variance of the baryon density in three zones", step=Step(1e-4))
+    clumping_delta1: float = number(0.1, check.positive, "the density of the first zone, over the mean", step=_SHAPE)
+    clumping_delta2: float = number(1.0, check.positive, "the density of the second zone, over the mean", step=_SHAPE)
+    clumping_f2: float = number(1 / 3, between(0, 1), "the volume fraction of the second zone", step=_SHAPE)
     zones: Sequence[Sequence[float]] = table((), _zones, "any other clumping: pairs of (density, volume fraction)")
 
     def __post_init__(self) -> None:

@@ -10,7 +10,7 @@ from scipy.special import roots_genlaguerre
 
 from .. import constants as c
 from .._base import validation as check
-from .._base.fields import Model, between, function, number
+from .._base.fields import Model, Step, between, function, number
 from .._base.types import Array
 from ..errors import InputError, SolverError
 from .compiled import friedmann
@@ -41,11 +41,11 @@ class Universe(NamedTuple):
 class Expansion(Model):
     """What a host knows too, and hands to the solver. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing)."""
 
-    H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc", step=(1e-3, 1e-3))
-    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15), step=(1e-7, 2e-4))
-    omch2: float = number(0.12, between(0), "Omega h^2 of cold dark matter", step=(1e-5, 1e-3))
+    H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc", step=Step(1e-3, 5e-3))
+    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15), step=Step(1e-7, 2e-4))
+    omch2: float = number(0.12, between(0), "Omega h^2 of cold dark matter", step=Step(1e-5, 1e-3))
     YHe: float = number(
-        0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6), step=(1e-4, 0)
+        0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6), step=Step(1e-4)
     )
     TCMB: float = number(
         2.7255,
@@ -54,13 +54,13 @@ class Expansion(Model):
         "K",
         solvable=(1, 10),
         trusted=(1.5, 4.5),
-        step=(5e-5, 0),
+        step=Step(5e-5),
     )
-    nnu: float = number(3.044, between(0), "the effective number of neutrinos", step=(3e-3, 0))
-    mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV", step=(1e-4, 1e-3))
+    nnu: float = number(3.044, between(0), "the effective number of neutrinos", step=Step(3e-3))
+    mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV", step=Step(1e-4, 3e-3))
     omk: float = number(0.0, check.real, "Omega of curvature")
     w: float = number(-1.0, check.real, "dark energy's equation of state today")
-    wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)")
+    wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)", step=Step(2e-3))
     hubble: OfRedshift | None = function("H from an array of z, in place of the Friedmann equation", "1/s")
 
     def H(self, z: ArrayLike) -> Any:

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from .. import constants as c
 from .._base.cautions import Cautions
-from .._base.fields import between, function, number, table
+from .._base.fields import Step, between, function, number, table
 from .._base.types import Array
 from ..deposition import CHANNELS, Deposition
 from ..errors import CosmoRecPluginError, InputError
@@ -32,12 +32,21 @@ def _deposition(name: str, value: object) -> Deposition | str:
 @dataclass(frozen=True, kw_only=True)
 class EnergyInjection(Expansion):
     p_ann: float = number(
-        0.0, between(0), "annihilation, with a power p_ann rho_dm^2 c^4 per volume", "cm^3/s/GeV", step=(1e-31, 1e-3)
+        0.0,
+        between(0),
+        "annihilation, with a power p_ann rho_dm^2 c^4 per volume",
+        "cm^3/s/GeV",
+        step=Step(5e-31, 1e-3, by_response=True),
     )
     decay_fraction: float = number(
-        0.0, between(0, 1), "the share of the dark matter's energy that decays release", step=(1e-14, 1e-3)
+        0.0,
+        between(0, 1),
+        "the share of the dark matter's energy that decays release",
+        step=Step(1e-14, 1e-3, by_response=True, acts_with="decay_rate"),
     )
-    decay_rate: float = number(0.0, between(0), "the inverse lifetime of that share", "1/s", step=(1e-40, 1e-3))
+    decay_rate: float = number(
+        0.0, between(0), "the inverse lifetime of that share", "1/s", step=Step(1e-40, 1e-4, acts_with="decay_fraction")
+    )
     injection: Callable[[float, float, float], float | Sequence[float]] | None = function(
         "power from (z, x_e, T_e): one number, or (heat, ionization, excitation[, helium's ionization])", "W/m^3"
     )

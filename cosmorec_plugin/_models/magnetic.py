@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import constants as c
-from .._base.fields import between, number
+from .._base.fields import Step, between, number
 from .._base.types import Array
 from ..settings import Settings
 from .expansion import Expansion, hydrogen_density
@@ -25,9 +25,11 @@ _DRAG = 6.49e-16 / (2 * c.HYDROGEN_MASS)  # between ions and atoms, in m^3/s/kg 
 @dataclass(frozen=True, kw_only=True)
 class MagneticField(VaryingConstants, Expansion):
     B0: float = number(
-        0.0, between(0), "the comoving magnetic field", "nG", solvable=(0, 100), trusted=(0, 5), step=(1e-3, 1e-3)
+        0.0, between(0), "the comoving magnetic field", "nG", solvable=(0, 100), trusted=(0, 5), step=Step(1e-3, 1e-4, acts_with="B0")
     )
-    n_B: float = number(-2.9, between(-3), "the spectral index of the magnetic field", solvable=(-3, 5))
+    n_B: float = number(
+        -2.9, between(-3), "the spectral index of the magnetic field", solvable=(-3, 5), step=Step(1e-5, acts_with="B0")
+    )
 
 
 def heating(model: MagneticField, settings: Settings, log_a: Array, hubble: Array) -> Array:

@@ -5,17 +5,18 @@ The atoms scale exactly: see cython_kernels/physics/scaling.pxd.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._base import validation as check
-from .._base.fields import Model, function, inputs_of, number
+from .._base.fields import Model, Step, function, inputs_of, number
 from .._base.types import Array
 from ..errors import InputError, SolverError
 from .functions import OfRedshift, call_on_redshifts
 
 PIVOT = 1100.0  # in 1 + z
-_POWERS = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05), "step": (1e-4, 0)}
+_POWERS: dict[str, Any] = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05), "step": Step(1e-5)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,10 +29,10 @@ class VaryingConstants(Model):
         "the fine-structure constant, over today's",
         solvable=(0.7, 1.3),
         trusted=(0.85, 1.15),
-        step=(1e-5, 0),
+        step=Step(1e-5),
     )
     me_ratio: float = number(
-        1.0, check.positive, "the electron mass, over today's", solvable=(0.5, 1.5), trusted=(0.7, 1.3), step=(2e-5, 0)
+        1.0, check.positive, "the electron mass, over today's", solvable=(0.5, 1.5), trusted=(0.7, 1.3), step=Step(2e-5)
     )
     alpha_power: float = number(0.0, check.real, "alpha drifts as ((1 + z)/1100) to this power", "", **_POWERS)
     me_power: float = number(0.0, check.real, "m_e drifts as ((1 + z)/1100) to this power", "", **_POWERS)

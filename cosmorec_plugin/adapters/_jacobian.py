@@ -11,10 +11,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from .._base import validation as check
+from .._base.differences import Direction, combine
 from .._base.types import Array
 from .._models.stand_ins import StoredHubble
 from ..cosmology import Cosmology
-from ..derivatives import _along_number, _combine, _differences, _Direction
+from ..derivatives import _differences
 from ..errors import InputError, SolverError, ValidityWarning
 from ..history import History
 from ..settings import Settings
@@ -41,24 +42,20 @@ class Request:
         except SolverError as error:
             return [_failed(error, (2, *z.shape))]
 
-    def jacobian(self, numbers: list[str], with_hubble: bool, inputs: Mapping[str, Any]) -> list[Array]:
+    def jacobian(self, numbers: list[str], with_hubble: bool, with_z: bool, inputs: Mapping[str, Any]) -> list[Array]:
         """The values, their slopes in z, their derivatives, and the matrix that takes a change of ln H to its knots."""
         z, knots = np.asarray(inputs["z"], float), len(HUBBLE_KNOTS) * with_hubble
         projection = _projection(np.asarray(inputs["z_grid"], float)) if knots else np.empty((0, 0))
         try:
             cosmology = self._cosmology(inputs)
             history = solve(cosmology, self.settings)
-            directions = [_along_number(cosmology, name) for name in numbers] + [
-                _Direction("H", functools.partial(_with_bent_hubble, cosmology, knot), _HUBBLE_STEP)
-                for knot in range(knots)
-            ]
-            differences = _differences(directions, self.settings)
+            bends = [functools.partial(_with_bent_hubble, cosmology, knot) for knot in range(knots)]
+            differences = _differences(history, numbers, [Direction("H", bend, _HUBBLE_STEP) for bend in bends])
         except SolverError as error:
             blank = _failed(error, (2, *z.shape))
             return [blank, blank, np.broadcast_to(blank, (len(numbers) + knots, *blank.shape)), projection]
-        above, below = z + _REDSHIFT_STEP * (1 + z), np.maximum(z - _REDSHIFT_STEP * (1 + z), 0)
-        slopes = (_gas(history, above) - _gas(history, below)) / (above - below)
-        rows = [_combine(each, lambda one: _gas(one, z)) for each in differences]
+        slopes = _slopes(history, z) if with_z else np.zeros((2, *z.shape))
+        rows = [combine(each, lambda one: _gas(one, z)) for each in differences]
         return [_gas(history, z), slopes, np.reshape(rows, (len(rows), *slopes.shape)), projection]
 
     def _cosmology(self, inputs: Mapping[str, Any]) -> Cosmology:
@@ -74,6 +71,11 @@ class Request:
 
 def _gas(history: History, z: Array) -> Array:
     return np.array([history.Xe(z), history.Te(z)])
+
+
+def _slopes(history: History, z: Array) -> Array:
+    above, below = z + _REDSHIFT_STEP * (1 + z), np.maximum(z - _REDSHIFT_STEP * (1 + z), 0)
+    return (_gas(history, above) - _gas(history, below)) / (above - below)
 
 
 def _failed(error: SolverError, shape: tuple[int, ...]) -> Array:

@@ -83,7 +83,7 @@ def _solve_with_tangents(request: Request, primals: tuple[_Inputs], tangents: tu
     knots = len(HUBBLE_KNOTS) if "H" in moving else 0
     shapes = [shape, shape, (len(numbers) + knots, *shape), (knots, inputs["H"].size if knots else 0)]
     values, slopes, jacobian, projection = _call(
-        functools.partial(request.jacobian, numbers, knots > 0), shapes, inputs
+        functools.partial(request.jacobian, numbers, knots > 0, "z" in moving), shapes, inputs
     )
     changes = [moving[name][None] for name in numbers] + ([projection @ (moving["H"] / inputs["H"])] if knots else [])
     change = jnp.tensordot(jnp.concatenate(changes), jacobian, 1) if changes else jnp.zeros_like(values)

@@ -53,8 +53,8 @@ cdef inline void eliminate_row(Front* front, int reach, int k, Pair* out) noexce
     """The row k in from the front. Its pivot comes from the undivided row, which shortens the wait by one product."""
     cdef Pair entries[2 * WIDE + 1]
     cdef Pair* row = entries + reach
-    cdef Pair first = pair(front.first[0][k], front.first[1][-k]), second = pair(front.second[0][k], front.second[1][-k])
-    cdef Pair pivot
+    cdef Pair first = pair(front.first[0][k], front.first[1][-k])
+    cdef Pair second = pair(front.second[0][k], front.second[1][-k]), pivot
     cdef const Pair* earlier
     cdef int d, q
     for d in range(-reach, reach + 1):

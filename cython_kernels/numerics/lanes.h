@@ -14,7 +14,7 @@ typedef uint64_t Flags __attribute__((vector_size(8 * WIDTH)));
 #define flags(truth) ((Flags){0} - (uint64_t)(truth))
 #define less(a, b) ((Flags)(real(a) < real(b)))
 #define differ(a, b) ((Flags)(real(a) != real(b)))
-#define where(first, a, b) blend(first, real(a), real(b))
+#define where(first, a, b) pack_select(first, real(a), real(b))
 #define pack_where where
 #define total(x) (x)
 #define real_sqrt root

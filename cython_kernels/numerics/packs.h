@@ -27,8 +27,8 @@ static inline Pack smaller(Pack a, Pack b) { return b < a ? b : a; }
 typedef double Pack __attribute__((vector_size(8 * WIDTH), aligned(8)));
 typedef uint64_t PackBits __attribute__((vector_size(8 * WIDTH), aligned(8)));
 #define ELEMENT(x, k) (x)[k]
-static inline Pack blend(PackBits first, Pack a, Pack b) { return (Pack)((first & (PackBits)a) | (~first & (PackBits)b)); }
-static inline Pack smaller(Pack a, Pack b) { return blend((PackBits)(b < a), b, a); }
+static inline Pack pack_select(PackBits first, Pack a, Pack b) { return (Pack)((first & (PackBits)a) | (~first & (PackBits)b)); }
+static inline Pack smaller(Pack a, Pack b) { return pack_select((PackBits)(b < a), b, a); }
 #endif
 
 #define spread(x) ((x) - (Pack){0})

@@ -5,12 +5,13 @@ of photons that its channel puts into the field, with the same sums as the trans
 and no photon is gained or lost between atom and field.
 """
 
-from numerics.lanes cimport NODES, Real, Shared, real, total, where
+from numerics.lanes cimport NODES, Real, Shared, real, total
 from numerics.packs cimport Pack, spread
 from physics.atom cimport Atom
 from physics.conditions cimport Couplings
 from physics.emission cimport core_profile, resonant_conductances, resonant_wing
 from physics.field cimport Broad, Field, LineState, excess
+from physics.presence cimport blend
 
 cdef enum:
     AT_ONCE = 4  # profiles in one pass, so that no sum waits on its last term
@@ -71,8 +72,8 @@ cdef inline void set_line_rate(Atom* atom, const Field* field, Py_ssize_t k) noe
         scale *= real(atom.exit[level]) / (atom.exit[level] - scale * emission.conductance)
     cdef double share = field.corrected[k]
     cdef Real conductance = (1 - share) * atom.conductance[level] + share * scale * emission.conductance
-    atom.conductance[level] = where(field.active, conductance, atom.conductance[level])
-    atom.offset[level] = where(field.active, share * scale * emission.offset, 0)
+    atom.conductance[level] = blend(field, conductance, atom.conductance[level])
+    atom.offset[level] = blend(field, share * scale * emission.offset, real(0))
 
 
 cdef inline void add_channel_rate(
@@ -89,19 +90,18 @@ cdef inline void add_channel_rate(
             wing = broad_emission(&field.broad[k], damping, excess(field, level))
             emission.conductance -= wing.conductance
             emission.offset -= wing.offset
-    atom.conductance[level] += where(field.active, emission.conductance, 0)
-    atom.offset[level] += where(field.active, emission.offset, 0)
+    atom.conductance[level] += blend(field, emission.conductance, real(0))
+    atom.offset[level] += blend(field, emission.offset, real(0))
 
 
 cdef inline void set_transfer_rates(Atom* atom, Field* field, const Couplings* couplings) noexcept nogil:
-    """Replace the escape rates of the levels that the field holds. A level can have two channels."""
-    cdef Py_ssize_t k, level, profiles = field.line_count + field.channel_count
+    """Replace the escape rates of the levels that the field holds."""
+    cdef Py_ssize_t k, profiles = field.line_count + field.channel_count
     for k in range((profiles - 1) // <int>AT_ONCE + 1):
         sum_over_field(field, k * <int>AT_ONCE, profiles - 1)
     for k in range(field.line_count):
         set_line_rate(atom, field, k)
-    for k in range(field.channel_count):
-        level = field.channels[k].level
-        atom.conductance[level] = where(field.active, 0, atom.conductance[level])
+    if field.channel_count:
+        atom.conductance[atom.two_photon_level] = blend(field, real(0), atom.conductance[atom.two_photon_level])
     for k in range(field.channel_count):
         add_channel_rate(atom, field, couplings, k)

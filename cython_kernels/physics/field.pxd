@@ -91,6 +91,7 @@ cdef struct Field:
     bint thomson_kernel
     bint recoil
     int order
+    double fewest_atoms  # the neutral fraction at which it starts
     double theta  # 0 unless the theta method is in use
     const Line* lines
     const Channel* channels
@@ -116,14 +117,16 @@ cdef struct Field:
     Shared* link  # and the photons that it moves to the next cell
     Shared* spare
     # The solution
-    Flags started
-    Flags running  # solved on the last step that was accepted
+    Real opened  # see presence.pxd, for `ended`, `opening`, `presence` and `active` too
+    Flags ended
     Py_ssize_t steps_done
     Py_ssize_t started_at
     Py_ssize_t steps_kept  # the newest ones
     Pack* photons  # [steps_kept, packs]: excess photons per nucleus and unit ln(y)
     Pack* growth  # the last step's d(photons)/d ln a, for the theta method
     # The current step
+    Real opening
+    Real presence
     Flags active
     Real modes  # of the photons, per unit ln(y) at y = 1, for each atom in the ground state
     Real hubble

@@ -91,6 +91,6 @@ cdef inline void solve_with_thomson_kernel(
     cdef Sides scattered = Sides(field.near, field.far)  # assembly is done with those by then, and with the tilt
     field.kernel.strength = couplings.electron_doppler * now.temperature * now.te_ratio
     field.thomson = couplings.thomson * now.density * now.x_e * field.kernel.strength * field.modes
-    cdef Sides sources = Sides(field.departure, field.response)
-    solve_band(assemble_with_kernel, System(field.size, field, field.wide_band, sources), WIDE, scattered, field.scratch)
+    cdef System system = System(field.size, field, field.wide_band, Sides(field.departure, field.response))
+    solve_band(assemble_with_kernel, system, WIDE, scattered, field.scratch)
     unscatter(field, scattered)

@@ -29,6 +29,7 @@ from physics.escape cimport set_escape_rates
 from physics.field cimport Field, select_field_rates
 from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_fractions, set_temperature
 from physics.level_mixing cimport Mixing, mix_levels
+from physics.presence cimport keep_presence, set_presence
 from physics.scaling cimport scale_atom, scaled_couplings, units_for
 from physics.transfer cimport settle_field, solve_field
 from physics.trapping cimport prepare_trapping, trap_lines, trapping_factor
@@ -132,15 +133,6 @@ cdef inline void predict(March* march, int order) noexcept nogil:
     set_fractions(gas, row)
 
 
-cdef inline Flags field_is_needed(const Field* field, const Atom* atom, const March* march) noexcept nogil:
-    """From when there are atoms to speak of, until the ions are gone or the gas is too cold to ionize an excited atom.
-    """
-    cdef Flags has_ions = less(3e-7, atom.ionized)
-    cdef Flags starts = ~field.started & less(1e-5, atom.neutral) & has_ions
-    cdef Flags goes_on = field.running & (has_ions | flags(field.channel_count > 0))
-    return flags(field.first_node <= march.place.node < field.last_node) & (starts | goes_on)
-
-
 cdef inline void advance_fields(March* march) noexcept nogil:
     cdef Gas* gas = &march.gas
     cdef Field* field
@@ -148,8 +140,7 @@ cdef inline void advance_fields(March* march) noexcept nogil:
     cdef int f
     for f in range(march.field_count):
         field, atom = &march.fields[f], owner_of(march, f)
-        field.active = field_is_needed(field, atom, march)
-        if any_of(field.active):
+        if set_presence(field, atom.neutral, atom.ionized, march.place.node):
             select_field_rates(field, &march.place)
             solve_field(field, atom, &gas.couplings, &gas.now, march.formulas)
             set_transfer_rates(atom, field, &gas.couplings)
@@ -219,7 +210,7 @@ cdef inline void settle_atoms(March* march, const Drive* hydrogen, const Drive* 
 
 cdef inline void finish_field(Field* field, const Atom* atom, Py_ssize_t step) noexcept nogil:
     cdef Py_ssize_t level = field.lines[0].level
-    field.running, field.started = field.active, field.started | field.active
+    keep_presence(field)
     if field.steps_done == 0:
         field.started_at = step
     if any_of(field.active):

@@ -47,12 +47,12 @@ cdef inline void solve_field(
 cdef inline void settle_field(Field* field, Real shift) noexcept nogil:
     """Store the step's photons, given by how much the strongest line's departure exceeded its prediction."""
     cdef Pack* photons = photons_on(field, field.steps_done)
-    cdef Real rise = field.common + shift
+    cdef Real rise = field.common + shift, modes = field.presence * field.modes
     cdef Pack f
     cdef Py_ssize_t i
     for i in range(field.packs):
         f = field.departure[i] + rise * (field.response[i] + <double>(i * NODES >= field.edge))
-        photons[i] = pack_where(field.active, field.modes * field.capacity[i] * f, spread(0))
+        photons[i] = pack_where(field.active, modes * field.capacity[i] * f, spread(0))
     if field.theta > 0:
         for i in range(field.packs):
             field.growth[i] = field.past.weight * photons[i] + past_growth(&field.past, i)

@@ -50,6 +50,7 @@ class FieldPlan:
     processes: Processes
     order: int
     theta: float
+    fewest_atoms: float
     frequency: Array
     cell: Array
     inverse_cell: Array
@@ -93,6 +94,7 @@ def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Lin
         processes=processes,
         order=settings.transfer_order,
         theta=settings.theta or 0.0,
+        fewest_atoms=max(100 * settings.step**3, 1e-6),  # what this leaves out is a fiftieth of the steps' own error
         frequency=grid.frequency,
         cell=grid.cell,
         inverse_cell=1 / grid.cell,
