@@ -131,9 +131,12 @@ def _tabulate_chunk(points: list[Cosmology], z: Array, settings: Settings) -> Ta
 
 
 def _rows(results: Iterable[_Result], count: int, z: Array) -> Table:
+    def row_of(history: History) -> tuple[Any, ...]:
+        return history._Xe(z), history._Te(z), history.z_star, history.z_drag, history.warnings or None
+
     table = _blank(count, z)
     for row, result in enumerate(results):
-        found = _attempt(lambda each: (each.Xe(z), each.Te(z), each.z_star, each.z_drag, each.warnings or None), result)
+        found = _attempt(row_of, result)
         if isinstance(found, CosmoRecPluginError):
             table.errors[row] = type(found)(str(found))  # without its causes, whose frames hold a whole march
         else:

@@ -15,7 +15,7 @@ from ._engine.march import run, run_abreast
 from .batch import _solve_lazily
 from .cosmology import Cosmology
 from .errors import InputError
-from .history import History
+from .history import History, _redshift
 from .settings import Settings, _as_settings
 from .solver import _solve
 
@@ -23,7 +23,7 @@ __all__ = ["Derivatives", "differentiate"]
 
 _NUMBERS = {name: each for name, each in inputs_of(Cosmology).items() if each.kind == "number"}
 _FEWEST_ABREAST = 5  # points. Fewer are faster one by one
-_RESPONSE, _FAINTEST = 1.5e-3, 1e-6  # the most and least that ln X_e or ln T_e should change over a source's step
+_XE_CHANGE, _LOG_CHANGE = 5e-7, 1.5e-3  # the most over a source's step, in X_e and in ln X_e or ln T_e
 
 
 class Derivatives:
@@ -46,10 +46,10 @@ class Derivatives:
         return np.array([combine(difference, quantity) for difference in self._differences.values()])
 
     def Xe(self, z: ArrayLike) -> Array:
-        return self._of(lambda history: history.Xe(z))
+        return self._of(functools.partial(History._Xe, z=_redshift(z)))
 
     def Te(self, z: ArrayLike) -> Array:
-        return self._of(lambda history: history.Te(z))
+        return self._of(functools.partial(History._Te, z=_redshift(z)))
 
     @property
     def z_star(self) -> Array:
@@ -100,8 +100,10 @@ def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], 
 
 
 def _response(*histories: History) -> float:
-    """Of three in a row: their change, or how far that is from a straight line, unless rounding would hide it."""
+    """Of three in a row, over the ideal: their change should be well above rounding, and still be linear."""
     z = np.geomspace(1, 1e4, 400) - 1
     curves = np.log([[each.Xe(z), each.Te(z)] for each in histories])
     change, bend = (np.abs(np.diff(curves, order, axis=0)).max() for order in (1, 2))
-    return max(change / _RESPONSE, min(bend / change / _RESPONSE, change / _FAINTEST)) if change else 0.0
+    if bend > 0.01 * change > 1e-10:  # too strong, or the source has begun to shorten the steps
+        return max(change / _LOG_CHANGE, 10)
+    return max(change / _LOG_CHANGE, np.abs(np.diff(np.exp(curves[:, 0]), axis=0)).max() / _XE_CHANGE)

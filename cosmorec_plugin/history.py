@@ -85,11 +85,18 @@ class History:
 
     def Xe(self, z: ArrayLike) -> Any:
         """Free electrons per hydrogen nucleus."""
-        return self._solution.exp_at("ln_xe", _redshift(z))
+        return self._Xe(_redshift(z))
+
+    def _Xe(self, z: Array | float) -> Any:
+        """For a z that has been checked, as is the next."""
+        return self._solution.exp_at("ln_xe", z)
+
+    def _Te(self, z: Array | float) -> Any:
+        return self._solution.exp_at("ln_te_ratio", z, self._cosmology.TCMB, stretched=True)
 
     def Te(self, z: ArrayLike) -> Any:
         """The temperature of the electrons and the gas, in K."""
-        return self._solution.exp_at("ln_te_ratio", _redshift(z), self._cosmology.TCMB, stretched=True)
+        return self._Te(_redshift(z))
 
     def ion(self, name: str, z: ArrayLike) -> Any:
         """The abundance of `HI`, `HII`, `HeI`, `HeII` or `HeIII`."""

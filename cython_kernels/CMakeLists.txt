@@ -13,7 +13,8 @@ if(NOT MSVC)
 endif()
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   # The long loops are in packs already. The short ones are fastest when they are unrolled, and left scalar.
-  set(TUNING -fno-tree-vectorize -fno-tree-loop-distribute-patterns --param=max-completely-peeled-insns=2000)
+  set(TUNING -fno-tree-vectorize -fno-tree-loop-distribute-patterns --param=max-completely-peeled-insns=2000
+             -fno-predictive-commoning -fschedule-insns -fsched-pressure)
 endif()
 
 set(DIRECTIVES "language_level=3,cdivision=True,cpow=True,wraparound=False")

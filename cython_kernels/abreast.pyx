@@ -5,7 +5,7 @@ from libc.string cimport memset
 import numpy as np
 
 from bindings cimport bind_course, bind_gas, bind_plan
-from buffers cimport values
+from buffers cimport room
 from numerics cimport lanes as vectors
 from numerics.arena cimport Arena, release, reserve
 from numerics.lanes cimport Real, lanes, log, where
@@ -48,7 +48,7 @@ cdef march_abreast(list problems, Arena* arena):
         bind_gas(&march, problem, k)
         steps = max(steps, bind_course(&course, &march, problem.timeline, k))
     results = np.empty((vectors.LANES, 2, steps))
-    cdef double* out = values(results, 2 * steps * vectors.LANES)
+    cdef double* out = room(results, 2 * steps * vectors.LANES)
     march.output = <Real*>reserve(arena, steps * ROW_SIZE * sizeof(Real))
     march.row_size, march.record = ROW_SIZE, record_electrons
     with nogil:

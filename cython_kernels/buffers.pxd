@@ -23,6 +23,11 @@ cdef inline double* values(array, Py_ssize_t least) except? NULL:
     return <double*>records(array, sizeof(double), least, b"d")
 
 
+cdef inline double* room(array, Py_ssize_t least) except? NULL:
+    """The same for an array that a kernel has made, which is spared the slow test of its type."""
+    return <double*>records(array, sizeof(double), least, NULL)
+
+
 cdef inline const double* column(array, Py_ssize_t* stride) except? NULL:
     """The data of a one-dimensional array of doubles with any stride."""
     cdef Py_buffer view
@@ -41,7 +46,7 @@ cdef inline Cubic fitted_cubic(x, y, coefficients) except *:
     cdef Py_ssize_t stride, pieces = len(x) - 1
     if pieces < 3 or len(y) != len(x):
         raise ValueError(f"a spline needs one value for each of at least four knots, not {len(y)} for {len(x)}")
-    cdef double* out = values(coefficients, 4 * pieces)
+    cdef double* out = room(coefficients, 4 * pieces)
     cdef const double* knots = values(x, pieces + 1)
     cdef const double* given = column(y, &stride)
     fit_spline(pieces, knots, given, stride, out)

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, exp, log
 
 import numpy as np
 
-from buffers cimport values
+from buffers cimport room, values
 from numerics.packs cimport WIDTH, Pack, pack_sum, plain_exp, root, spread
 
 cdef enum:
@@ -62,9 +62,9 @@ def squared_rate(given, z):
     """H^2 at a contiguous array of z."""
     cdef Universe it = universe_of(given)
     cdef Py_ssize_t i, size = z.size
-    result = np.empty_like(z)
+    result = np.empty(z.shape)
     cdef const double* redshift = values(z, size)
-    cdef double* out = values(result, size)
+    cdef double* out = room(result, size)
     for i in range(size):
         out[i] = squared_rate_at(&it, 1 + redshift[i])
     return result
@@ -76,7 +76,7 @@ def log_rate(given, log_a):
     cdef Py_ssize_t i, size = len(log_a)
     result = np.empty(size)
     cdef const double* times = values(log_a, size)
-    cdef double* out = values(result, size)
+    cdef double* out = room(result, size)
     for i in range(size):
         out[i] = squared_rate_at(&it, plain_exp(-min(times[i], 0.0)))
     for i in range(size):

@@ -5,7 +5,7 @@ from libc.stdlib cimport free, malloc
 import numpy as np
 
 from bindings cimport bind_course, bind_gas, bind_plan
-from buffers cimport values
+from buffers cimport room, values
 from driven_bindings cimport bind_deposition, bind_pace, bind_timeline
 from numerics.arena cimport Arena, release
 from numerics.packs cimport Pack
@@ -94,7 +94,7 @@ cdef class Marcher:
         else:
             self.log_a, capacity = problem.timeline.log_a, bind_course(&self.task.course, march, problem.timeline, 0)
         self.output = np.empty((capacity, record.ROW_SIZE))
-        march.output = values(self.output, capacity * record.ROW_SIZE)
+        march.output = room(self.output, capacity * record.ROW_SIZE)
         march.row_size, march.record = record.ROW_SIZE, record.record_gas
         if march.hydrogen_fields:
             self.bind_photons(&march.fields[0])
@@ -132,7 +132,7 @@ cdef class Marcher:
         cdef const double* given[4]
         given[:] = [values(log_a, size), values(x_e, size), values(x_1s, size), values(te_ratio, size)]
         result = np.empty((size, CHANNELS))
-        cdef double* out = values(result, size * CHANNELS)
+        cdef double* out = room(result, size * CHANNELS)
         for i in range(size):
             now.log_a, now.x_e, now.x_1s, now.te_ratio = given[0][i], given[1][i], given[2][i], given[3][i]
             injection.power = moment_at(&self.task.driven.timeline, now.log_a).value[<int>POWER]
@@ -149,7 +149,7 @@ cdef class Marcher:
     cdef int bind_driven(self, problem, Py_ssize_t capacity) except -1:
         cdef Driven* driven = &self.task.driven
         self.log_a = np.empty(capacity)
-        driven.capacity, driven.log_a, driven.overdensity = capacity, values(self.log_a, 2), problem.overdensity
+        driven.capacity, driven.log_a, driven.overdensity = capacity, room(self.log_a, 2), problem.overdensity
         bind_timeline(&driven.timeline, problem.timeline)
         bind_pace(&driven.pace, problem.pace, problem.plan)
         return self.bind_injection(&driven.plasma.sources.injection, problem.injection)
@@ -157,7 +157,7 @@ cdef class Marcher:
     cdef int bind_photons(self, const Field* field) except -1:
         self.task.photon_room = self.task.driven.capacity if self.task.is_driven else field.last_node - field.first_node
         self.photons = np.empty((self.task.photon_room, field.size))
-        self.task.photons = values(self.photons, self.task.photon_room * field.size)
+        self.task.photons = room(self.photons, self.task.photon_room * field.size)
         return 0
 
     cdef int bind_injection(self, Injection* injection, given) except -1:

@@ -4,9 +4,9 @@ from libc.math cimport exp, fabs, log
 
 import numpy as np
 
-from buffers cimport fitted_cubic, values
+from buffers cimport fitted_cubic, room, values
 from numerics.packs cimport plain_exp
-from numerics.piecewise cimport Cubic, cubic_value, find_piece, find_piece_near
+from numerics.piecewise cimport Cubic, cubic_curvature, cubic_slope, cubic_value, find_piece, find_piece_near
 
 
 def shifted_knots(knots, double shift):
@@ -18,7 +18,7 @@ def shifted_knots(knots, double shift):
             size = i + 1
             break
     result = np.empty(size)
-    cdef double* out = values(result, size)
+    cdef double* out = room(result, size)
     for i in range(size):
         out[i] = given[i] + shift
     return result
@@ -33,7 +33,7 @@ def coefficients(x, y):
 
 cdef inline Cubic cubic_of(knots, fitted) except *:
     cdef Py_ssize_t pieces = len(knots) - 1
-    return Cubic(pieces, values(knots, pieces + 1), values(fitted, 4 * pieces))
+    return Cubic(pieces, values(knots, pieces + 1), room(fitted, 4 * pieces))
 
 
 cdef inline double follow(const Cubic* spline, Py_ssize_t* piece, double x) noexcept nogil:
@@ -47,9 +47,9 @@ def evaluate(knots, fitted, x):
     """At a contiguous array x."""
     cdef Cubic spline = cubic_of(knots, fitted)
     cdef Py_ssize_t i, piece = 0, size = x.size
-    result = np.empty_like(x)
+    result = np.empty(x.shape)
     cdef const double* given = values(x, size)
-    cdef double* out = values(result, size)
+    cdef double* out = room(result, size)
     for i in range(size):
         out[i] = follow(&spline, &piece, given[i])
     return result
@@ -66,8 +66,8 @@ def at_redshift(knots, fitted, z, double scale, bint stretched):
     if isinstance(z, float):
         number = z
     else:
-        results, size = np.empty_like(z), z.size
-        given, out = values(z, size), values(results, size)
+        results, size = np.empty(z.shape), z.size
+        given, out = values(z, size), room(results, size)
     for i in range(size):
         out[i] = -log(1 + given[i])
     for i in range(size):
@@ -77,35 +77,44 @@ def at_redshift(knots, fitted, z, double scale, bint stretched):
     return np.float64(result) if results is None else results[()]
 
 
-cdef inline double integrand(const Cubic* spline, Py_ssize_t piece, double power, double x) noexcept nogil:
-    return plain_exp(min(max(cubic_value(spline, piece, x) + power * x, -700.0), 700.0))
+cdef struct Sample:
+    double x
+    double value
+    double slope
+    double curvature
 
 
-cdef inline double area(const Cubic* spline, Py_ssize_t piece, double power, double low, double high) noexcept nogil:
-    """By Gauss's rule of three points."""
-    cdef double middle = (low + high) / 2, reach = 0.3872983346207417 * (high - low)
-    cdef double sides = integrand(spline, piece, power, middle - reach)
-    sides += integrand(spline, piece, power, middle + reach)
-    return (high - low) * (5 * sides + 8 * integrand(spline, piece, power, middle)) * (1. / 18)
+cdef inline Sample integrand(const Cubic* spline, Py_ssize_t piece, double power, double x) noexcept nogil:
+    cdef double value = plain_exp(min(max(cubic_value(spline, piece, x) + power * x, -700.0), 700.0))
+    cdef double growth = cubic_slope(spline, piece, x) + power
+    return Sample(x, value, value * growth, value * (growth * growth + cubic_curvature(spline, piece, x)))
+
+
+cdef inline double area(Sample low, Sample high) noexcept nogil:
+    """Under the quintic that matches both samples. So each knot is sampled once."""
+    cdef double width = high.x - low.x
+    cdef double correction = 0.1 * (low.slope - high.slope) + width * (1. / 120) * (low.curvature + high.curvature)
+    return width * (0.5 * (low.value + high.value) + width * correction)
 
 
 def lower_limit(knots, fitted, double power, double wanted):
     """The x from which the integral of exp(spline + power x) up to 0 is `wanted`. None if the knots end first."""
     cdef Cubic spline = cubic_of(knots, fitted)
-    cdef Py_ssize_t piece
-    cdef double high = 0, low, part, change
-    for piece in range(find_piece(&spline, 0), -1, -1):
-        low = spline.knots[piece]
-        part = area(&spline, piece, power, low, high)
+    cdef Py_ssize_t piece, last = find_piece(&spline, 0)
+    cdef Sample low, high = integrand(&spline, last, power, 0)
+    cdef double part, change
+    for piece in range(last, -1, -1):
+        low = integrand(&spline, piece, power, spline.knots[piece])
+        part = area(low, high)
         if part >= wanted:
             break
         wanted, high = wanted - part, low
     else:
         return None
-    low = high - (high - low) * wanted / part
+    change = (high.x - low.x) * (1 - wanted / part)
     for _ in range(50):
-        change = (area(&spline, piece, power, low, high) - wanted) / integrand(&spline, piece, power, low)
-        low = min(max(low + change, spline.knots[piece]), high)
+        low = integrand(&spline, piece, power, min(max(low.x + change, spline.knots[piece]), high.x))
+        change = (area(low, high) - wanted) / low.value
         if fabs(change) < 1e-9:
             break
-    return low
+    return low.x + change

@@ -8,7 +8,7 @@ from ..errors import CosmoRecPluginError, InputError, SolverError
 # Weights by the offset in steps. At the edge of a range the point itself is left out, since at zero a source is solved
 # on other steps than beside it.
 _STENCILS = {-1: -0.5, 1: 0.5}, {1: -2.5, 2: 4.0, 3: -1.5}, {-1: 2.5, -2: -4.0, -3: 1.5}
-_MOST_TRIALS, _LARGEST_LEAP = 12, 1e4
+_MOST_TRIALS, _LARGEST_LEAP = 12, 1e3
 
 Solver = Callable[[list[Any]], list[Any]]
 """From points to their results. A point that is an error, or that fails, gives the error."""
@@ -54,14 +54,15 @@ def _failure(difference: Difference) -> CosmoRecPluginError | None:
 
 def resized(direction: Direction, solve: Solver, size_of: Callable[..., float]) -> Direction:
     """With a step for which the results after one, two and three have a size of about 1, or as near as it gets."""
-    best = direction
+    best, may_grow = direction, True
     for _ in range(_MOST_TRIALS):
         results = solve(direction.points([1, 2, 3]))
         if any(isinstance(each, CosmoRecPluginError) for each in results):
             break
         best, size = direction, size_of(*results)
-        if 0.7 < size < 1.4:
+        if size < 1.4 and (size > 0.7 or not may_grow):
             break
+        may_grow &= size < 1
         direction = direction._replace(step=direction.step / min(max(size, 1 / _LARGEST_LEAP), _LARGEST_LEAP))
     return best
 
@@ -71,5 +72,5 @@ def combine(difference: Difference, quantity: Callable[[Any], Any]) -> Any:
     first = quantity(difference[0][1])
     total = 0 * first
     for weight, result in difference[1:]:
-        total = total + weight * (quantity(result) - first)
+        total += weight * (quantity(result) - first)
     return total

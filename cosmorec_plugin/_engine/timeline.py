@@ -20,7 +20,7 @@ from .plan.steps import COLDEST, HELIUM_FIELD_OPENS, HOTTEST, WARM
 
 _SMOOTH_SPACING = 0.01  # for the package's own curves
 _SCALES = np.array([[1], [0.025], [0.05]])  # changes in ln H, ln alpha and ln m_e that do about as much to X_e
-_FAINTEST = 1e-20  # however weak our own sources are, they take the same steps. So X_e is linear in them
+_FAINTEST = 1e-100  # however weak our own sources are, they take the same steps. So X_e is linear in them
 _SLOWEST_REDSHIFTING = 0.1  # of the photons past the lines, over H
 
 

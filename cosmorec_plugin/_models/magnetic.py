@@ -25,7 +25,13 @@ _DRAG = 6.49e-16 / (2 * c.HYDROGEN_MASS)  # between ions and atoms, in m^3/s/kg 
 @dataclass(frozen=True, kw_only=True)
 class MagneticField(VaryingConstants, Expansion):
     B0: float = number(
-        0.0, between(0), "the comoving magnetic field", "nG", solvable=(0, 100), trusted=(0, 5), step=Step(1e-3, 1e-4, acts_with="B0")
+        0.0,
+        between(0),
+        "the comoving magnetic field",
+        "nG",
+        solvable=(0, 100),
+        trusted=(0, 5),
+        step=Step(1e-3, 1e-4, acts_with="B0"),
     )
     n_B: float = number(
         -2.9, between(-3), "the spectral index of the magnetic field", solvable=(-3, 5), step=Step(1e-5, acts_with="B0")

@@ -3,6 +3,7 @@
 from libc.math cimport copysign, fabs
 
 from numerics.lanes cimport LANES, Real, from_lane, lanes, real, where
+from numerics.packs cimport prefetch
 
 cdef enum:
     STENCIL_POINTS = 6
@@ -72,6 +73,13 @@ cdef inline const double* row_at(const Table* table, const Stencil* stencil) noe
             value += stencil.weight[p] * first[p * table.width + i]
         table.scratch[i] = value
     return table.scratch
+
+
+cdef inline void prefetch_after(const Table* table, const double* row) noexcept nogil:
+    """The next row but one. A host has emptied the cache since the last solve."""
+    cdef Py_ssize_t i
+    for i in range(0, table.width, 8):
+        prefetch(row, 2 * table.width + i)
 
 
 cdef inline Py_ssize_t cell_of(Py_ssize_t points, double t) noexcept nogil:

@@ -42,3 +42,8 @@ cdef inline double cubic_slope(const Cubic* spline, Py_ssize_t piece, double x) 
     cdef Py_ssize_t n = spline.pieces
     cdef double t = x - spline.knots[piece]
     return (3 * c[0] * t + 2 * c[n]) * t + c[2 * n]
+
+
+cdef inline double cubic_curvature(const Cubic* spline, Py_ssize_t piece, double x) noexcept nogil:
+    cdef const double* c = spline.coefficients + piece
+    return 6 * c[0] * (x - spline.knots[piece]) + 2 * c[spline.pieces]

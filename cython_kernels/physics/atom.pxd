@@ -18,7 +18,7 @@ continuum some 1e5 times faster than into the ground state, so each is eliminate
 from libc cimport math
 from libc.string cimport memmove
 
-from numerics.interpolation cimport Place, Stencil, Table, cell_of, even_cubics, row_at, stencil_at
+from numerics.interpolation cimport Place, Stencil, Table, cell_of, even_cubics, prefetch_after, row_at, stencil_at
 from numerics.lanes cimport Flags, Real, any_of, differ, exp, fabs, lanes, less, real, where
 from numerics.multistep cimport Formula, combine_past
 from numerics.packs cimport plain_exp, prefetch
@@ -146,6 +146,7 @@ cdef inline void select_rates(Atom* atom, const Place* place, double T) noexcept
     cdef const double* core = row_at(&rates.core, &cold)
     cdef const double* levels = row_at(&rates.levels, &warm)
     cdef Py_ssize_t n = atom.levels
+    prefetch_after(&rates.core, core)
     atom.warm = place.node < rates.warm_nodes
     atom.ground_boltzmann = boltzmann_factor(atom.excitation_temperature / T)
     atom.saha = atom.saha_density * T * math.sqrt(T) * boltzmann_factor(binding / T)
@@ -157,14 +158,14 @@ cdef inline void select_rates(Atom* atom, const Place* place, double T) noexcept
 
 
 cdef inline void prefetch_rates(const Atom* atom, Real ln_te_ratio) noexcept nogil:
-    """Those of the next node. A host has emptied the cache since the last solve."""
+    """For the next node but one. Of the recombination coefficients, only those near this T_e."""
     cdef Real position = ratio_position(atom, ln_te_ratio)
     cdef Py_ssize_t k, cell = cell_of(RATIO_POINTS, lanes(&position)[0])
-    for k in range(2):
-        prefetch(atom.ln_recombination, (2 + k) * RATIO_POINTS + cell - 1)
-        prefetch(atom.ln_recombination, (2 + k) * RATIO_POINTS + cell + 2)
-    for k in range(0, atom.rates.levels.width if atom.warm else 0, 8):
-        prefetch(atom.boltzmann, atom.rates.levels.width + k)
+    for k in range(4, 6):
+        prefetch(atom.ln_recombination, k * RATIO_POINTS + cell - 2)
+        prefetch(atom.ln_recombination, k * RATIO_POINTS + cell + 3)
+    if atom.warm:
+        prefetch_after(&atom.rates.levels, atom.boltzmann)
 
 
 cdef inline Py_ssize_t active_levels(const Atom* atom) noexcept nogil:

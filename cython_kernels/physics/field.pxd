@@ -9,7 +9,7 @@ A channel with profile kappa then emits kappa (D - f) photons, net. This holds t
 eq:Line_em_ab_k: it is the ratio of n_planck at the line centre to n_planck at y.
 """
 
-from numerics.interpolation cimport Place, Stencil, Table, row_at, stencil_at
+from numerics.interpolation cimport Place, Stencil, Table, prefetch_after, row_at, stencil_at
 from numerics.lanes cimport Flags, Pair, Real, Shared
 from numerics.packs cimport Pack
 from numerics.stencils cimport Tridiagonal
@@ -155,6 +155,9 @@ cdef inline void select_field_rates(Field* field, const Place* place) noexcept n
     cdef Stencil stencil = stencil_at(place, field.first_node, field.last_node - field.first_node)
     field.escaping, field.corrected = row_at(&field.escaping_table, &stencil), row_at(&field.corrected_table, &stencil)
     field.resonant = row_at(&field.resonant_table, &stencil)
+    prefetch_after(&field.escaping_table, field.escaping)
+    prefetch_after(&field.corrected_table, field.corrected)
+    prefetch_after(&field.resonant_table, field.resonant)
 
 
 cdef inline Pack* photons_on(const Field* field, Py_ssize_t step) noexcept nogil:

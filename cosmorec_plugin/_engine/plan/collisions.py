@@ -10,7 +10,7 @@ from ..._base.types import Array
 from ...atoms import _tables
 from . import Plan
 
-_DENSITIES_PER_DECADE = 3
+_DENSITIES_PER_DECADE = 6  # the cubics between them have corners, which show in a derivative
 
 
 class CollisionPlan(NamedTuple):
