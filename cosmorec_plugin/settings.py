@@ -107,7 +107,7 @@ class Settings:
     theta: float | None = _real(None, 0.55, 1)
     """If given, the paper's theta method advances the photon field instead. The paper uses 0.6."""
     tolerance: float = _real(1e-7, 1e-11, 1e-4)
-    """Newton's iteration stops at a change this small in the logarithms of the ion ratios and of T_e."""
+    """Newton's method stops once its next change to the logarithms of the ion ratios and of T_e is far below this."""
 
     # Resolution in frequency
     frequency_step: float = _real(0.025, 2e-4, 0.04)

@@ -129,12 +129,24 @@ def _given(model: Model) -> list[tuple[str, Any, Input]]:
     ]
 
 
+@functools.cache
+def _safe_ranges(kind: type) -> list[tuple[str, float, float]]:
+    """For the numbers that have limits, the range that needs no word."""
+    limited = {name: each for name, each in inputs_of(kind).items() if (each.solvable, each.trusted) != (_ANY, _ANY)}
+    return [
+        (name, max(each.solvable[0], each.trusted[0]), min(each.solvable[1], each.trusted[1]))
+        for name, each in limited.items()
+    ]
+
+
 def check_ranges(model: Model) -> Cautions:
     """Raises a SolverError for a number that cannot be solved."""
+    kind: type = type(model)
     cautions = {}
-    for name, value, declared in _given(model):
-        if declared.solvable is declared.trusted is _ANY:
+    for name, low, high in _safe_ranges(kind):
+        if low <= (value := getattr(model, name)) <= high:
             continue
+        declared = inputs_of(kind)[name]
         if not declared.solvable[0] <= value <= declared.solvable[1]:
             raise SolverError(
                 "{} = {:g} is outside the solver's range, {:g} to {:g}".format(name, value, *declared.solvable)

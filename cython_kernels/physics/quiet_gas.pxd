@@ -93,7 +93,8 @@ cdef inline void find_change(const Gas* gas, const Real* y, Real* change) noexce
 cdef inline Flags solve_quiet(Gas* gas, Real* y, double tolerance, Flags wanted) noexcept nogil:
     """From the gas in the state `y`, which both follow the iteration. Returns where it has failed.
 
-    The gas is spared the last change of T_e, which is within the tolerance. It would cancel in the departures.
+    Each change is less than the square of the last, so this stops when the next would be a thousandth of the tolerance.
+    The gas is spared the last change of T_e, which would cancel in the departures.
     """
     cdef Real change[<int>QUIET_UNKNOWNS]
     cdef Real size
@@ -107,7 +108,7 @@ cdef inline Flags solve_quiet(Gas* gas, Real* y, double tolerance, Flags wanted)
             size += fabs(change[i])
         set_fractions(gas, y)
         failed |= wanted & ~less(size, 1e300)
-        wanted &= ~failed & less(tolerance, size)
+        wanted &= ~failed & less(1e-3 * tolerance, size * size)
         if not any_of(wanted):
             break
         set_temperature(gas, where(wanted, y[TEMPERATURE], gas.now.ln_te_ratio))
