@@ -107,9 +107,10 @@ class March:
             )
         heated = injection.has_injection(self._cosmology) or self._cosmology.B0
         cause = "the injected power may be more than the gas can take" if heated else "check H(z), which must be in 1/s"
+        hint = "" if heated or self._cosmology.hubble is None else f": {cause}"
         return SolverError(
             {
-                "too cold": f"T_e/T_gamma falls below {COLDEST_RATIO:.3g}, outside the atomic tables, {where}",
+                "too cold": f"T_e/T_gamma falls below {COLDEST_RATIO:.3g}, outside the atomic tables, {where}{hint}",
                 "too hot": f"The injected power heats the gas past {HOTTEST_GAS:g} K {where}",
                 "no room": f"The march has taken {len(log_a):,} steps {where}: an input is noisy or too abrupt",
             }.get(self._marcher.outcome, f"The rate equations have no solution {where}: {cause}")

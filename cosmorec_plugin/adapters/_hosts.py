@@ -16,7 +16,7 @@ _chosen: dict[str, ModuleType] = {}
 
 def kind_of(module: object) -> str | None:
     names = vars(module).keys() if isinstance(module, ModuleType) else set()
-    return next((kind for kind, marks in _MARKS.items() if marks <= names and "__file__" in names), None)
+    return next((kind for kind, marks in _MARKS.items() if marks <= names), None)
 
 
 def package(kind: str) -> str:
@@ -34,12 +34,16 @@ def load(kind: str) -> Any:
     return _chosen[kind]
 
 
+def import_fork(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise InputError(f"The host {name} cannot be imported: {error}") from error
+
+
 def use_host(host: ModuleType | str) -> None:
     """Run inside this fork of camb or classy, given as a package or its name. Call it before importing the adapter."""
-    try:
-        module = importlib.import_module(host) if isinstance(host, str) else host
-    except ImportError as error:
-        raise InputError(f"The host {host} cannot be imported: {error}") from error
+    module = import_fork(host) if isinstance(host, str) else host
     if (kind := kind_of(module)) is None:
         raise InputError(f"{getattr(module, '__name__', module)} is neither a CAMB nor a classy")
     choose(kind, module)

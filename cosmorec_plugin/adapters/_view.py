@@ -41,7 +41,7 @@ def view_of(history: History) -> HostView:
     steady = {"ln_alpha": cosmology.alpha_ratio, "ln_me": cosmology.me_ratio}
     return HostView(
         solution.log_a,
-        {name: np.full_like(solution.log_a, np.log(ratio)) for name, ratio in steady.items()} | solution.columns,
+        {name: np.full_like(solution.log_a, np.log(ratio)) for name, ratio in steady.items()} | dict(solution.columns),
         expansion.hydrogen_density(cosmology),
         expansion.helium_ratio(cosmology),
         2 * (cosmology.me_power - cosmology.alpha_power),

@@ -133,9 +133,7 @@ def _record(grid: Grid, line: Line, wing: Array, edge: int) -> tuple[float, ...]
 @functools.cache
 def voigt_series() -> Array:
     """For cython_kernels/numerics/voigt.pxd. It is good to 2e-6 of the far wing."""
-
-    def scaled_wing(u: Array) -> Array:
-        x = np.sqrt(_VOIGT_SCALE * (1 + u) / (1 - u))
-        return 2 * (2 * x * dawsn(x) - 1) * (x * x + _VOIGT_SCALE)
-
-    return chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled_wing, _VOIGT_TERMS - 1))
+    u = chebyshev.chebpts1(_VOIGT_TERMS)
+    x = np.sqrt(_VOIGT_SCALE * (1 + u) / (1 - u))
+    scaled_wing = 2 * (2 * x * dawsn(x) - 1) * (x * x + _VOIGT_SCALE)
+    return np.asarray(chebyshev.cheb2poly(chebyshev.chebfit(u, scaled_wing, _VOIGT_TERMS - 1)), float)

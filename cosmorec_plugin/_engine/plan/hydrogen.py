@@ -56,7 +56,8 @@ def plan_hydrogen(settings: Settings, T: Array) -> AtomPlan:
 
 def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]) -> FieldPlan:
     """It ends halfway from the last line to the next, and no distortion enters there."""
-    shells = _tables.hydrogen().shell[levels]
+    bohr = _tables.hydrogen(False, settings.infinite_shells)
+    shells = bohr.shell[levels]
     top = (1 - (settings.lyman_shells**-2 + (settings.lyman_shells + 1) ** -2) / 2) / 0.75
     lines = []
     for level in np.flatnonzero(plan.line_rate).tolist():
@@ -84,9 +85,12 @@ def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]
         channels=np.array([_record(*each) for each in zip(channels, spectrum, strict=True)], CHANNEL),
         spectrum=spectrum,
         escaping=np.column_stack([_escaping(grid, T[window], plan, levels, channel) for channel in channels]),
-        resonant=_resonant(T[window], levels, lines, channels),
+        resonant=_resonant(bohr, T[window], levels, lines, channels),
         corrected=np.column_stack(
-            [_corrected_share(settings, T[window], levels[line.level], plan.exit[window, line.level]) for line in lines]
+            [
+                _corrected_share(settings, bohr, T[window], levels[line.level], plan.exit[window, line.level])
+                for line in lines
+            ]
         ),
     )
 
@@ -139,9 +143,8 @@ def _stimulation(T: Array, frequency: Array) -> Array:
     return -1 / np.expm1(-np.outer(c.KELVIN_PER_HERTZ / T, frequency))
 
 
-def _direct_conductance(T: Array, first: int, second: int) -> Array:
+def _direct_conductance(atom: _tables.Atom, T: Array, first: int, second: int) -> Array:
     """Of the one-photon transition between two levels of the table, in a blackbody."""
-    atom = _tables.hydrogen()
     upper, lower = max(first, second), min(first, second)
     if not atom.einstein_a[upper, lower]:
         return np.zeros_like(T)
@@ -150,22 +153,21 @@ def _direct_conductance(T: Array, first: int, second: int) -> Array:
     return boltzmann * atom.einstein_a[upper, lower] * stimulation
 
 
-def _resonant(T: Array, levels: list[int], lines: list[Line], channels: list[Channel]) -> Array:
+def _resonant(atom: _tables.Atom, T: Array, levels: list[int], lines: list[Line], channels: list[Channel]) -> Array:
     """The conductance between each line's level and each channel's, where the channel's profile holds that line."""
     resonant = np.zeros((T.size, len(lines), len(channels)))
     for k, line in enumerate(lines):
         for j, channel in enumerate(channels):
             if channel.decay if channel.level > line.level else channel.raman:
-                resonant[:, k, j] = _direct_conductance(T, levels[channel.level], levels[line.level])
+                resonant[:, k, j] = _direct_conductance(atom, T, levels[channel.level], levels[line.level])
     return resonant
 
 
-def _corrected_share(settings: Settings, T: Array, level: int, exit: Array) -> Array:
+def _corrected_share(settings: Settings, atom: _tables.Atom, T: Array, level: int, exit: Array) -> Array:
     """The share of a line's rate that comes from the field. The rest stays at its Sobolev value."""
-    shell = _tables.hydrogen().shell
-    if shell[level] > (settings.corrected_lyman_shells or np.inf):
+    if atom.shell[level] > (settings.corrected_lyman_shells or np.inf):
         return np.zeros_like(T)
     if settings.corrected_path_shells is None:
         return np.ones_like(T)
-    partners = np.flatnonzero(shell <= settings.corrected_path_shells).tolist()
-    return np.sum([_direct_conductance(T, level, partner) for partner in partners], axis=0) / exit
+    partners = np.flatnonzero(atom.shell <= settings.corrected_path_shells).tolist()
+    return np.sum([_direct_conductance(atom, T, level, partner) for partner in partners], axis=0) / exit

@@ -67,7 +67,10 @@ def reading_our_models(read_ini: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _keys_of(path: Path, depth: int = 0) -> dict[str, str]:
-    """None for a file that cannot be opened, about which CAMB has the last word. The first value of a key holds."""
+    """Exactly as CAMB reads them: the first value of a key holds, and no slip is forgiven, as it is by our command.
+
+    There are none if a file cannot be opened, about which CAMB has the last word.
+    """
     try:
         lines = path.read_text(encoding="latin-1").splitlines() if depth < _MOST_NESTED else []
     except OSError:

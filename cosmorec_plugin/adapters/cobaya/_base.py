@@ -1,7 +1,6 @@
 """What the two theory components share: options from `extra_args`, provenance, and errors that stop a chain."""
 
 import contextlib
-import importlib
 import logging
 import os
 from collections.abc import Callable, Iterator
@@ -64,10 +63,7 @@ class PluginTheory:
     def _import_fork(self) -> Any:
         if getattr(self, "path", None) not in (None, "global"):
             raise InputError(f"Give `path` or the package's name, {self._fork}, but not both")
-        try:
-            return importlib.import_module(str(self._fork))
-        except ImportError as error:
-            raise InputError(f"The host {self._fork} cannot be imported: {error}") from error
+        return _hosts.import_fork(str(self._fork))
 
     def _take_options(self, choose_settings: Callable[..., Settings] | None = None) -> dict[str, Any]:
         """Remove our options from `extra_args` and return them, and log which solver runs.

@@ -29,11 +29,15 @@ __all__ = [
 ]
 
 
-@functools.cache
 def hydrogen(measured_energies: bool = False, infinite_shells: bool = False) -> Atom:
     """H I: 2s, 2p, 3s, 3p, 3d, 4s, ..., 10d."""
+    return _hydrogen(measured_energies, infinite_shells)
+
+
+@functools.cache
+def _hydrogen(measured_energies: bool, infinite_shells: bool, /) -> Atom:
     if measured_energies:
-        return with_measured_energies(hydrogen(False, infinite_shells))
+        return with_measured_energies(_hydrogen(False, infinite_shells))
     return read_atom(_directory() / ("hydrogen_infinite.npz" if infinite_shells else "hydrogen.npz"))
 
 
