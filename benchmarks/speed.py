@@ -4,6 +4,7 @@ OMP_NUM_THREADS=1 python benchmarks/speed.py [PLOT.png]
 """
 
 import dataclasses
+import functools
 import hashlib
 import os
 import subprocess
@@ -11,18 +12,18 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from peers import PEERS, ours, timed
 from scipy.linalg.lapack import dgbsv
 
-from cosmorec_plugin import Cosmology, Settings, solve, solve_many
+from cosmorec_plugin import Cosmology, Settings, differentiate, solve, solve_many, tabulate
 from cosmorec_plugin._engine import kernels
 from cosmorec_plugin._engine.compiled import probes
+from cosmorec_plugin._engine.march import March, run
 from cosmorec_plugin._engine.plan import plan_for
-from cosmorec_plugin._engine.problem import Problem, set_up
+from cosmorec_plugin._engine.problem import set_up
 from cosmorec_plugin._engine.timeline import timeline_for
 
 PRESETS = "fast", "default", "cosmorec", "reference"
@@ -43,6 +44,11 @@ def solving(settings: Settings) -> Callable[[], object]:
     return lambda: solve(new_cosmology(), settings).Xe(1100.0)
 
 
+def tabulating(count: int) -> Callable[[], object]:
+    points, z = [new_cosmology() for _ in range(count)], np.geomspace(10, 5000, 200)
+    return lambda: tabulate(points, z, workers=1)
+
+
 def against_peers(plot: str | None) -> None:
     codes = {name: ours(name) for name in PRESETS} | PEERS
     rounds = []
@@ -50,11 +56,30 @@ def against_peers(plot: str | None) -> None:
         cosmology = new_cosmology()
         rounds.append([code(cosmology, np.array([1100.0]))[1] for code in codes.values()])
     seconds = dict(zip(codes, np.median(rounds[1:], axis=0), strict=True))
-    print(f"{'':14}{'ms':>8}", *(f"{name + ' over it':>22}" for name in PEERS))
-    for name, spent in seconds.items():
-        print(f"{name:14}{1e3 * spent:8.2f}", *(f"{seconds[peer] / spent:22.3g}" for peer in PEERS))
+    print(f"HyRec-2 FULL takes {1e3 * seconds['HyRec-2 FULL']:.0f} ms")
     if plot:
         plot_error_against_time(codes, seconds, plot)
+
+
+def against_fits(rounds: int = 61) -> None:
+    """Each job runs straight after the fits, which have emptied the cache as a host would."""
+    z, seven = np.geomspace(10, 5000, 200), ["ombh2", "omch2", "H0", "YHe", "nnu", "TCMB", "me_ratio"]
+    jobs: dict[str, tuple[Callable[[list[Cosmology]], object], int]] = {
+        **{name: (lambda points, name=name: solve(points[0], name).Xe(1100.0), 1) for name in PRESETS},
+        "z_star and z_drag": (lambda points: ((history := solve(points[0])).z_star, history.z_drag), 1),
+        "tabulate, a point": (lambda points: tabulate(points, z, workers=1), 64),
+        "seven derivatives": (lambda points: differentiate(points[0], seven).Xe(z), 1),
+    }
+    print(f"{'':20}{'ms':>8}{'fits of HyRec-2':>18}{'RECFASTs':>10}")
+    for name, (job, count) in jobs.items():
+        rows = []
+        for _ in range(rounds):
+            points = [new_cosmology() for _ in range(count)]
+            recfast, fit = (PEERS[peer](new_cosmology(), z[:1])[1] for peer in ("RECFAST", "HyRec-2 fit"))
+            spent = timed(functools.partial(job, points))[1] / count
+            rows.append([1e3 * spent, spent / fit, spent / recfast, 1e3 * fit, 1e3 * recfast])
+        medians = np.median(rows[1:], axis=0)
+        print(f"{name:20}" + "{:8.2f}{:18.2f}{:10.2f}    (they took {:.2f} and {:.2f} ms)".format(*medians))
 
 
 def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -> None:
@@ -79,32 +104,23 @@ def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -
     figure.savefig(path, dpi=110)
 
 
-def march(problem: Problem) -> Any:
-    marcher = kernels.kernels().Marcher(problem, len(problem.timeline.log_a))
-    kernels.kernels().run([marcher])
-    return marcher
+def marching(settings: Settings) -> Callable[[], None]:
+    plan, cosmology = plan_for(settings), Cosmology()
+    march = March(cosmology, set_up(cosmology, settings, plan, timeline_for(cosmology, settings, plan)))
+    return lambda: run([march])
 
 
 def by_stage() -> None:
     """Each stage is a difference between marches with and without it."""
-    print("\nms by stage:   Python  network  hydrogen field  helium field   ns per frequency and step: H, He")
+    print("\nms by stage:   Python  network  hydrogen field  helium field")
     for name in PRESETS:
         full = Settings.preset(name)
-        variants = [
-            dataclasses.replace(full, hydrogen_transfer=hydrogen, helium_transfer=helium)
+        marches = [
+            marching(dataclasses.replace(full, hydrogen_transfer=hydrogen, helium_transfer=helium))
             for hydrogen, helium in ((False, False), (True, False), (False, True), (True, True))
         ]
-        marches = []
-        for plan in map(plan_for, variants):
-            problem = set_up(Cosmology(), full, plan, timeline_for(Cosmology(), full, plan))
-            marches.append(lambda problem=problem: march(problem))
         network, hydrogen, helium, both, whole = 1e3 * median_seconds(*marches, solving(full))
-        marcher = marches[-1]()
-        cells = [marcher.field(index)[1].size for index in range(1 + len(plan.helium.fields))]
-        print(
-            f"{name:12}{whole - both:9.2f}{network:9.2f}{hydrogen - network:16.2f}{helium - network:14.2f}",
-            f"{1e6 * (hydrogen - network) / cells[0]:32.0f},{1e6 * (helium - network) / sum(cells[1:]):4.0f}",
-        )
+        print(f"{name:12}{whole - both:9.2f}{network:9.2f}{hydrogen - network:16.2f}{helium - network:14.2f}")
 
 
 def banded_solve(size: int = 2000, repeats: int = 200) -> None:
@@ -122,18 +138,28 @@ def banded_solve(size: int = 2000, repeats: int = 200) -> None:
 
 
 def vector_paths() -> None:
-    def forced(build: str) -> Callable[[], object]:
-        def run() -> None:
+    def forced(build: str, job: Callable[[], object]) -> Callable[[], object]:
+        def with_it() -> None:
             os.environ["COSMOREC_PLUGIN_KERNELS"] = build
-            solving(DEFAULT)()
+            job()
             del os.environ["COSMOREC_PLUGIN_KERNELS"]
 
-        return run
+        return with_it
 
-    seconds = median_seconds(*map(forced, kernels.available()))
+    for name, job in ("default", solving(DEFAULT)), ("tabulate", tabulating(64)):
+        seconds = median_seconds(*(forced(build, job) for build in kernels.available()))
+        ratios = zip(kernels.available(), seconds / seconds[0], strict=True)
+        print(f"time of {name} by build:", *(f"{build} {ratio:.2f}" for build, ratio in ratios))
+
+
+def new_physics() -> None:
+    planck = Cosmology()
+    models = {"hubble": {"hubble": planck.H}, "p_ann": {"p_ann": 1e-27}, "me_power": {"me_power": 0.01}}
+    plain, *others = median_seconds(
+        *(functools.partial(solve, Cosmology(**fields)) for fields in [{}, *models.values()])
+    )
     print(
-        "default by build:",
-        *(f"{name} {1e3 * s:.2f} ms" for name, s in zip(kernels.available(), seconds, strict=True)),
+        "over the standard model:", *(f"{name} {each / plain:.1f}" for name, each in zip(models, others, strict=True))
     )
 
 
@@ -148,6 +174,8 @@ def scaling() -> None:
         *map(solving, (DEFAULT, finer(in_frequency), finer(["step", "late_step"]))), rounds=15
     )
     print(f"ten times the frequencies: {frequency / base:.1f} times the time; ten times the steps: {steps / base:.1f}")
+    few, many = median_seconds(tabulating(320), tabulating(3200), rounds=7)
+    print(f"ten times the points: {many / few:.1f}")
 
 
 FIRST_SOLVE = """
@@ -155,7 +183,7 @@ import resource, time, cosmorec_plugin as package
 from cosmorec_plugin.atoms import _tables
 peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 before, start = peak(), time.process_time()
-_tables.hydrogen(), _tables.helium(), _tables._two_photon_table()
+_tables.hydrogen(True, True), _tables.helium(), _tables._two_photon_table()
 loaded = time.process_time()
 package.solve(package.Cosmology(), "{preset}").Xe(1100.0)
 print(f"{preset}: tables {{1e3 * (loaded - start):.0f}} ms,",
@@ -182,10 +210,12 @@ def threads(count: int = 1000, rounds: int = 7) -> None:
 
 
 if __name__ == "__main__":
+    against_fits()
     against_peers(sys.argv[1] if len(sys.argv) > 1 else None)
     by_stage()
     banded_solve()
     vector_paths()
+    new_physics()
     scaling()
     threads()
     sys.stdout.flush()

@@ -63,7 +63,7 @@ function(add_march build)
 endfunction()
 
 add_march(portable)
-if(NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(NOT WIN32 AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")  # there, GCC does not align the stack
   add_march(avx2 -mavx2 -mfma)
   add_march(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=icelake-server)
 endif()

@@ -1,8 +1,8 @@
 """What bindings.pxd does, for the parts that only a driven march has."""
 
 from buffers cimport values
-from physics.driven_march cimport Pace
 from physics.injection cimport CHANNELS, Deposition
+from physics.pace cimport Pace
 from physics.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Timeline
 
 

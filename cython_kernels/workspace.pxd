@@ -75,8 +75,8 @@ cdef inline void allocate_field(Field* field, const Atom* atom, Arena* arena) no
     field.spare = <Shared*>ghosted(arena, size, 1)
     field.departure, field.response = packs(arena, size), packs(arena, size)
     field.tilt = <Pack*>ghosted(arena, size, LANES)
-    field.near, field.far = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
-    field.scattering = field.far
+    field.near_links, field.far_links = <Pack*>ghosted(arena, size, LANES), <Pack*>ghosted(arena, size, LANES)
+    field.scattering = field.far_links
     field.band, field.scratch = packs(arena, 2 * NARROW * size), <Pair*>reals(arena, scratch_size(size))
     if field.thomson_kernel:
         allocate_thomson_kernel(field, arena)

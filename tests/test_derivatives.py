@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.core import PLANCK
 
-from cosmorec_plugin import Cosmology, InputError, SolverError, differentiate, solve
+from cosmorec_plugin import Cosmology, InputError, SolverError, differentiate, solve, tabulate
 from cosmorec_plugin.derivatives import _NUMBERS
 
 Z = np.geomspace(1, 6000, 400) - 1
@@ -21,19 +21,34 @@ def richardson(cosmology, name, step):
 
 
 @pytest.mark.parametrize(
-    ("name", "step"),
-    [("ombh2", 1e-4), ("omch2", 2e-3), ("YHe", 2e-3), ("nnu", 0.05), ("TCMB", 1e-3), ("me_ratio", 3e-4)],
+    ("fields", "name", "step"),
+    [
+        *[({}, *each) for each in [("ombh2", 1e-4), ("omch2", 2e-3), ("YHe", 2e-3), ("nnu", 0.05), ("TCMB", 1e-3)]],
+        *[({}, *each) for each in [("me_ratio", 3e-4), ("mnu", 3e-3), ("omk", 1e-2), ("alpha_power", 2e-4)]],
+        ({"p_ann": 1e-27}, "p_ann", 2e-29),
+        ({"B0": 1}, "B0", 1e-3),
+        ({"clumping_b": 0.3}, "clumping_delta1", 2e-4),
+    ],
 )
-def test_derivatives_are_within_1e5_of_their_peak(name, step):
-    found, (x_e, T_e) = differentiate(PLANCK, [name]), richardson(PLANCK, name, step)
+def test_derivatives_are_within_1e5_of_their_peak(fields, name, step):
+    cosmology = Cosmology(**fields)
+    found, (x_e, T_e) = differentiate(cosmology, [name]), richardson(cosmology, name, step)
     assert np.abs(found.Xe(Z)[0] - x_e).max() < 1e-5 * np.abs(x_e).max()
     assert np.abs(found.Te(Z)[0] - T_e).max() < 1e-4 * np.abs(T_e).max()
 
 
 @pytest.mark.parametrize("preset", ["fast", "default", "reference"])
-def test_rounding_scatters_x_e_by_less_than_1e10(preset):
-    x_e = [solve(Cosmology(ombh2=0.02237 * (1 + 1e-13 * k)), preset).Xe(Z) for k in range(4)]
-    assert np.ptp(np.log(x_e), axis=0).max() < 1e-10
+def test_rounding_scatters_x_e_by_less_than_1e11_and_hydrogen_by_less_than_1e12(preset):
+    scatter = np.ptp(
+        np.log([solve(Cosmology(ombh2=0.02237 * (1 + 1e-15 * k)), preset).Xe(Z) for k in range(6)]), axis=0
+    )
+    assert scatter.max() < 1e-11 and scatter[Z < 1500].max() < 1e-12
+
+
+def test_x_e_does_not_jump_as_the_ends_of_the_photon_fields_move():
+    """Over this range, each end moves by a step or more."""
+    table = tabulate([Cosmology(ombh2=each) for each in np.geomspace(0.018, 0.028, 400)], Z[Z > 1000])
+    assert np.abs(np.diff(np.log(table.Xe), 5, axis=0)).max() / 6 < 1e-8
 
 
 def test_every_number_has_one_with_the_parameter_as_the_first_axis():
@@ -41,7 +56,7 @@ def test_every_number_has_one_with_the_parameter_as_the_first_axis():
     assert found.parameters == tuple(_NUMBERS) and found.history.cosmology is PLANCK
     assert found.Xe(Z).shape == found.Te(Z).shape == (len(_NUMBERS), Z.size) and np.isfinite(found.Xe(Z)).all()
     assert found.Xe(1100).shape == found.z_star.shape == found.z_drag.shape == (len(_NUMBERS),)
-    inert = [found.parameters.index(name) for name in ("n_B", "decay_fraction", "clumping_f2")]
+    inert = [found.parameters.index(name) for name in ("B0", "n_B", "decay_fraction", "clumping_f2")]
     assert not found.Xe(Z)[inert].any()
 
 
@@ -54,10 +69,29 @@ def test_last_scattering_is_at_a_fixed_temperature():
     assert weights @ found.z_drag == pytest.approx(-1 - found.history.z_drag, rel=1e-5)
 
 
-def test_at_no_annihilation_it_is_one_sided():
-    slope = differentiate(PLANCK, ["p_ann"]).Xe(Z)[0]
-    inside = differentiate(Cosmology(p_ann=1e-30), ["p_ann"]).Xe(Z)[0]
-    assert slope[Z.searchsorted(200)] > 0 and np.abs(slope - inside).max() < 0.01 * slope.max()
+@pytest.mark.parametrize(
+    ("fields", "name", "reach", "quantity"),
+    [
+        ({}, "p_ann", 2e-29, "Xe"),
+        ({"decay_rate": 1e-13}, "decay_fraction", 4e-12, "Xe"),
+        ({"decay_rate": 1e-15}, "decay_fraction", 1e-13, "Xe"),
+        ({"decay_rate": 1e-19}, "decay_fraction", 1e-13, "Te"),
+        ({}, "clumping_b", 3e-3, "Xe"),
+    ],
+)
+def test_at_the_edge_of_a_range_it_is_one_sided(fields, name, reach, quantity):
+    """Against the slope at zero of a quintic through twelve points inside."""
+    places = np.linspace(0.1, 1, 12)
+    values = np.array([getattr(solve(Cosmology(**fields, **{name: reach * x})), quantity)(Z) for x in places])
+    expected = np.polyfit(places, values - values[0], 5)[-2] / reach
+    found = getattr(differentiate(Cosmology(**fields), [name]), quantity)(Z)[0]
+    assert np.abs(found - expected).max() < 1e-5 * np.abs(expected).max()
+
+
+@pytest.mark.filterwarnings("ignore:me_ratio")
+def test_at_the_top_of_a_range_it_is_one_sided_too():
+    at_the_top, inside = (differentiate(Cosmology(me_ratio=each), ["me_ratio"]).z_star for each in (1.5, 1.4999))
+    assert at_the_top == pytest.approx(inside, rel=1e-5)
 
 
 @pytest.mark.parametrize(

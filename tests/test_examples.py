@@ -2,11 +2,16 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
+import sysconfig
 
+import numpy as np
 import pytest
 from support import ROOT
+
+from cosmorec_plugin import Cosmology, solve
 
 ARGUMENTS = {"paper_figures.py": ["12"]}
 PAGES = ["README.md", "docs/interface.md", "docs/new_physics.md", "docs/settings.md", "docs/derivatives.md"]
@@ -23,6 +28,16 @@ def run_python(*arguments, folder):
 def test_example_draws_its_plot(script, tmp_path):
     run_python(script, *ARGUMENTS.get(script.name, []), folder=tmp_path)
     assert (tmp_path / f"{script.stem}.png").stat().st_size > 20_000
+
+
+@pytest.mark.slow
+def test_the_training_set_is_made_with_mpi(tmp_path):
+    mpiexec = shutil.which("mpiexec", path=f"{sysconfig.get_path('scripts')}{os.pathsep}{os.environ['PATH']}")
+    command = [sys.executable, "-m", "mpi4py.futures", ROOT / "examples/cluster/training_set.py", "mpi", "40"]
+    subprocess.run([mpiexec, "-n", "3", *command], cwd=tmp_path, check=True, timeout=300)
+    with np.load(tmp_path / "training_set.npz") as made:
+        last = Cosmology(**dict(zip(made["names"], made["inputs"][-1], strict=True)))
+        np.testing.assert_allclose(made["Xe"][-1], solve(last).Xe(made["z"]), rtol=1e-10)
 
 
 @pytest.mark.parametrize("page", PAGES)

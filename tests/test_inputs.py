@@ -161,3 +161,12 @@ def test_results_take_the_shape_of_z_and_survive_pickling():
         assert method([]).shape == (0,)
     copy = pickle.loads(pickle.dumps(history))
     assert (copy.Xe(1100), copy.cosmology, copy.settings) == (history.Xe(1100), PLANCK, Settings())
+
+
+def test_a_subclass_may_have_its_own_expansion():
+    class Faster(Cosmology):
+        def H(self, z):
+            return 1.2 * super().H(z)
+
+    expected = solve(Cosmology(hubble=lambda z: 1.2 * Cosmology().H(z))).Xe(500)
+    assert solve(Faster()).Xe(500) == pytest.approx(expected, rel=1e-10)

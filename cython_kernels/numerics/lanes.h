@@ -48,7 +48,7 @@ typedef int64_t Flags;
 #define where(first, a, b) ((first) ? real(a) : real(b))
 #define pack_where(first, a, b) ((first) ? (a) : (b))
 #define any_of(given) ((given) != 0)
-#define total pack_sum
+#define total(x) pack_sum(x)
 #define real_sqrt sqrt
 #define real_log log
 #define real_inverse(x) (1 / (x))

@@ -27,7 +27,12 @@ static inline Pack smaller(Pack a, Pack b) { return b < a ? b : a; }
 typedef double Pack __attribute__((vector_size(8 * WIDTH), aligned(8)));
 typedef uint64_t PackBits __attribute__((vector_size(8 * WIDTH), aligned(8)));
 #define ELEMENT(x, k) (x)[k]
-static inline Pack pack_select(PackBits first, Pack a, Pack b) { return (Pack)((first & (PackBits)a) | (~first & (PackBits)b)); }
+
+static inline Pack pack_select(PackBits first, Pack a, Pack b)
+{
+    return (Pack)((first & (PackBits)a) | (~first & (PackBits)b));
+}
+
 static inline Pack smaller(Pack a, Pack b) { return pack_select((PackBits)(b < a), b, a); }
 #endif
 
@@ -39,7 +44,7 @@ static inline Pack smaller(Pack a, Pack b) { return pack_select((PackBits)(b < a
 #define prefetch(start, offset)
 #endif
 
-#if WIDTH == 8 /* The divider is no wider than with AVX2, so estimates of 14 bits, refined, are several times as fast. */
+#if WIDTH == 8 /* The divider is no wider than with AVX2, so it is faster to refine an estimate of 14 bits. */
 #include <immintrin.h>
 
 static inline double pack_sum(Pack x) { return _mm512_reduce_add_pd(x); }

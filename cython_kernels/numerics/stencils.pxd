@@ -46,10 +46,10 @@ cdef inline void close_advection(
 
 cdef inline void link_neighbours(Pack* near, Pack* far, Py_ssize_t packs) noexcept nogil:
     """Conductances from each node to the next (near) and next but one (far).
+    On entry, `far` holds the root of the conductivity.
 
-    `far` holds the root of the conductivity at first. They are Richardson's combination of the three-point operators
-    with spacings 1 and 2. The far links are negative, and are limited where the conductivity jumps, so that the
-    operator stays dissipative.
+    They are Richardson's combination of the three-point operators with spacings 1 and 2. The far links are negative,
+    and are limited where the conductivity jumps, so that the operator stays dissipative.
     """
     cdef Pack here, following, last
     cdef Py_ssize_t i

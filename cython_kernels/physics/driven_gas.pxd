@@ -3,8 +3,9 @@
 from libc.math cimport exp, log
 
 from numerics.newton cimport newton
-from physics.atom cimport Atom, Drive, capture_coefficient, capture_slope, ln_recombination, upward_rate
+from physics.atom cimport Atom, Drive, ln_recombination
 from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, ion_growth, set_state
+from physics.network cimport capture_coefficient, capture_slope, upward_rate
 from physics.plasma cimport electron_dilution, ionization_rate, logit_rate, temperature_rate
 from physics.sources cimport Sources, set_sources
 from physics.trapping cimport prepare_trapping, trapped

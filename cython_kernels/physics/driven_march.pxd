@@ -1,19 +1,17 @@
 """The march through sources, drifting constants or a narrow feature in H(z). It chooses its own steps.
 
-A step is the plan's, shortened where the inputs are known to change quickly, and where the gas has just done so. Both
-limits are continuous in the parameters, so the result is too. Only a step that meets something unforeseen is taken
-again.
+Their lengths are from pace.pxd. Only a step that meets something unforeseen is taken again.
 """
 
-from libc.math cimport cbrt, fabs, log, pow, sqrt
+from libc.math cimport fabs, log, pow
 from libc.string cimport memcpy
 
 from numerics.interpolation cimport linear, walk_to
-from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS, third_derivative
+from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS
 from physics.atom cimport Atom, Drive
 from physics.driven_gas cimport Plasma, driven_residual, solve_driven
 from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas
-from physics.record cimport ROW_SIZE
+from physics.pace cimport Pace, following_step, planned_step, surprise
 from physics.sources cimport Sources
 from physics.stepping cimport (
     NO_ROOM,
@@ -41,20 +39,11 @@ cdef extern from *:
     """
     #define SHORTEST_STEP 1e-11
     #define FASTEST_GROWTH 1.1
+    #define FEWEST_ATOMS 3e-6
     """
     const double SHORTEST_STEP
     const double FASTEST_GROWTH  # of one step over the last. The fifth-order formula is unstable above 1.127
-
-
-cdef struct Pace:
-    double start  # in ln a
-    double roughness  # the largest third difference of an unknown, from step to step
-    double hottest  # the limit on T_e
-    Py_ssize_t nodes  # of the plan
-    const double* planned  # [nodes]: the step from each
-    Py_ssize_t limits
-    const double* limit_log_a  # [limits]
-    const double* longest  # [limits]: the longest step that follows the inputs
+    const double FEWEST_ATOMS  # at which the fields start. With sources, a few atoms can make many photons
 
 
 cdef struct Driven:
@@ -66,54 +55,6 @@ cdef struct Driven:
     Py_ssize_t capacity  # in steps
     double* log_a  # [capacity]
     double unabsorbed  # the largest of Sources.unabsorbed so far
-
-
-cdef inline double visibility(double fraction) noexcept nogil:
-    """The weight of an error in the logarithm of a small fraction."""
-    return sqrt(fraction / (fraction + 1))
-
-
-cdef inline void set_weights(const Gas* gas, double* weights) noexcept nogil:
-    """Hydrogen's ions count however few they are, since they are all the electrons.
-
-    Gas above 1e4 K can run away, which magnifies every error, so it is followed ten times as closely.
-    """
-    cdef double excess = max(gas.now.temperature * (gas.now.te_ratio - 1), 0.0), care = 1 + 9 * excess / (excess + 5e3)
-    cdef double helium = gas.helium_ratio * gas.helium.ionized / gas.now.x_e
-    weights[HYDROGEN], weights[TEMPERATURE] = care * visibility(gas.hydrogen.neutral), care
-    weights[HELIUM] = care * visibility(helium * gas.helium.neutral)
-    weights[STRIPPED] = care * visibility(helium * gas.stripped * gas.unstripped)
-
-
-cdef inline double surprise(const March* march) noexcept nogil:
-    """How far the step has ended from its prediction."""
-    cdef double weights[MAX_UNKNOWNS]
-    cdef double largest = 0
-    cdef int i
-    set_weights(&march.gas, weights)
-    for i in range(MAX_UNKNOWNS):
-        largest = max(largest, max(weights[i], 3e-3) * fabs(current_row(march)[i] - march.prediction[i]))
-    return largest
-
-
-cdef inline double following_step(const March* march, const Pace* pace) noexcept nogil:
-    """The longest step that follows the gas, as it has changed over the last four."""
-    cdef Py_ssize_t last = march.step - 1
-    cdef double weights[MAX_UNKNOWNS]
-    cdef double square = 1e-30, third
-    cdef int i
-    set_weights(&march.gas, weights)
-    for i in range(MAX_UNKNOWNS):
-        third = weights[i] * third_derivative(march.times + last, march.output + last * ROW_SIZE + i, ROW_SIZE)
-        square += third * third
-    return cbrt(pace.roughness / sqrt(square))
-
-
-cdef inline double planned_step(const March* march, const Pace* pace) noexcept nogil:
-    """The plan's step in ln T. Where the lines rise to meet the photons, that takes less time."""
-    cdef const Gas* gas = &march.gas
-    cdef double step = linear(march.place.nodes, pace.planned, pace.nodes, march.place.x)
-    return step / max(gas.now.redshifting / gas.now.hubble, 0.8)
 
 
 cdef inline double stirring(const Gas* gas, const Atom* atom, const Drive* drive) noexcept nogil:
@@ -228,7 +169,9 @@ cdef inline Outcome run_driven(March* march, Driven* driven) noexcept nogil:
     """From `pace.start` to a = 1 exactly."""
     cdef const Pace* pace = &driven.pace
     cdef double log_a = pace.start, share = 1, planned, step
-    cdef int order = 0
+    cdef int f, order = 0
+    for f in range(march.field_count):
+        march.fields[f].fewest_atoms = min(march.fields[f].fewest_atoms, FEWEST_ATOMS)
     driven.march, driven.plasma.gas, driven.plasma.sources.helium_ii_energy = march, &march.gas, march.helium_ii_energy
     march.gas.unknowns, march.times = STRIPPED + 1, driven.log_a
     cdef Outcome outcome = accept(driven) if step_to(driven, log_a, order) else NO_SOLUTION

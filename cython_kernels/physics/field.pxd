@@ -142,8 +142,8 @@ cdef struct Field:
     Pack* departure  # the source, and then the first solution of transfer.pxd
     Pack* response  # the total opacity, and then the second
     Pack* scattering  # coherent scatterings per cell, over the Boltzmann factor
-    Pack* near  # see stencils.pxd for these three
-    Pack* far  # in the memory of `scattering`, since the cache has room for few arrays
+    Pack* near_links  # see stencils.pxd for these three
+    Pack* far_links  # in the memory of `scattering`, since the cache has room for few arrays
     Pack* tilt
     Pack* band
     Pack* wide_band  # this and the next are for the Thomson kernel

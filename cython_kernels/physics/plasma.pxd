@@ -1,8 +1,9 @@
 """The terms of the rate equations: hydrogen, helium and the electron temperature, with one X_e for all."""
 
 from numerics.lanes cimport Real
-from physics.atom cimport Atom, Drive, capture_coefficient, upward_rate
+from physics.atom cimport Atom, Drive
 from physics.gas cimport Gas
+from physics.network cimport capture_coefficient, upward_rate
 
 
 cdef inline Real ionization_rate(const Gas* gas, const Atom* atom, const Drive* drive, Real ions) noexcept nogil:

@@ -5,8 +5,9 @@ to X_e, and helium's to T_e): that slows the iteration a little, and does not mo
 """
 
 from numerics.lanes cimport Flags, Real, any_of, fabs, flags, greater, less, lesser, real, where
-from physics.atom cimport Atom, Drive, capture_coefficient, no_drive
+from physics.atom cimport Atom, Drive, no_drive
 from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, ion_growth, set_fractions, set_temperature
+from physics.network cimport capture_coefficient
 from physics.plasma cimport compton_rate, electron_dilution, ionization_rate, logit_rate, particles, temperature_rate
 from physics.trapping cimport trapped, trapped_slope
 

@@ -31,9 +31,9 @@ cdef inline void set_diffusion(
     for i in range(field.packs):  # in one loop, the chain of steps would be too long for the processor to overlap
         wien = field.tilt[i]
         rate = field.inverse_cell[i] * (atoms * field.scattering[i] * field.inverse_cell[i] + electrons * field.cube[i])
-        field.far[i] = root(wien * smaller(rate, ceiling))
+        field.far_links[i] = root(wien * smaller(rate, ceiling))
         field.tilt[i] = field.wien[i] * inverse(wien)
-    link_neighbours(field.near, field.far, field.packs)
+    link_neighbours(field.near_links, field.far_links, field.packs)
 
 
 cdef inline void assemble_with_kernel(void* context, Py_ssize_t i, Pack* out) noexcept nogil:
@@ -88,7 +88,7 @@ cdef inline void solve_with_thomson_kernel(
     f = T g = g - (kT/m_e c^2) g'', in the form that conserves photons and includes recoil. With g as the unknown, the
     integral equation is a band one diagonal wider on each side.
     """
-    cdef Sides scattered = Sides(field.near, field.far)  # assembly is done with those by then, and with the tilt
+    cdef Sides scattered = Sides(field.near_links, field.far_links)  # assembly is done with those by then
     field.kernel.strength = couplings.electron_doppler * now.temperature * now.te_ratio
     field.thomson = couplings.thomson * now.density * now.x_e * field.kernel.strength * field.modes
     cdef System system = System(field.size, field, field.wide_band, Sides(field.departure, field.response))

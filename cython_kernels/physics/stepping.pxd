@@ -8,27 +8,23 @@ from numerics.interpolation cimport Place
 from numerics.lanes cimport Flags, Real, any_of, exp, flags, less, log, real, where
 from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS, Formula, combine_past, set_formulas
 from numerics.packs cimport plain_exp
-from physics.atom cimport (
-    EMITTER_ORDER,
-    Atom,
-    Drive,
-    capture_coefficient,
-    capture_slope,
-    find_departures,
-    keep_departures,
-    predict_departures,
-    prefetch_rates,
-    reduce_network,
-    select_rates,
-    set_feeding,
-    upward_rate,
-)
+from physics.atom cimport EMITTER_ORDER, Atom, Drive, prefetch_rates, select_rates
 from physics.conditions cimport Couplings
 from physics.corrections cimport set_transfer_rates
 from physics.escape cimport set_escape_rates
 from physics.field cimport Field, select_field_rates
 from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_fractions, set_temperature
 from physics.level_mixing cimport Mixing, mix_levels
+from physics.network cimport (
+    capture_coefficient,
+    capture_slope,
+    find_departures,
+    keep_departures,
+    predict_departures,
+    reduce_network,
+    set_feeding,
+    upward_rate,
+)
 from physics.presence cimport keep_presence, set_presence
 from physics.scaling cimport scale_atom, scaled_couplings, units_for
 from physics.transfer cimport settle_field, solve_field

@@ -55,8 +55,8 @@ cdef inline void assemble_transport(void* context, Py_ssize_t i, Pack* out) noex
     cdef Pack source = field.response[i]
     if to_edge <= 0:
         source = -(row[-1] + row[0] + row[1] + row[2] + row[3])
-        source -= diffusion_of_one(field.near + i, field.far + i, field.tilt + i)
-    add_diffusion(row, field.near + i, field.far + i, field.tilt + i)
+        source -= diffusion_of_one(field.near_links + i, field.far_links + i, field.tilt + i)
+    add_diffusion(row, field.near_links + i, field.far_links + i, field.tilt + i)
     if 0 < field.edge < field.size and -2 < to_edge < NODES + 3:
         source -= across_edge(row, to_edge)
     row[0] += field.response[i]
