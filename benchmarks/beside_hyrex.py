@@ -14,7 +14,7 @@ from abcmb.main import Model
 from cosmorec_plugin.adapters.abcmb import with_plugin
 from cosmorec_plugin.adapters.jax import recombination
 
-Z = np.geomspace(100, 3000, 200)
+Z = np.geomspace(100, 1500, 200)
 PLANCK = np.array([0.02237, 0.12, 0.6736, 0.2454, 3.044])
 Code = Callable[[jax.Array], jax.Array]
 

@@ -1,7 +1,7 @@
 """What the JAX function's callbacks compute, in NumPy."""
 
-import dataclasses
 import functools
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from scipy.interpolate import CubicSpline
 
 from .._base import validation as check
 from .._base.differences import Direction, combine
+from .._base.fields import replaced
 from .._base.types import Array
 from .._models.stand_ins import StoredHubble
 from ..cosmology import Cosmology
@@ -23,6 +24,7 @@ from ..solver import solve
 
 HUBBLE_KNOTS = np.array([0, 0.5, 1, 1.7, 2.6, 3.6, 4.6, 5.4, 6, 6.5, 6.9, 7.3, 7.7, 8.1, 8.7, 9.6])
 """In ln(1 + z). A derivative follows the spline through the change of ln H on these."""
+_SHAPES = CubicSpline(HUBBLE_KNOTS, np.eye(len(HUBBLE_KNOTS)))
 _HUBBLE_STEP, _REDSHIFT_STEP = 1e-4, 1e-5
 _LOWEST_TOP = 5000  # in z. Earlier, the gas is in Saha balance and H does not matter
 
@@ -49,8 +51,7 @@ class Request:
         try:
             cosmology = self._cosmology(inputs)
             history = solve(cosmology, self.settings)
-            bends = [functools.partial(_with_bent_hubble, cosmology, knot) for knot in range(knots)]
-            differences = _differences(history, numbers, [Direction("H", bend, _HUBBLE_STEP) for bend in bends])
+            differences = _differences(history, numbers, _bends(cosmology) if knots else [])
         except SolverError as error:
             blank = _failed(error, (2, *z.shape))
             return [blank, blank, np.broadcast_to(blank, (len(numbers) + knots, *blank.shape)), projection]
@@ -60,13 +61,13 @@ class Request:
 
     def _cosmology(self, inputs: Mapping[str, Any]) -> Cosmology:
         """A sampler that diverges hands over NaN, which is a point that cannot be solved."""
-        arrays = {name: np.asarray(each, float) for name, each in inputs.items() if name != "z"}
-        for name in (name for name, each in arrays.items() if not np.isfinite(each).all()):
-            raise SolverError(f"{name} is not finite")
-        if "H" not in arrays:
-            return Cosmology(**self.fields, **arrays)  # type: ignore[arg-type]
-        hubble = _interpolated(arrays.pop("z_grid"), arrays.pop("H"))
-        return Cosmology(**self.fields, **arrays, hubble=hubble)  # type: ignore[arg-type]
+        numbers = {name: float(each) for name, each in inputs.items() if name not in ("z", "z_grid", "H")}
+        table = {name: np.asarray(inputs[name], float) for name in ("z_grid", "H") if name in inputs}
+        for name, each in (numbers | table).items():
+            if not (math.isfinite(each) if isinstance(each, float) else np.isfinite(each).all()):
+                raise SolverError(f"{name} is not finite")
+        hubble = {"hubble": _interpolated(*table.values())} if table else {}
+        return Cosmology(**self.fields, **numbers, **hubble)  # type: ignore[arg-type]
 
 
 def _gas(history: History, z: Array) -> Array:
@@ -94,11 +95,22 @@ def _interpolated(z: Array, rate: Array) -> StoredHubble:
     return StoredHubble("a table", -np.log1p(z[::-1]), np.log(rate[::-1]))
 
 
-def _with_bent_hubble(cosmology: Cosmology, knot: int, size: float) -> Cosmology:
-    bend = CubicSpline(HUBBLE_KNOTS, size * np.eye(len(HUBBLE_KNOTS))[knot])
-    return dataclasses.replace(
-        cosmology, hubble=lambda z: cosmology.H(z) * np.exp(bend(np.minimum(np.log1p(z), HUBBLE_KNOTS[-1])))
-    )
+def _bends(cosmology: Cosmology) -> list[Direction]:
+    """A change of ln H at each knot. The solves of all ask for the same redshifts."""
+
+    @functools.cache
+    def sampled(redshifts: bytes) -> tuple[Array, Array]:
+        z = np.frombuffer(redshifts)
+        return cosmology.H(z), np.ascontiguousarray(_SHAPES(np.minimum(np.log1p(z), HUBBLE_KNOTS[-1])).T)
+
+    def bent(knot: int, size: float) -> Cosmology:
+        def hubble(z: Array) -> Array:
+            rate, shapes = sampled(z.tobytes())
+            return rate * np.exp(size * shapes[knot])
+
+        return replaced(cosmology, "hubble", hubble)
+
+    return [Direction("H", functools.partial(bent, knot), _HUBBLE_STEP) for knot in range(len(HUBBLE_KNOTS))]
 
 
 def _projection(z: Array) -> Array:
@@ -107,5 +119,5 @@ def _projection(z: Array) -> Array:
     u, matrix = np.log1p(z[order]), np.zeros((len(HUBBLE_KNOTS), z.size))
     for row, knot in enumerate(np.minimum(HUBBLE_KNOTS, u[-1])):
         near = np.clip(np.searchsorted(u, knot) - 2, 0, z.size - 4) + np.arange(4)
-        matrix[row, order[near]] = CubicSpline(u[near], np.eye(4))(knot)
+        matrix[row, order[near]] = np.linalg.inv(np.vander(u[near] - knot))[-1]
     return matrix

@@ -5,11 +5,13 @@ transpose it.
 """
 
 import functools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax.custom_derivatives import SymbolicZero
 
 from .._base import validation as check
@@ -59,15 +61,25 @@ def _hubble_table(pair: Any) -> _Inputs:
 
 
 def _call(function: Callable[..., Any], shapes: list[tuple[int, ...]], inputs: _Inputs) -> list[jax.Array]:
-    kind = inputs["z"].dtype
-
-    def typed(given: _Inputs) -> list[Any]:
-        return [each.astype(kind) for each in function(given)]
-
-    results = [jax.ShapeDtypeStruct(shape, kind) for shape in shapes]
+    """One array goes each way, since JAX takes a tenth of a solve to hand over each."""
+    kind, layout = inputs["z"].dtype, {name: each.shape for name, each in inputs.items()}
     if not any(isinstance(each, jax.core.Tracer) for each in inputs.values()):
-        return [jnp.asarray(each) for each in typed(inputs)]  # so that an error keeps its class
-    return jax.pure_callback(typed, results, inputs, vmap_method="sequential")
+        return [jnp.asarray(each, kind) for each in function(inputs)]  # so that an error keeps its class
+
+    def flat(joined: jax.Array) -> Any:
+        results = function(dict(zip(layout, _split(np.asarray(joined), layout.values()), strict=True)))
+        return np.concatenate([each.ravel() for each in results], dtype=kind)
+
+    result = jax.ShapeDtypeStruct((sum(map(math.prod, shapes)),), kind)
+    joined = jnp.concatenate([each.ravel() for each in inputs.values()])
+    return _split(jax.pure_callback(flat, result, joined, vmap_method="sequential"), shapes)
+
+
+def _split(joined: Any, shapes: Iterable[tuple[int, ...]]) -> list[Any]:
+    parts, start = [], 0
+    for shape in shapes:
+        parts.append(joined[start : (start := start + math.prod(shape))].reshape(shape))
+    return parts
 
 
 @functools.partial(jax.custom_jvp, nondiff_argnums=(0,))
