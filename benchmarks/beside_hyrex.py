@@ -36,19 +36,23 @@ def ours(values: jax.Array) -> jax.Array:
     return recombination(Z, ombh2=ombh2, omch2=omch2, H0=100 * h, YHe=YHe, nnu=nnu, mnu=0.0)[0]
 
 
-def compare(codes: dict[str, Code], rounds: int = 15) -> None:
-    """They take turns, on a new point each round."""
-    random, seconds, results = np.random.default_rng(0), {name: [] for name in codes}, {}
-    for _ in range(1 + rounds):
-        values = jnp.asarray(PLANCK * random.uniform(0.98, 1.02, PLANCK.size))
-        for name, code in codes.items():
-            start = time.perf_counter()
-            results[name] = np.asarray(code(values))
-            seconds[name].append(time.perf_counter() - start)
-    medians = {name: np.median(each[1:]) for name, each in seconds.items()}
-    for name, spent in medians.items():
+def compare(codes: dict[str, Code], rounds: int = 10, calls: int = 6) -> None:
+    """They take turns, of several calls each. Every call is at a new point, and a turn's first meets a cold cache."""
+    random, seconds, results = np.random.default_rng(0), np.empty((1 + rounds, len(codes), calls)), {}
+    for each_round in seconds:
+        points = [jnp.asarray(PLANCK * random.uniform(0.98, 1.02, PLANCK.size)) for _ in range(calls)]
+        for turn, (name, code) in zip(each_round, codes.items(), strict=True):
+            for call, values in enumerate(points):
+                start = time.perf_counter()
+                results[name] = np.asarray(code(values))
+                turn[call] = time.perf_counter() - start
+    usual, first = np.median(seconds[1:], axis=(0, 2)), np.median(seconds[1:, :, 0], axis=0)
+    for k, name in enumerate(codes):
         distance = np.abs(results[name] - results["HyRex"]).max() / np.abs(results["HyRex"]).max()
-        print(f"  {name:22}{1e3 * spent:7.1f} ms, {medians['HyRex'] / spent:5.1f} times as fast, {distance:.0e} away")
+        print(
+            f"  {name:22}{1e3 * usual[k]:7.1f} ms, {usual[0] / usual[k]:5.1f} times as fast",
+            f"({first[0] / first[k]:.1f} on a turn's first call), {distance:.0e} of the peak away",
+        )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Throughput of `tabulate`: on one thread, and on two threads or on two workers of Dask or MPI.
 
-python benchmarks/throughput.py threads|dask [POINTS]
-mpiexec -n 3 python -m mpi4py.futures benchmarks/throughput.py mpi [POINTS]
+python benchmarks/throughput.py threads|dask
+mpiexec -n 3 python -m mpi4py.futures benchmarks/throughput.py mpi
+python benchmarks/throughput.py million           one call, from a generator
 """
 
 import contextlib
@@ -25,14 +26,27 @@ def points(count: int) -> Iterator[Cosmology]:
         yield Cosmology(ombh2=ombh2, omch2=omch2, me_ratio=me_ratio)
 
 
-def per_second(count: int, **how: Any) -> float:
-    tabulate(list(points(64)), Z, **how)  # each worker imports the package, and makes its plan
+def seconds(given: list[Cosmology], **how: Any) -> float:
     start = time.perf_counter()
-    table = tabulate(points(count), Z, **how)
-    seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    failures, output = np.isnan(table.z_star).sum(), (table.Xe.nbytes + table.Te.nbytes) / 2**20
-    print(f"{count} points in {seconds:.1f} s, {failures} failed; {peak:.0f} MB at the peak, {output:.0f} MB of output")
-    return count / seconds
+    table = tabulate(given, Z, **how)
+    assert not np.isnan(table.z_star).any()
+    return time.perf_counter() - start
+
+
+def gain(how: dict[str, Any], count: int = 10_000, rounds: int = 5) -> float:
+    given = list(points(count))
+    seconds(given[:1000], **how)  # each worker imports the package, and makes its plan
+    return np.median([seconds(given, workers=1) / seconds(given, **how) for _ in range(rounds)])
+
+
+def million() -> None:
+    start = time.perf_counter()
+    table = tabulate(points(1_000_000), Z)
+    spent, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    failures, output = np.isnan(table.z_star).sum(), sum(each.nbytes for each in vars(table).values()) / 2**20
+    print(
+        f"{len(table.Xe)} points in {spent:.0f} s, {failures} failed; {peak:.0f} MB at the peak, {output:.0f} of output"
+    )
 
 
 @contextlib.contextmanager
@@ -42,7 +56,7 @@ def two_workers(kind: str) -> Iterator[dict[str, Any]]:
     elif kind == "mpi":
         from mpi4py.futures import MPIPoolExecutor
 
-        with MPIPoolExecutor() as executor:
+        with MPIPoolExecutor(backoff=2e-4) as executor:
             yield {"executor": executor}
     else:
         from distributed import Client
@@ -52,7 +66,8 @@ def two_workers(kind: str) -> Iterator[dict[str, Any]]:
 
 
 if __name__ == "__main__":
-    size = int(sys.argv[2]) if len(sys.argv) > 2 else 10_000
-    alone = per_second(min(size, 10_000), workers=1)
-    with two_workers(sys.argv[1]) as how:
-        print(f"{sys.argv[1]}: {per_second(size, **how) / alone:.2f} times the throughput of one thread")
+    if sys.argv[1] == "million":
+        million()
+    else:
+        with two_workers(sys.argv[1]) as workers:
+            print(f"{sys.argv[1]}: {gain(workers):.2f} times the throughput of one thread")

@@ -1,13 +1,11 @@
 """The entry point for planned marches that run abreast (see numerics/lanes.pxd). They give X_e and T_e only."""
 
-from libc.string cimport memset
-
 import numpy as np
 
 from bindings cimport bind_course, bind_gas, bind_plan
 from buffers cimport room
 from numerics cimport lanes as vectors
-from numerics.arena cimport Arena, release, reserve
+from numerics.arena cimport Arena, release, reserve, zeros
 from numerics.lanes cimport Real, lanes, log, where
 from numerics.multistep cimport MAX_UNKNOWNS
 from physics.gas cimport TEMPERATURE, Gas
@@ -26,50 +24,71 @@ cdef void record_electrons(const Gas* gas, Real* row) noexcept nogil:
     row[LN_XE] = log(gas.now.x_e)
 
 
-cdef void sort_by_lane(const March* march, double* out, Py_ssize_t steps) noexcept nogil:
-    cdef const Real* row
-    cdef Py_ssize_t k, step
-    for step in range(march.step):
-        row = march.output + step * ROW_SIZE
-        for k in range(vectors.LANES):
-            out[2 * k * steps + step] = lanes(row + <int>LN_XE)[k]
-            out[(2 * k + 1) * steps + step] = lanes(row + <int>TEMPERATURE)[k]
+cdef struct Group:
+    March march
+    Course course
+    double* out  # [LANES, 2, steps]
+    Py_ssize_t steps  # the most of any
 
 
-cdef march_abreast(list problems, Arena* arena):
-    cdef March march
-    cdef Course course
-    cdef Py_ssize_t k, steps = 0
-    memset(&march, 0, sizeof(March))
-    memset(&course, 0, sizeof(Course))
-    bind_plan(&march, problems[0].plan, arena)
+cdef object bind_group(Group* group, list problems, Arena* arena):
+    """Returns the array for the results. Spare lanes repeat the last march."""
+    cdef int k
+    if len({(each.plan, each.collisions is None) for each in problems}) > 1:
+        raise ValueError("these marches cannot run abreast")
+    bind_plan(&group.march, problems[0].plan, arena)
     for k in range(vectors.LANES):
         problem = problems[min(k, len(problems) - 1)]
-        bind_gas(&march, problem, k)
-        steps = max(steps, bind_course(&course, &march, problem.timeline, k))
-    results = np.empty((vectors.LANES, 2, steps))
-    cdef double* out = room(results, 2 * steps * vectors.LANES)
-    march.output = <Real*>reserve(arena, steps * ROW_SIZE * sizeof(Real))
-    march.row_size, march.record = ROW_SIZE, record_electrons
-    with nogil:
-        if allocate(&march, arena):
-            run_planned(&march, &course)
-            sort_by_lane(&march, out, steps)
-    if arena.exhausted:
-        raise MemoryError
-    cdef Real taken = where(course.strayed, 0, course.steps)
-    return [results[k, :, : <Py_ssize_t>lanes(&taken)[k]] if lanes(&taken)[k] else None for k in range(len(problems))]
+        bind_gas(&group.march, problem, k)
+        group.steps = max(group.steps, bind_course(&group.course, &group.march, problem.timeline, k))
+    results = np.empty((vectors.LANES, 2, group.steps))
+    group.out = room(results, 2 * group.steps * vectors.LANES)
+    return results
+
+
+cdef void sort_by_lane(const Group* group) noexcept nogil:
+    cdef const Real* row
+    cdef Py_ssize_t k, step
+    for step in range(group.march.step):
+        row = group.march.output + step * ROW_SIZE
+        for k in range(vectors.LANES):
+            group.out[2 * k * group.steps + step] = lanes(row + <int>LN_XE)[k]
+            group.out[(2 * k + 1) * group.steps + step] = lanes(row + <int>TEMPERATURE)[k]
+
+
+cdef bint run_group(Group* group) noexcept nogil:
+    """False if there is no memory."""
+    cdef Arena arena = Arena(NULL, 0, 0, False)
+    group.march.output = <Real*>reserve(&arena, group.steps * ROW_SIZE * sizeof(Real))
+    group.march.row_size, group.march.record = ROW_SIZE, record_electrons
+    if allocate(&group.march, &arena):
+        run_planned(&group.march, &group.course)
+        sort_by_lane(group)
+    release(&arena)
+    return not arena.exhausted
+
+
+cdef list histories(const Group* group, results, Py_ssize_t count):
+    cdef Real taken = where(group.course.strayed, 0, group.course.steps)
+    return [results[k, :, : <Py_ssize_t>lanes(&taken)[k]] if lanes(&taken)[k] else None for k in range(count)]
 
 
 def run(list problems):
-    """ln X_e and ln(T_e/T_gamma) on the steps of each, or None for one that must run alone.
+    """ln X_e and ln(T_e/T_gamma) on the steps of each march, or None for one that must run alone.
 
-    There are at most LANES. They share a plan, and all or none of them have collisions.
+    They share a plan, and all or none of them have collisions. The GIL is released once for all of them.
     """
     cdef Arena arena = Arena(NULL, 0, 0, False)
-    if not 0 < len(problems) <= vectors.LANES or len({(each.plan, each.collisions is None) for each in problems}) > 1:
-        raise ValueError("these marches cannot run abreast")
+    cdef list parts = [problems[start : start + LANES] for start in range(0, len(problems), LANES)]
+    cdef Py_ssize_t i, count = len(parts)
+    cdef Group* groups = <Group*>zeros(&arena, count * sizeof(Group) // sizeof(double))
     try:
-        return march_abreast(problems, &arena)
+        results = [] if arena.exhausted else [bind_group(groups + i, parts[i], &arena) for i in range(count)]
+        with nogil:
+            for i in range(count):
+                arena.exhausted = arena.exhausted or not run_group(groups + i)
+        if arena.exhausted:
+            raise MemoryError
+        return [each for i in range(count) for each in histories(groups + i, results[i], len(parts[i]))]
     finally:
         release(&arena)

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support.core import PLANCK
+from support.core import EVERY_NUMBER, PLANCK
 
 from cosmorec_plugin import Cosmology, InputError, SolverError, ValidityWarning, solve, solve_many, tabulate
 
@@ -85,3 +85,22 @@ def test_ctrl_c_stops_a_generator_with_no_end(interruptible):
 
     with pytest.raises(KeyboardInterrupt):
         tabulate(endless(), Z, workers=2)
+
+
+def test_every_worker_of_a_large_executor_gets_work():
+    class Large(ThreadPoolExecutor):
+        sizes = ()
+
+        def submit(self, function, parcel):
+            self.sizes += (len(parcel.chunk),)
+            return super().submit(function, parcel)
+
+    with Large(40) as executor:
+        tabulate(list(points(320)), Z, "fast", executor=executor)
+    assert len(executor.sizes) >= 40 and sum(executor.sizes) == 320
+
+
+def test_another_process_gets_every_field():
+    given = [Cosmology(**EVERY_NUMBER), Cosmology(zones=[(0.5, 0.5), (1.5, 0.5)]), PLANCK]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        assert [each.cosmology for each in solve_many(given, "fast", executor=executor)] == given

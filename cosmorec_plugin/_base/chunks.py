@@ -4,19 +4,20 @@ import collections
 import contextlib
 import itertools
 import os
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
+from . import fields
 from . import validation as check
 
 Result = TypeVar("Result")
 
-THREAD_CHUNK, _EXECUTOR_CHUNK = 32, 400
-_FEWEST_CHUNKS = 16  # for each thread, or for an executor, so that the work is shared evenly
-_EXECUTOR_WINDOW = 512  # chunks under way at once
+THREAD_CHUNK, _EXECUTOR_CHUNK = 32, 1280
+_CHUNKS_EACH = 6  # at least, for each worker, so that the work is shared evenly
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,33 @@ class Task(Generic[Result]):
     """The work is fastest on a multiple of this many points."""
 
 
+class _Parcel:
+    """A task's work on one chunk, in the form that is cheapest to send."""
+
+    def __init__(self, work: Callable[[list[Any]], Any], chunk: list[Any], abridged: bool = False) -> None:
+        self.work, self.chunk, self.abridged = work, chunk, abridged
+
+    def __dask_tokenize__(self) -> str:
+        """Dask would take longer to look inside than its worker takes to solve the points."""
+        return uuid.uuid4().hex
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Parcel, (self.work, self.chunk if self.abridged else [*map(fields.abridged, self.chunk)], True)
+
+
+def _open(parcel: _Parcel) -> Any:
+    return parcel.work([fields.restored(*each) for each in parcel.chunk] if parcel.abridged else parcel.chunk)
+
+
 class Pool:
     def __init__(self, workers: int | None, executor: Executor | None, progress: bool) -> None:
         if executor is not None and workers is not None:
             raise InputError("Give workers or executor, not both")
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-        self._threads = _cores() if workers is None else check.integer("workers", workers, 1, 1024)
+        self._workers = _workers_of(executor) if executor else _cores()
+        if workers is not None:
+            self._workers = check.integer("workers", workers, 1, 1024)
         self._executor, self._progress = executor, progress
 
     @contextlib.contextmanager
@@ -46,13 +67,13 @@ class Pool:
         total = len(points) if isinstance(points, Sized) else None
         pending: collections.deque[tuple[list[Any], Future[Result]]] = collections.deque()
         with contextlib.ExitStack() as stack:
-            executor = self._executor or stack.enter_context(ThreadPoolExecutor(self._threads))
+            executor = self._executor or stack.enter_context(ThreadPoolExecutor(self._workers))
             bar = stack.enter_context(tqdm(total=total, unit="solve")) if self._progress else None
             stack.callback(lambda: [future.cancel() for _, future in reversed(pending)])
 
             def in_order() -> Iterator[Result]:
                 chunks = self._chunks(points, total, task.grain)
-                window = _EXECUTOR_WINDOW if self._executor else 4 * self._threads
+                window = _CHUNKS_EACH * max(self._workers, 8 if self._executor else 1)  # a cluster may grow
                 while True:
                     for chunk in itertools.islice(chunks, window - len(pending)):
                         pending.append((chunk, _submit(executor, task, chunk)))
@@ -66,11 +87,10 @@ class Pool:
             yield in_order()
 
     def _chunks(self, points: Iterable[Any], total: int | None, grain: int) -> Iterator[list[Any]]:
-        largest, shares = (_EXECUTOR_CHUNK, 1) if self._executor else (THREAD_CHUNK, self._threads)
-        fewest = _FEWEST_CHUNKS * shares if self._executor or shares > 1 else 1
-        size = largest if total is None else min(largest, 1 + total // fewest)
-        if total and total >= grain * shares:
-            size += -size % grain
+        size, workers = _EXECUTOR_CHUNK if self._executor else THREAD_CHUNK, self._workers
+        if total is not None and (self._executor or workers > 1):
+            size = min(size, 1 + total // (_CHUNKS_EACH * workers))
+            size += -size % grain if total >= grain * workers else 0
         remaining = iter(points)
         return iter(lambda: list(itertools.islice(remaining, size)), [])
 
@@ -79,9 +99,18 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _workers_of(executor: Any) -> int:
+    """Executors have no common way to tell. These are Dask's, mpi4py's and the standard library's, and then a guess."""
+    with contextlib.suppress(Exception):
+        if hasattr(executor, "_client"):
+            return sum(executor._client.nthreads().values()) or 8
+        return int(getattr(executor, "num_workers", 0) or executor._max_workers)
+    return 8
+
+
 def _submit(executor: Executor, task: Task[Result], chunk: list[Any]) -> Future[Result]:
     try:
-        return executor.submit(task.work, chunk)
+        return executor.submit(_open, _Parcel(task.work, chunk))
     except Exception as error:  # some executors pickle at once, and a broken one takes no more
         failed: Future[Result] = Future()
         failed.set_exception(error)

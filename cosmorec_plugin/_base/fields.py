@@ -120,6 +120,25 @@ def _defaults(kind: type) -> dict[str, Any]:
     return {name: each.default for name, each in inputs_of(kind).items()}
 
 
+def abridged(value: Any) -> tuple[type | None, Any]:
+    """A model as its class and what differs from its defaults, for `restored` in another process."""
+    if not isinstance(value, Model):
+        return None, value
+    kind: type = type(value)
+    defaults = _defaults(kind)
+    return kind, {
+        name: each for name, each in vars(value).items() if each is not defaults.get(name, dataclasses.MISSING)
+    }
+
+
+def restored(kind: type | None, value: Any) -> Any:
+    if kind is None:
+        return value
+    model: Any = object.__new__(kind)
+    vars(model).update(_defaults(kind), **value)
+    return model
+
+
 def _given(model: Model) -> list[tuple[str, Any, Input]]:
     """The inputs that are not at their defaults, which need no check."""
     kind: type = type(model)

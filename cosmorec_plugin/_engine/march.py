@@ -140,12 +140,9 @@ def run_abreast(marches: Sequence[March]) -> None:
 
     They differ from those of `run` by rounding, and do not depend on each other.
     """
-    build = kernels().abreast
     planned = [march for march in marches if march._problem.pace is None]
     for without_collisions in True, False:
         alike = [march for march in planned if (march._problem.collisions is None) == without_collisions]
-        for start in range(0, len(alike), build.LANES):
-            group = alike[start : start + build.LANES]
-            for march, electrons in zip(group, build.run([each._problem for each in group]), strict=True):
-                march._electrons = electrons
+        for march, electrons in zip(alike, kernels().abreast.run([each._problem for each in alike]), strict=True):
+            march._electrons = electrons
     run([march for march in marches if march._electrons is None])

@@ -21,7 +21,7 @@ def executor(kind):
     if kind == "mpi":
         from mpi4py.futures import MPIPoolExecutor
 
-        with MPIPoolExecutor() as pool:
+        with MPIPoolExecutor(backoff=2e-4) as pool:  # by default, a worker sleeps 1 ms between the pieces of a result
             yield pool
     else:
         from distributed import Client
