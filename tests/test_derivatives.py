@@ -1,6 +1,7 @@
 """`differentiate`, against Richardson's extrapolation of wider differences, and against exact scalings."""
 
 import dataclasses
+import functools
 
 import numpy as np
 import pytest
@@ -86,6 +87,19 @@ def test_at_the_edge_of_a_range_it_is_one_sided(fields, name, reach, quantity):
     expected = np.polyfit(places, values - values[0], 5)[-2] / reach
     found = getattr(differentiate(Cosmology(**fields), [name]), quantity)(Z)[0]
     assert np.abs(found - expected).max() < 1e-5 * np.abs(expected).max()
+
+
+def test_what_a_subclass_has_cached_is_found_anew_at_each_point():
+    class Cached(Cosmology):
+        @functools.cached_property
+        def background(self):
+            return Cosmology(omch2=self.omch2)
+
+        def H(self, z):
+            return self.background.H(z)
+
+    found, expected = (differentiate(kind(), ["omch2"]).z_star for kind in (Cached, Cosmology))
+    assert found == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.filterwarnings("ignore:me_ratio")

@@ -109,7 +109,10 @@ class Model:
 
 def replaced(model: AnyModel, name: str, value: object) -> AnyModel:
     """What dataclasses.replace gives, in a quarter of the time."""
-    other = object.__new__(type(model))
+    kind: type = type(model)
+    if len(vars(model)) > len(_defaults(kind)):  # a subclass holds more, which may have been derived from the old value
+        return dataclasses.replace(model, **{name: value})
+    other: AnyModel = object.__new__(kind)
     vars(other).update(vars(model), **{name: value})
     other.__post_init__()
     return other
