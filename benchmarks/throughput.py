@@ -1,7 +1,8 @@
-"""Throughput of `tabulate`: on one thread, and on two threads or on two workers of Dask or MPI.
+"""Throughput of `tabulate` on two threads, or on two workers of Dask or MPI, over that on one thread.
 
-python benchmarks/throughput.py threads|dask
+python benchmarks/throughput.py threads|dask|quiet-dask
 mpiexec -n 3 python -m mpi4py.futures benchmarks/throughput.py mpi
+python benchmarks/throughput.py ceiling           two processes that share nothing: what the second core is worth
 python benchmarks/throughput.py million           one call, from a generator
 """
 
@@ -10,6 +11,7 @@ import resource
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,13 @@ import numpy as np
 from cosmorec_plugin import Cosmology, tabulate
 
 Z = np.geomspace(10, 5000, 100)
+COUNT, ROUNDS = 10_000, 7
+QUIET_DASK = {  # with its profiler off, and its monitors slowed
+    "distributed.worker.profile.enabled": False,
+    "distributed.worker.memory.monitor-interval": "2s",
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+}
 
 
 def points(count: int) -> Iterator[Cosmology]:
@@ -33,10 +42,26 @@ def seconds(given: list[Cosmology], **how: Any) -> float:
     return time.perf_counter() - start
 
 
-def gain(how: dict[str, Any], count: int = 10_000, rounds: int = 5) -> float:
-    given = list(points(count))
+def gains(how: dict[str, Any]) -> list[float]:
+    given = list(points(COUNT))
     seconds(given[:1000], **how)  # each worker imports the package, and makes its plan
-    return np.median([seconds(given, workers=1) / seconds(given, **how) for _ in range(rounds)])
+    return [seconds(given, workers=1) / seconds(given, **how) for _ in range(ROUNDS)]
+
+
+def on_one_thread(count: int) -> float:
+    return seconds(list(points(count)), workers=1)
+
+
+def ceilings() -> list[float]:
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(on_one_thread, [100, 100]))
+        return [on_one_thread(COUNT) / np.mean([*pool.map(on_one_thread, 2 * [COUNT // 2])]) for _ in range(ROUNDS)]
+
+
+def report(kind: str, ratios: list[float]) -> None:
+    print(
+        f"{kind}: {np.median(ratios):.2f} times the throughput of one thread ({min(ratios):.2f} to {max(ratios):.2f})"
+    )
 
 
 def million() -> None:
@@ -59,15 +84,22 @@ def two_workers(kind: str) -> Iterator[dict[str, Any]]:
         with MPIPoolExecutor(backoff=2e-4) as executor:
             yield {"executor": executor}
     else:
+        import dask
         from distributed import Client
 
-        with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+        with (
+            dask.config.set({"dask": {}, "quiet-dask": QUIET_DASK}[kind]),
+            Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client,
+        ):
             yield {"executor": client.get_executor()}
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "million":
+    (kind,) = sys.argv[1:]
+    if kind == "million":
         million()
+    elif kind == "ceiling":
+        report(kind, ceilings())
     else:
-        with two_workers(sys.argv[1]) as workers:
-            print(f"{sys.argv[1]}: {gain(workers):.2f} times the throughput of one thread")
+        with two_workers(kind) as workers:
+            report(kind, gains(workers))

@@ -98,6 +98,9 @@ def test_every_worker_of_a_large_executor_gets_work():
     with Large(40) as executor:
         tabulate(list(points(320)), Z, "fast", executor=executor)
     assert len(executor.sizes) >= 40 and sum(executor.sizes) == 320
+    with Large(2) as executor:
+        tabulate(list(points(1000)), Z, "fast", executor=executor)
+    assert executor.sizes[0] > 100 and max(executor.sizes[-3:]) < 40  # so neither waits long for the other
 
 
 def test_another_process_gets_every_field():

@@ -17,7 +17,7 @@ from . import validation as check
 Result = TypeVar("Result")
 
 THREAD_CHUNK, _EXECUTOR_CHUNK = 32, 1280
-_CHUNKS_EACH = 6  # at least, for each worker, so that the work is shared evenly
+_UNDER_WAY = 6  # chunks for each worker
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Pool:
 
             def in_order() -> Iterator[Result]:
                 chunks = self._chunks(points, total, task.grain)
-                window = _CHUNKS_EACH * max(self._workers, 8 if self._executor else 1)  # a cluster may grow
+                window = _UNDER_WAY * max(self._workers, 8 if self._executor else 1)  # a cluster may grow
                 while True:
                     for chunk in itertools.islice(chunks, window - len(pending)):
                         pending.append((chunk, _submit(executor, task, chunk)))
@@ -87,12 +87,21 @@ class Pool:
             yield in_order()
 
     def _chunks(self, points: Iterable[Any], total: int | None, grain: int) -> Iterator[list[Any]]:
-        size, workers = _EXECUTOR_CHUNK if self._executor else THREAD_CHUNK, self._workers
-        if total is not None and (self._executor or workers > 1):
-            size = min(size, 1 + total // (_CHUNKS_EACH * workers))
-            size += -size % grain if total >= grain * workers else 0
         remaining = iter(points)
-        return iter(lambda: list(itertools.islice(remaining, size)), [])
+        return itertools.takewhile(len, (list(itertools.islice(remaining, size)) for size in self._sizes(total, grain)))
+
+    def _sizes(self, total: int | None, grain: int) -> Iterator[int]:
+        """They shrink toward the end, so that the workers finish together."""
+        largest, workers = _EXECUTOR_CHUNK if self._executor else THREAD_CHUNK, self._workers
+        if total is None or not (self._executor or workers > 1):
+            yield from itertools.repeat(largest)
+            return
+        left, grain = total, grain if total >= grain * workers else 1
+        while True:
+            size = min(largest, 1 + max(left, total // 8) // (3 * workers))
+            size += -size % grain
+            left -= size
+            yield size
 
 
 def _cores() -> int:
