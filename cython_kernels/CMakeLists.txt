@@ -26,20 +26,32 @@ else()
   string(APPEND DIRECTIVES ",boundscheck=False,initializedcheck=False")
 endif()
 
-# add_kernel(PACKAGE NAME SOURCE [FLAGS...]) compiles SOURCE into the module cosmorec_plugin.PACKAGE.compiled.NAME.
-function(add_kernel package name source)
-  set(generated "${CMAKE_CURRENT_BINARY_DIR}/${name}.c")
+# translate(PACKAGE STEM SOURCE) has Cython write STEM.c, for the module cosmorec_plugin.PACKAGE.compiled.STEM.
+function(translate package stem source)
+  set(generated "${CMAKE_CURRENT_BINARY_DIR}/${stem}.c")
   add_custom_command(
     OUTPUT "${generated}"
     COMMAND Python::Interpreter -m cython "${CMAKE_CURRENT_SOURCE_DIR}/${source}" --output-file "${generated}"
-            --module-name "cosmorec_plugin.${package}.compiled.${name}" --depfile -X "${DIRECTIVES}" -I "${CMAKE_CURRENT_SOURCE_DIR}"
+            --module-name "cosmorec_plugin.${package}.compiled.${stem}" --depfile -X "${DIRECTIVES}" -I "${CMAKE_CURRENT_SOURCE_DIR}"
     DEPENDS "${source}"
     DEPFILE "${generated}.dep"
     VERBATIM)
-  python_add_library(${name} MODULE "${generated}" ${ABI} WITH_SOABI)
+  add_custom_target(${stem}_source DEPENDS "${generated}")
+endfunction()
+
+# add_module(PACKAGE NAME STEM [FLAGS...]) compiles STEM.c into the module NAME.
+function(add_module package name stem)
+  python_add_library(${name} MODULE "${CMAKE_CURRENT_BINARY_DIR}/${stem}.c" ${ABI} WITH_SOABI)
+  add_dependencies(${name} ${stem}_source)
   target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_definitions(${name} PRIVATE PyInit_${stem}=PyInit_${name})
   target_compile_options(${name} PRIVATE ${ARGN})
   install(TARGETS ${name} DESTINATION cosmorec_plugin/${package}/compiled)
+endfunction()
+
+function(add_kernel package name source)
+  translate(${package} ${name} ${source})
+  add_module(${package} ${name} ${name})
 endfunction()
 
 add_kernel(_models friedmann friedmann.pyx)
@@ -58,12 +70,15 @@ function(add_march build)
       return()
     endif()
   endif()
-  add_kernel(_engine march_${build} march.pyx ${TUNING} ${ARGN})
-  add_kernel(_engine abreast_${build} abreast.pyx ${TUNING} ${ARGN} -DABREAST)
+  add_module(_engine march_${build} march ${TUNING} ${ARGN})
+  add_module(_engine abreast_${build} abreast ${TUNING} ${ARGN} -DABREAST)
 endfunction()
 
+translate(_engine march march.pyx)
+translate(_engine abreast abreast.pyx)
 add_march(portable)
-if(NOT WIN32 AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")  # there, GCC does not align the stack
+# On Windows, GCC does not align the stack for wide vectors.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT WIN32 AND NOT CMAKE_C_FLAGS MATCHES "PLAIN_C")
   add_march(avx2 -mavx2 -mfma)
   add_march(avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mtune=icelake-server)
 endif()

@@ -1,7 +1,11 @@
 """How well a Simons-like survey measures the electron mass, and what that costs in H0. Needs camb and matplotlib.
 
+python fisher_forecast.py [L_MAX]        15 runs of CAMB
+
 The spectra's derivatives are differences of CAMB runs. `differentiate` shows what each parameter does to X_e.
 """
+
+import sys
 
 import camb
 import matplotlib.pyplot as plt
@@ -12,12 +16,14 @@ from cosmorec_plugin.adapters.camb import CosmoRecPlugin
 
 CENTRE = {"H0": 67.36, "ombh2": 0.02237, "omch2": 0.12, "As": 2.1e-9, "ns": 0.9649, "tau": 0.0544, "me_ratio": 1.0}
 STEPS = {"H0": 0.3, "ombh2": 2e-4, "omch2": 1e-3, "As": 2e-11, "ns": 5e-3, "tau": 5e-3, "me_ratio": 1e-3}
-L_MAX, SKY, BEAM, NOISE = 2500, 0.4, 1.4, np.array([6.0, 8.5])  # arcmin, and muK arcmin in T and E
+L_MAX = int(sys.argv[1]) if len(sys.argv) > 1 else 2500
+SKY, BEAM, NOISE = 0.4, 1.4, np.array([6.0, 8.5])  # arcmin, and muK arcmin in T and E
 
 
 def covariance(**changes):
     """Of T and E, from l = 2."""
-    parameters = camb.set_params(**CENTRE | changes, lmax=L_MAX, recombination_model=CosmoRecPlugin)
+    accuracy = {"lmax": L_MAX, "lens_potential_accuracy": int(L_MAX > 1000)}  # lensing matters at high l
+    parameters = camb.set_params(**CENTRE | changes, **accuracy, recombination_model=CosmoRecPlugin)
     cls = camb.get_results(parameters).get_total_cls(L_MAX, CMB_unit="muK", raw_cl=True)
     return cls[2:, [0, 3, 3, 1]].reshape(-1, 2, 2)
 

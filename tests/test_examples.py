@@ -13,7 +13,7 @@ from support import ROOT
 
 from cosmorec_plugin import Cosmology, solve
 
-ARGUMENTS = {"paper_figures.py": ["12"]}
+ARGUMENTS = {"paper_figures.py": ["12"], "fisher_forecast.py": ["500"]}
 PAGES = ["README.md", "docs/interface.md", "docs/new_physics.md", "docs/settings.md", "docs/derivatives.md"]
 
 
