@@ -1,9 +1,11 @@
-"""Growth of the resident memory over many points through CLASS's background and thermodynamics, some of them failing.
+"""Growth of the memory over many points through CLASS's background and thermodynamics, some of them failing.
 
-Exits with status 1 if the growth with this package exceeds that of stock CLASS by more than the limit. Linux only.
+Exits with status 1 if what malloc has given out grows by more than the limit beyond stock CLASS's growth. The resident
+memory is no test of a leak, since the heap can grow by megabytes at once. It needs glibc 2.33 or later.
 """
 
 import argparse
+import ctypes
 import mmap
 import multiprocessing
 import sys
@@ -16,11 +18,23 @@ import numpy as np
 WARM_UP = 6
 
 
-def resident_megabytes() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE / 1e6
+class Heap(ctypes.Structure):
+    """glibc's struct mallinfo2."""
+
+    _fields_ = tuple(
+        (name, ctypes.c_size_t)
+        for name in "arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost".split()  # noqa: SIM905
+    )
 
 
-def growth(plugin: bool, points: int, period: int) -> float:
+def megabytes() -> np.ndarray:
+    """Allocated, and resident."""
+    heap = ctypes.CFUNCTYPE(Heap)(("mallinfo2", ctypes.CDLL(None)))()
+    resident = int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+    return np.array([heap.uordblks + heap.hblkhd, resident]) / 1e6
+
+
+def growth(plugin: bool, points: int, period: int) -> np.ndarray:
     """Every `period`-th point fails: in the solver with the plugin, and at CLASS's bound on YHe without."""
     if plugin:
         from cosmorec_plugin.adapters.classy import Class
@@ -40,7 +54,7 @@ def growth(plugin: bool, points: int, period: int) -> float:
         if failed != should_fail:
             sys.exit(f"Point {index} {'failed' if failed else 'did not fail'}")
         if not failed:
-            sizes.append(resident_megabytes())
+            sizes.append(megabytes())
     return sizes[-1] - sizes[WARM_UP // 2]
 
 
@@ -52,8 +66,9 @@ def main() -> int:
     arguments = parser.parse_args()
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         stock, ours = pool.map(growth, [False, True], [arguments.points] * 2, [round(1 / arguments.failing)] * 2)
-    print(f"{arguments.points} points: stock CLASS grew by {stock:.2f} MB, and with cosmorec_plugin by {ours:.2f} MB")
-    return int(ours - stock > arguments.limit)
+    for name, (allocated, resident) in ("stock CLASS", stock), ("with cosmorec_plugin", ours):
+        print(f"{name}, over {arguments.points} points: {allocated:+.2f} MB allocated, {resident:+.2f} MB resident")
+    return int(ours[0] - stock[0] > arguments.limit)
 
 
 if __name__ == "__main__":

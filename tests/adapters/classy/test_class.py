@@ -127,7 +127,7 @@ def test_cooling_by_dark_matter_acts_on_recombination_as_it_does_in_hyrec(standa
 def test_gas_that_class_cools_a_hundredfold_recombines_as_the_solver_would_have_it():
     """The solver is given a strong thermostat at CLASS's T_b."""
     host, z = run(f_idm=1, m_idm=1e6, cross_idm_b=3e-40, n_index_idm_b=-4), np.array([55.0, 100, 200, 400])
-    table = host.get_thermodynamics()
+    table = {name: column.copy() for name, column in host.get_thermodynamics().items()}  # or interp copies each time
 
     def thermostat(z, x_e, T_e):
         wanted = np.interp(max(z, 50), table["z"], table["Tb [K]"])
@@ -253,9 +253,9 @@ def test_a_wrong_set_up_is_a_severe_error(inputs, message):
 
 @pytest.mark.slow
 def test_failed_points_do_not_leak():
-    """One leaked table of CLASS's would be 0.2 MB a point in every run. A heap that grows once does not repeat."""
+    """One leaked table of CLASS's would be 0.2 MB a point."""
     command = [sys.executable, ROOT / "benchmarks" / "class_memory.py", "--points=20", "--failing=0.5", "--limit=1"]
-    assert any(subprocess.run(command, check=False).returncode == 0 for _ in range(3))
+    assert subprocess.run(command, check=False).returncode == 0
 
 
 def test_our_inputs_may_be_text_like_class_s():
