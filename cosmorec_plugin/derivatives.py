@@ -23,6 +23,7 @@ __all__ = ["Derivatives", "differentiate"]
 
 _NUMBERS = {name: each for name, each in inputs_of(Cosmology).items() if each.kind == "number"}
 _FEWEST_ABREAST = 5  # points. Fewer are faster one by one
+_BEND = 0.05  # the second difference over the first, for a step that is sized by curvature
 _XE_CHANGE, _LOG_CHANGE = 5e-7, 1.5e-3  # the most over a source's step, in X_e and in ln X_e or ln T_e
 
 
@@ -95,15 +96,31 @@ def _solve_together(points: list[Any], settings: Settings) -> list[Any]:
 
 def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:
     value, step = getattr(cosmology, name), _NUMBERS[name].step
-    direction = Direction(name, lambda shift: replaced(cosmology, name, value + shift), step.size_at(value))
-    return resized(direction, solve, _response) if step.by_response else direction
+    direction = Direction(name, lambda shift: replaced(cosmology, name, value + shift), step.size_at(value), step.wide)
+    if not step.sized_by:
+        return direction
+    return resized(direction, solve, {"effect": _effect, "curvature": _curvature}[step.sized_by])
 
 
-def _response(*histories: History) -> float:
-    """Of three in a row, over the ideal: their change should be well above rounding, and still be linear."""
+def _curves(histories: Sequence[History]) -> Array:
     z = np.geomspace(1, 1e4, 400) - 1
-    curves = np.log([[each.Xe(z), each.Te(z)] for each in histories])
-    change, bend = (np.abs(np.diff(curves, order, axis=0)).max() for order in (1, 2))
+    return np.array([[each.Xe(z), each.Te(z)] for each in histories])
+
+
+def _change_and_bend(curves: Array) -> list[float]:
+    return [np.abs(np.diff(curves, order, axis=0)).max() for order in (1, 2)]
+
+
+def _effect(*histories: History) -> float:
+    """Of three in a row, over the ideal: their change should be well above rounding, and still be linear."""
+    curves = _curves(histories)
+    change, bend = _change_and_bend(np.log(curves))
     if bend > 0.01 * change > 1e-10:  # too strong, or the source has begun to shorten the steps
         return max(change / _LOG_CHANGE, 10)
-    return max(change / _LOG_CHANGE, np.abs(np.diff(np.exp(curves[:, 0]), axis=0)).max() / _XE_CHANGE)
+    return max(change / _LOG_CHANGE, _change_and_bend(curves[:, 0])[0] / _XE_CHANGE)
+
+
+def _curvature(*histories: History) -> float:
+    """Of X_e in three in a row, over the ideal. Where only rounding changes it, any step will do."""
+    change, bend = _change_and_bend(_curves(histories)[:, 0])
+    return bend / change / _BEND if change > 1e-10 else 1

@@ -27,6 +27,8 @@ def richardson(cosmology, name, step):
         *[({}, *each) for each in [("ombh2", 1e-4), ("omch2", 2e-3), ("YHe", 2e-3), ("nnu", 0.05), ("TCMB", 1e-3)]],
         *[({}, *each) for each in [("me_ratio", 3e-4), ("mnu", 3e-3), ("omk", 1e-2), ("alpha_power", 2e-4)]],
         ({"p_ann": 1e-27}, "p_ann", 2e-29),
+        ({"w": -0.8, "wa": 0.3}, "w", 6e-3),
+        ({"w": -0.5, "wa": 0.45}, "wa", 1e-3),
         ({"B0": 1}, "B0", 1e-3),
         ({"clumping_b": 0.3}, "clumping_delta1", 2e-4),
     ],
@@ -87,6 +89,10 @@ def test_at_the_edge_of_a_range_it_is_one_sided(fields, name, reach, quantity):
     expected = np.polyfit(places, values - values[0], 5)[-2] / reach
     found = getattr(differentiate(Cosmology(**fields), [name]), quantity)(Z)[0]
     assert np.abs(found - expected).max() < 1e-5 * np.abs(expected).max()
+
+
+def test_dark_energy_has_none_where_the_expansion_is_given():
+    assert not differentiate(Cosmology(hubble=PLANCK.H), ["w", "wa"]).Xe(Z).any()
 
 
 def test_what_a_subclass_has_cached_is_found_anew_at_each_point():

@@ -8,6 +8,7 @@ from ..errors import CosmoRecPluginError, InputError, SolverError
 # Weights by the offset in steps. At the edge of a range the point itself is left out, since at zero a source is solved
 # on other steps than beside it.
 _STENCILS = {-1: -0.5, 1: 0.5}, {1: -2.5, 2: 4.0, 3: -1.5}, {-1: 2.5, -2: -4.0, -3: 1.5}
+_FOURTH_ORDER = {-2: 1 / 12, -1: -2 / 3, 1: 2 / 3, 2: -1 / 12}
 _MOST_TRIALS, _LARGEST_LEAP = 12, 1e3
 
 Solver = Callable[[list[Any]], list[Any]]
@@ -21,6 +22,8 @@ class Direction(NamedTuple):
     shifted: Callable[[float], Any]
     """The point at a distance. It raises an InputError if there is none."""
     step: float
+    wide: bool = False
+    """The central difference is of fourth order."""
 
     def points(self, offsets: Sequence[float]) -> list[Any]:
         try:
@@ -32,12 +35,16 @@ class Direction(NamedTuple):
 def differences(directions: Sequence[Direction], solve: Solver) -> list[Difference]:
     """Along each direction, the first stencil whose points can all be solved. All directions are solved together."""
     found: dict[int, Difference] = {}
-    for stencil in _STENCILS:
-        pending = {index: each for index, each in enumerate(directions) if index not in found or _failure(found[index])}
+    for attempt, usual in enumerate(_STENCILS):
+        pending = [
+            (index, each, _FOURTH_ORDER if each.wide and attempt == 0 else usual)
+            for index, each in enumerate(directions)
+            if index not in found or _failure(found[index])
+        ]
         if not pending:
             break
-        results = iter(solve([point for each in pending.values() for point in each.points(list(stencil))]))
-        for index, direction in pending.items():
+        results = iter(solve([point for _, each, stencil in pending for point in each.points(list(stencil))]))
+        for index, direction, stencil in pending:
             found[index] = [(weight / direction.step, next(results)) for weight in stencil.values()]
     for index, difference in found.items():
         if failure := _failure(difference):

@@ -28,8 +28,11 @@ class Step:
     absolute: float = 1e-3
     relative: float = 0.0
     """If given, this holds instead for a value that is larger than `absolute`."""
-    by_response: bool = False
-    """That step is only the first trial. A source's effect spans many decades, with its timing and deposition."""
+    sized_by: Literal["", "effect", "curvature"] = ""
+    """If given, that step is only the first trial. A source's effect spans many decades, with its timing and
+    deposition. Dark energy's is so near to rounding that it needs the longest step that its curvature allows."""
+    wide: bool = False
+    """The step is long enough to need a difference of fourth order."""
     acts_with: str = ""
     """A number. While that is zero, this one has no effect at first order."""
 

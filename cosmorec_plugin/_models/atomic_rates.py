@@ -13,7 +13,7 @@ class AtomicRates(Model):
         between(0),
         "collisions among hydrogen's excited levels, 1 for the published rates",
         trusted=(0, 10),
-        step=Step(1e-6, 1e-3),
+        step=Step(1e-6, 0.015, wide=True),
     )
     helium_triplet_ratio: float = number(
         1.0, between(0), "a factor on the rate of helium's 2^3P-1^1S line", solvable=(0, 1000), trusted=(0, 10)

@@ -21,6 +21,7 @@ STANDARD_NNU = 3.044
 _MOMENTA, _laguerre_weights = roots_genlaguerre(16, 2)
 _FERMI_WEIGHTS = _laguerre_weights / (1 + np.exp(-_MOMENTA))
 _NEUTRINO_SHARE = 7 / 8 * (4 / 11) ** (4 / 3)  # of the photons' density, for one that is massless
+_DARK_ENERGY = Step(0.015, sized_by="curvature", wide=True)
 
 
 class Universe(NamedTuple):
@@ -59,8 +60,8 @@ class Expansion(Model):
     nnu: float = number(3.044, between(0), "the effective number of neutrinos", step=Step(3e-3))
     mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV", step=Step(1e-4, 3e-3))
     omk: float = number(0.0, check.real, "Omega of curvature")
-    w: float = number(-1.0, check.real, "dark energy's equation of state today")
-    wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)", step=Step(2e-3))
+    w: float = number(-1.0, check.real, "dark energy's equation of state today", step=_DARK_ENERGY)
+    wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)", step=_DARK_ENERGY)
     hubble: OfRedshift | None = function("H from an array of z, in place of the Friedmann equation", "1/s")
 
     def H(self, z: ArrayLike) -> Any:

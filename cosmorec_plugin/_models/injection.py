@@ -36,13 +36,13 @@ class EnergyInjection(Expansion):
         between(0),
         "annihilation, with a power p_ann rho_dm^2 c^4 per volume",
         "cm^3/s/GeV",
-        step=Step(5e-31, 1e-3, by_response=True),
+        step=Step(5e-31, 1e-3, sized_by="effect"),
     )
     decay_fraction: float = number(
         0.0,
         between(0, 1),
         "the share of the dark matter's energy that decays release",
-        step=Step(1e-14, 1e-3, by_response=True, acts_with="decay_rate"),
+        step=Step(1e-14, 1e-3, sized_by="effect", acts_with="decay_rate"),
     )
     decay_rate: float = number(
         0.0, between(0), "the inverse lifetime of that share", "1/s", step=Step(1e-40, 1e-4, acts_with="decay_fraction")

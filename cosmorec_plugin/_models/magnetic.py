@@ -31,7 +31,7 @@ class MagneticField(VaryingConstants, Expansion):
         "nG",
         solvable=(0, 100),
         trusted=(0, 5),
-        step=Step(1e-3, 1e-4, acts_with="B0"),
+        step=Step(1e-4, acts_with="B0"),
     )
     n_B: float = number(
         -2.9, between(-3), "the spectral index of the magnetic field", solvable=(-3, 5), step=Step(1e-5, acts_with="B0")
