@@ -59,7 +59,7 @@ def test_a_saved_history_opens(release):
 def test_a_pickle_opens_and_is_pickled_again_with_no_private_name(path):
     expected = recorded(path.parent, path.name.removesuffix(".pickle.gz"))
     value = unpickle(path)
-    if expected.get("model") == "CosmoRecPlugin":  # it names a preset
+    if expected.get("model") == "CosmoRecPlugin" and path.parent.name == "1.0.0":  # it names a preset
         del expected["settings"]["published_2s_rate"]
     assert_holds(numbers_of(value), expected)
 

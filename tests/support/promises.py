@@ -13,7 +13,8 @@ from cosmorec_plugin.adapters.classy import Class
 
 MODULES = (
     "", ".batch", ".cosmology", ".deposition", ".errors", ".history", ".settings", ".solver", ".atoms", ".cli",
-    ".adapters.camb", ".adapters.classy", ".adapters.cobaya", ".adapters.montepython",
+    ".derivatives", ".adapters", ".adapters.camb", ".adapters.classy", ".adapters.cobaya", ".adapters.montepython",
+    ".adapters.cosmosis", ".adapters.jax",
 )  # fmt: skip
 Z = np.array([0, 30, 300, 1100, 2500, 6000, 1e5])
 
