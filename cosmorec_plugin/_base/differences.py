@@ -7,8 +7,8 @@ from ..errors import CosmoRecPluginError, InputError, SolverError
 
 # Weights by the offset in steps. At the edge of a range the point itself is left out, since at zero a source is solved
 # on other steps than beside it.
-_STENCILS = {-1: -0.5, 1: 0.5}, {1: -2.5, 2: 4.0, 3: -1.5}, {-1: 2.5, -2: -4.0, -3: 1.5}
-_FOURTH_ORDER = {-2: 1 / 12, -1: -2 / 3, 1: 2 / 3, 2: -1 / 12}
+_CENTRAL, _FOURTH_ORDER = {-1: -0.5, 1: 0.5}, {-2: 1 / 12, -1: -2 / 3, 1: 2 / 3, 2: -1 / 12}
+_ONE_SIDED = {1: -2.5, 2: 4.0, 3: -1.5}, {-1: 2.5, -2: -4.0, -3: 1.5}
 _MOST_TRIALS, _LARGEST_LEAP = 12, 1e3
 
 Solver = Callable[[list[Any]], list[Any]]
@@ -25,6 +25,11 @@ class Direction(NamedTuple):
     wide: bool = False
     """The central difference is of fourth order."""
 
+    @property
+    def stencils(self) -> tuple[dict[int, float], ...]:
+        """In the order in which they are tried."""
+        return _FOURTH_ORDER if self.wide else _CENTRAL, *_ONE_SIDED
+
     def points(self, offsets: Sequence[float]) -> list[Any]:
         try:
             return [self.shifted(offset * self.step) for offset in offsets]
@@ -35,9 +40,9 @@ class Direction(NamedTuple):
 def differences(directions: Sequence[Direction], solve: Solver) -> list[Difference]:
     """Along each direction, the first stencil whose points can all be solved. All directions are solved together."""
     found: dict[int, Difference] = {}
-    for attempt, usual in enumerate(_STENCILS):
+    for attempt in range(1 + len(_ONE_SIDED)):
         pending = [
-            (index, each, _FOURTH_ORDER if each.wide and attempt == 0 else usual)
+            (index, each, each.stencils[attempt])
             for index, each in enumerate(directions)
             if index not in found or _failure(found[index])
         ]
