@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -18,12 +19,11 @@ import numpy as np
 
 from cosmorec_plugin import Cosmology, Settings, solve
 from cosmorec_plugin._models import expansion
+from cosmorec_plugin.adapters._class_tree.sources import sources_of
 
 # Each code takes a cosmology and redshifts, and returns X_e and the CPU seconds of its solve.
 Code = Callable[[Cosmology, np.ndarray], tuple[np.ndarray, float]]
 
-_HYREC = Path(classy.__file__).parent / "external" / "HyRec2020"
-_TABLES = f"{_HYREC}/".encode()
 _Z_START = 8000.0
 
 
@@ -35,8 +35,9 @@ def timed(function: Callable[[], Any]) -> tuple[Any, float]:
 @functools.cache
 def _hyrec_library(model: str) -> tuple[ctypes.CDLL, int]:
     """HyRec fixes its model when it is compiled, and classy compiles only the fit."""
+    hyrec = sources_of(classy, functools.partial(print, file=sys.stderr)) / "external" / "HyRec2020"
     with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(shutil.copytree(_HYREC, Path(temporary) / "source", ignore=shutil.ignore_patterns("*.dat")))
+        folder = Path(shutil.copytree(hyrec, Path(temporary) / "source", ignore=shutil.ignore_patterns("*.dat")))
         header = folder / "history.h"
         header.write_text(re.sub(r"#define MODEL \w+", f"#define MODEL {model}", header.read_text()))
         sources = [folder / f"{name}.c" for name in ("history", "hydrogen", "helium", "hyrectools", "energy_injection")]
@@ -45,8 +46,8 @@ def _hyrec_library(model: str) -> tuple[ctypes.CDLL, int]:
         subprocess.run([os.environ.get("CC", "cc"), *flags, driver, *sources, "-o", output, "-lm"], check=True)
         library = ctypes.CDLL(str(output))
     library.prepare.restype, library.electrons.restype = ctypes.c_long, ctypes.c_double
-    if not (size := library.prepare(_TABLES, ctypes.c_double(_Z_START))):
-        raise RuntimeError(f"HyRec-2 could not read its tables in {_HYREC}")
+    if not (size := library.prepare(f"{hyrec}/".encode(), ctypes.c_double(_Z_START))):
+        raise RuntimeError(f"HyRec-2 could not read its tables in {hyrec}")
     return library, size
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .._base import validation as check
+from ._hosts import require
+from ._inputs import tell
 
 
 def add_parser(subparsers: Any) -> None:
@@ -18,7 +20,7 @@ def add_parser(subparsers: Any) -> None:
         allow_abbrev=False,
     )
     parser.add_argument(
-        "source", nargs="?", type=Path, metavar="SOURCE", help="a CLASS tree (default: the one that classy installed)"
+        "source", nargs="?", type=Path, metavar="SOURCE", help="a CLASS tree (default: that of the installed classy)"
     )
     parser.add_argument(
         "-o", "--output", type=Path, default=Path("class_cosmorec"), metavar="FOLDER",
@@ -32,10 +34,12 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _build(arguments: argparse.Namespace) -> None:
-    from ..adapters._class_tree.build import build, installed_sources
+    from ..adapters._class_tree.build import build
+    from ..adapters._class_tree.sources import sources_of
 
-    source = arguments.source or installed_sources()
+    jobs = check.integer("--jobs", arguments.jobs, 1, 4096)
+    source = arguments.source or sources_of(require("classy", "This", "classy", "a CLASS tree"), tell, as_built=False)
     print(f"Building {source} in {arguments.output}. This takes a few minutes.", flush=True)
-    library = build(source, arguments.output, check.integer("--jobs", arguments.jobs, 1, 4096), arguments.optimization)
+    library = build(source, arguments.output, jobs, arguments.optimization)
     print(f"Done. To use it:\n  export PYTHONPATH={shlex.quote(str(library))}${{PYTHONPATH:+:$PYTHONPATH}}")
     print(f"or, in Cobaya's classy block:\n  path: {arguments.output.resolve()}")

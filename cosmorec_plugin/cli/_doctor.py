@@ -7,7 +7,7 @@ import importlib.util
 from typing import Any
 
 from .._base.version import __version__
-from ..adapters import _hosts
+from ..adapters import _hosts, _self_check
 from ..errors import CosmoRecPluginError
 from ._hosted import child
 
@@ -32,7 +32,7 @@ def _examine(arguments: argparse.Namespace) -> int:
     healthy = True
     for kind, title in _TITLES.items():
         if not _hosts.is_installed(kind):
-            print(f"{title}: not installed (pip install {kind})")
+            print(f"{title}: not installed (pip install 'cosmorec_plugin[{kind}]')")
             continue
         healthy &= _show(title if _hosts.package(kind) == kind else _hosts.package(kind), _report(kind))
     for name in dict.fromkeys([*filter(importlib.util.find_spec, _KNOWN_FORKS), *arguments.packages]):
@@ -56,7 +56,10 @@ def _report(kind: str) -> _Report:
     version = "of unknown version"
     try:
         version = getattr(_hosts.load(kind), "__version__", version)
-        return importlib.import_module(f"..adapters.{kind}", __package__)._doctor_report()
+        _self_check.repeats_failures = True
+        adapter = importlib.import_module(f"..adapters.{kind}._check", __package__)
+        passed, detail = adapter.check()
+        return version, adapter.route(), passed, detail
     except Exception as error:  # one broken host must not hide the state of the other
         return version, "none", False, f"{type(error).__name__}: {str(error).strip()}"
 

@@ -75,6 +75,11 @@ def warn(messages: Iterable[str]) -> None:
         print(f"cosmorec-plugin: warning: {' '.join(message.split())}", file=sys.stderr)
 
 
+def tell(message: str) -> None:
+    """Of work that takes a while, or leaves something outside the working folder."""
+    print(f"cosmorec-plugin: {message}", file=sys.stderr, flush=True)
+
+
 def _parse_setting(assignment: str) -> tuple[str, Any]:
     name, _, text = (part.strip() for part in assignment.partition("="))
     defaults = dataclasses.asdict(Settings())

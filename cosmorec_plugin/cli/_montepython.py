@@ -2,17 +2,15 @@
 
 import argparse
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from .._base.files import atomic_write
 from ..errors import InputError
+from ._hosts import require
 
-_LINKED = (
-    "main",
-    "include",
-    "external",
-)  # MontePython recognises CLASS by the first, and reads its version in the next
+_MARK = "/* Stands for the installed classy. Written by `cosmorec-plugin montepython`. */\n"
 
 
 def add_parser(subparsers: Any) -> None:
@@ -31,23 +29,35 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _write(arguments: argparse.Namespace) -> None:
-    from ..adapters._class_tree.build import installed_sources
+    from ..adapters._class_tree.search import version_of
+    from ..adapters._class_tree.sources import data_of
 
-    source, folder = installed_sources(), arguments.folder.resolve()
-    for name in _LINKED:
-        if not (source / name).is_dir():
-            raise InputError(f"The classy in {source} has no folder {name}. Install classy 3.3 or later.")
-        if (folder / name).exists() and not (folder / name).is_symlink():
-            raise InputError(f"{folder} has a {name} of its own. Choose another folder.")
-    if any(character in str(folder) for character in "'#"):
-        raise InputError(f"MontePython cannot read the path {folder} back from its log.param: it has a ' or a #")
+    classy, folder = require("classy", "MontePython", "classy"), arguments.folder.resolve()
+    # MontePython recognises CLASS by the first file, and reads its version in the second.
+    files = {"main/class.c": _MARK, "include/common.h": f'{_MARK}#define _VERSION_ "{version_of(classy)}"\n'}
+    data = data_of(classy) / "external"
+    _check_folder(folder, files)
     (folder / "python" / "build").mkdir(parents=True, exist_ok=True)
-    for name in _LINKED:
-        (folder / name).unlink(missing_ok=True)
-        (folder / name).symlink_to(source / name, target_is_directory=True)
+    for link in filter(Path.is_symlink, (folder / name for name in ("main", "include", "external"))):
+        link.unlink()  # version 1.1.0 linked all three
+    (folder / "external").symlink_to(data, target_is_directory=True)
+    for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        with atomic_write(folder / name) as file:
+            file.write(text.encode())
     conf = folder / "cosmorec.conf"
     if not conf.exists():  # the user may have added paths to it
         with atomic_write(conf) as file:
             file.write(f"path['cosmo'] = {str(folder)!a}\n".encode())
     print("Add this line to your .param file:\n  data.plugin = __import__('cosmorec_plugin').install()")
     print(f"and run MontePython with:\n  --conf {shlex.quote(str(conf))}")
+
+
+def _check_folder(folder: Path, files: Iterable[str]) -> None:
+    """Nothing may be replaced but what this command wrote."""
+    for path in (folder / name for name in (*files, "external/bbn")):
+        is_ours = path.parent.is_symlink() or (path.is_file() and path.read_bytes().startswith(_MARK.encode()))
+        if path.parent.exists() and not is_ours:
+            raise InputError(f"{folder} has a {path.parent.name} of its own. Choose another folder.")
+    if any(character in str(folder) for character in "'#"):
+        raise InputError(f"MontePython cannot read the path {folder} back from its log.param: it has a ' or a #")

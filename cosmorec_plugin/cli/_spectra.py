@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from .._base.files import atomic_write
+from ..adapters import _hosts
+from ..adapters._class_tree.sources import sources_of
 from ..adapters._options import provenance
 from ..errors import InputError
 from . import _inputs
@@ -47,8 +49,9 @@ def _spectra(arguments: argparse.Namespace) -> None:
     _inputs.report(arguments, [f"running {arguments.file} in {name}, with {solver}"])
     keys = dict.fromkeys(file.ini.blank, "") | hosted.keys
     root = hosted.jobs.output_root(keys, arguments.file)
+    sources = [sources_of(_hosts.load(host), _inputs.tell)] if host == "classy" else []
     with tempfile.TemporaryDirectory() as folder:
-        outcome = child.call(name, hosted.jobs.write_spectra, keys, hosted.options, f"{folder}/{_DRAFT}")
+        outcome = child.call(name, hosted.jobs.write_spectra, keys, hosted.options, f"{folder}/{_DRAFT}", *sources)
         drafts = {Path(root + path.name.removeprefix(f"{_DRAFT}_")): path for path in sorted(Path(folder).iterdir())}
         contents = {target: _finished(draft, root, solver) for target, draft in drafts.items()}
     _publish({target: content for target, content in contents.items() if root or target.name != "params.ini"}, file)

@@ -40,7 +40,8 @@ def class_spectra(**inputs):
         "l_linstep": 15,
         "l_logstep": 1.08,
         "k_max_tau0_over_l_max": 3,
-    }  # or interpolation errors dominate
+        "neglect_CMB_sources_below_visibility": 1e-3,  # CLASS 3.4.5 doubled this, which costs 1e-3 in EE
+    }  # or CLASS's own errors dominate
     spectra = run(level="harmonic", reio_parametrization="reio_none", output="tCl pCl", **sampling, **inputs).raw_cl(
         LMAX
     )

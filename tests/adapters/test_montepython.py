@@ -117,3 +117,14 @@ def test_the_command_does_not_write_into_a_class_tree(tmp_path, capsys):
     assert main(["montepython", str(tmp_path)]) == 2
     assert "include of its own" in capsys.readouterr().err
     assert [each.name for each in tmp_path.iterdir()] == ["include"]
+
+
+def test_the_command_renews_a_folder_of_version_1_1_and_leaves_its_tree_alone(tmp_path):
+    tree, folder = tmp_path / "tree", tmp_path / "class"
+    folder.mkdir()
+    for name in "main", "include", "external":
+        (tree / name).mkdir(parents=True)
+        (folder / name).symlink_to(tree / name)
+    assert main(["montepython", str(folder)]) == 0
+    assert classy.__version__ in (folder / "include" / "common.h").read_text()
+    assert (folder / "external" / "bbn").is_dir() and not any(path.is_file() for path in tree.rglob("*"))

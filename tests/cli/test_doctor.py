@@ -24,7 +24,7 @@ def test_it_fails_when_a_host_reports_another_history(capsys, monkeypatch):
 
 
 def test_a_broken_host_does_not_hide_the_other(capsys, monkeypatch):
-    monkeypatch.setattr("cosmorec_plugin.adapters.camb._doctor_report", lambda: 1 / 0)
+    monkeypatch.setattr("cosmorec_plugin.adapters.camb._check.check", lambda: 1 / 0)
     assert main(["doctor"]) == 1
     said = capsys.readouterr().out
     assert "ZeroDivisionError" in said

@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 import camb
-import classy
 import numpy as np
 import pytest
+from support.builds import class_sources
 from support.files import CAMB, CLASS, text
 
 from cosmorec_plugin import InputError, solve
@@ -119,7 +119,7 @@ def test_a_host_s_refusal_is_passed_on(run, keys, status, message):
 
 
 def test_every_key_that_class_reads_is_known():
-    tree = Path(classy.__file__).parent
+    tree = class_sources()
     source = re.sub(r"/\*.*?\*/", "", (tree / "source" / "input.c").read_text(encoding="latin-1"), flags=re.DOTALL)
     keys = re.findall(r'(?:parser_read_\w+\(pfc,|class_read_\w+\()\s*"([^"]+)"', source)
     keys += re.findall(r"^class_\w+_parameter\((\w+)", (tree / "include" / "precisions.h").read_text(), re.MULTILINE)

@@ -59,7 +59,7 @@ def test_class_writes_its_own_files_and_numbers_them(spectra):
     written, power = np.loadtxt("output/p00_cl.dat"), np.loadtxt("output/p00_pk.dat")[1:-1]
     ell = written[:, 0]
     np.testing.assert_allclose(written[:, 1], ell * (ell + 1) / (2 * np.pi) * host.raw_cl(300)["tt"][2:], rtol=1e-11)
-    np.testing.assert_allclose(power[:, 1], [host.pk(0.7 * k, 0) * 0.7**3 for k in power[:, 0]], rtol=1e-10)
+    np.testing.assert_allclose(power[:, 1], host.get_pk_all(0.7 * power[:, 0], 0, False) * 0.7**3, rtol=1e-10)
     assert spectra(CLASS | {"write_thermodynamics": "yes"}, "-q") == (0, ["output/p01_thermodynamics.dat"])
 
 

@@ -1,1 +1,1 @@
-"""The source of a CLASS or a fork: finding it, reading its headers, and building it. None of this loads classy."""
+"""The sources of a CLASS or a fork: finding them, fetching them, and building them. None of this loads classy."""

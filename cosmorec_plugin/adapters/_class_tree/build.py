@@ -1,32 +1,25 @@
 """A classy whose recombination functions jump through pointers that the adapter can set, on any platform."""
 
-import importlib.util
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from importlib import metadata
 from pathlib import Path
 
 from ...errors import CosmoRecPluginError, InputError
-from .. import _hosts
-from .headers import ENTRY_PREFIX, REPLACED, Headers, UnknownBuild, require_recent, version_in
-from .search import tree_of
+from .._class_layout import linked
+from .._class_layout.headers import Headers
+from .._class_layout.interface import ENTRY_PREFIX, REPLACED, Unavailable, UnknownBuild
+from .search import release_of, require_recent, version_in
 
 _DEFINING_FILES = ("source/thermodynamics.c", "external/HyRec2020/wrap_hyrec.c")
 _NEEDED_FILES = ("Makefile", "setup.py", *_DEFINING_FILES)
 _LEFT_BEHIND = shutil.ignore_patterns(
     ".git", "build", "output", "__pycache__", "libclass.a", "*.egg-info", "*classy*.so", "*classy.c", "*classy.cpp"
 )
-
-
-def installed_sources() -> Path:
-    """The source tree of the installed classy, or of the fork in its place."""
-    try:
-        return tree_of(_hosts.load("classy"))
-    except (ImportError, UnknownBuild) as error:
-        raise InputError(f"The sources of classy cannot be found: {error}. Give the path of a CLASS tree.") from error
 
 
 def build(source: Path, output: Path, jobs: int, optimization: str | None = None) -> Path:
@@ -39,7 +32,7 @@ def build(source: Path, output: Path, jobs: int, optimization: str | None = None
         require_recent(version_in(source))
         _check_request(source, output)
         patched = _patch(source)
-    except UnknownBuild as error:
+    except (Unavailable, UnknownBuild) as error:
         raise InputError(f"cosmorec_plugin cannot run inside the CLASS tree {source}: {error}") from error
     output.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=f".{output.name}-", dir=output.parent) as scratch:
@@ -65,15 +58,29 @@ def _check_request(source: Path, output: Path) -> None:
         raise InputError(f"{output} lies inside the CLASS tree, which is to stay untouched. Choose another folder.")
     if any(character.isspace() for character in str(output)):
         raise InputError(f"CLASS's Makefile cannot build in '{output}', since that path has a space in it")
-    for module in "Cython", "setuptools":
-        if importlib.util.find_spec(module) is None:
-            raise InputError(f"Building classy needs {module}: pip install cython setuptools")
+    for requirement in _build_requirements(source):
+        if not _is_installed(requirement):
+            raise InputError(f"Building classy needs {requirement}: pip install 'cosmorec_plugin[build-class]'")
     if shutil.which("make") is None:
         raise InputError("Building classy needs make, and compilers for C and C++")
 
 
+def _build_requirements(source: Path) -> list[str]:
+    """From 3.4.5, CLASS generates its wrapper with PyYAML, and states its licence in setuptools's new way."""
+    generates = (source / "python" / "classy_auto_gen").is_dir()
+    return ["cython", "setuptools>=77", "pyyaml"] if generates else ["cython", "setuptools"]
+
+
+def _is_installed(requirement: str) -> bool:
+    name, _, oldest = requirement.partition(">=")
+    try:
+        return release_of(metadata.version(name)) >= release_of(oldest)
+    except metadata.PackageNotFoundError:
+        return False
+
+
 def _patch(source: Path) -> dict[str, str]:
-    """The new text of each file that defines one of the replaced functions."""
+    """The new text of each file that defines one of the replaced functions. The first also gets the layout."""
     headers = Headers(source)
     headers.check_prototypes()
     texts = {name: (source / name).read_text(encoding="latin-1") for name in _DEFINING_FILES}
@@ -85,6 +92,7 @@ def _patch(source: Path) -> dict[str, str]:
         if len(homes) != 1:
             raise UnknownBuild(f"{' and '.join(texts)} have {len(homes)} definitions of {function}, not one")
         texts[homes[0]] = definition.sub(_forwarder(function, headers.parameters(function)), texts[homes[0]])
+    texts[_DEFINING_FILES[0]] += linked.c_source(headers)
     return texts
 
 
@@ -104,7 +112,7 @@ def _compile(tree: Path, home: Path, jobs: int, optimization: str | None) -> Pat
     """Run the tree's own Makefile and setup.py, which know a fork's extra files and libraries."""
     environment, flags = dict(os.environ), []
     if optimization is not None:
-        flags = [f"OPTFLAG={optimization}"]
+        flags, environment["OPTFLAG"] = [f"OPTFLAG={optimization}"], optimization  # setup.py may run make again
         for name in "CFLAGS", "CXXFLAGS":
             environment[name] = f"{environment.get(name, '')} {optimization}"
     _run(["make", ".base"], tree, environment)

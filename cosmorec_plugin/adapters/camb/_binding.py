@@ -9,13 +9,10 @@ import sys
 from typing import Any
 
 from ..._engine.compiled import camb as callbacks
-from ...errors import InputError
-from .. import _hosts
+from ._host import camb, refusal
 
-camb = _hosts.load("camb")
 baseconfig = camb.baseconfig
 
-_OLDEST, _FIRST_UNKNOWN = (1, 6), (3, 0)
 _BASE = "__classes_MOD_trecombinationmodel_"
 _TABLE = "__classes_MOD___vtab_classes_Trecombinationmodel"
 _HEADER = ("hash", "size", "extends", "default", "copy", "finalize", "deallocate")
@@ -63,8 +60,6 @@ def register(cls: Any, number: int) -> None:
 
 def check_build() -> dict[str, int]:
     """The position of each word in the table. Procedures are found by address, never by position."""
-    version = tuple(int(part) for part in camb.__version__.split(".")[:2])
-    _require(_OLDEST <= version < _FIRST_UNKNOWN, "it must be based on CAMB 1.6 or 2")
     _require(baseconfig.gfortran, "it was not compiled with gfortran")
     _require(
         ctypes.sizeof(baseconfig.f_pointer) == 2 * ctypes.sizeof(ctypes.c_void_p), "its class pointers are not pairs"
@@ -98,16 +93,9 @@ def address(symbol: str) -> int:
     try:
         return ctypes.addressof(ctypes.c_char.in_dll(baseconfig.camblib, symbol))
     except ValueError:
-        raise _refusal(f"its library has no symbol {symbol}") from None
+        raise refusal(f"its library has no symbol {symbol}") from None
 
 
 def _require(condition: bool, cause: str) -> None:
     if not condition:
-        raise _refusal(cause)
-
-
-def _refusal(cause: str) -> InputError:
-    return InputError(
-        f"cosmorec_plugin cannot run inside {camb.__name__} {camb.__version__} ({baseconfig.CAMBL}): {cause}. "
-        "Use pip install 'camb>=1.6,<3', or build your CAMB with gfortran 8 or later and TRecombinationModel unchanged."
-    )
+        raise refusal(cause)

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ...errors import ValidityWarning
-from .. import _hosts
+from ._host import camb
 from ._model import CosmoRecPlugin
 
-camb = _hosts.load("camb")
 model: CosmoRecPlugin | None = None
 
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from ..._base import text
 from ..._engine.compiled import camb as callbacks
-from .. import _hosts, _options
+from .. import _options
 from .._cosmorec import CAMB_FIELDS
 from . import _binding, _default
+from ._host import camb
 from ._model import CosmoRec, CosmoRecPlugin
 
-camb = _hosts.load("camb")
 baseconfig = camb.baseconfig
 
 _RECFAST_TABLE = "__recombination_MOD___vtab_recombination_Trecfast"

@@ -13,12 +13,13 @@ from ...cosmology import Cosmology
 from ...errors import InputError
 from ...history import History
 from ...settings import Settings
-from .. import _hosts, _options
+from .. import _options
 from .._cosmorec import CAMB_FIELDS
 from . import _cosmorec_fields
+from ._host import camb
 from ._setup import Setup, fingerprint, make_run
 
-RecombinationModel: Any = _hosts.load("camb").recombination.RecombinationModel
+RecombinationModel: Any = camb.recombination.RecombinationModel
 
 _NAMED_CONTROL_POINTS = 50
 _BOOKKEEPING = ("fortran_self", "_key", "_look_up", "_owner")

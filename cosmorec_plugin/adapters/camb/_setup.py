@@ -15,12 +15,11 @@ from ...cosmology import Cosmology
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...solver import solve
-from .. import _hosts, _options
+from .. import _options
 from .._loans import detached, lent_hubble
 from .._view import HostView, view_of
 from ._cautions import host_cautions
-
-camb = _hosts.load("camb")
+from ._host import camb
 
 _EV_PER_OMEGA_NU = camb.constants.neutrino_mass_fac / (3.044 / 3) ** 0.75  # the solve takes H from CAMB, and not mnu
 _LONGEST_MESSAGE = 1024  # of CAMB's global_error_message

@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _hosts, _options
+from .. import _options
 from . import _default
 from ._files import reading_our_models
+from ._host import camb
 from ._model import CosmoRec, CosmoRecPlugin
-
-camb = _hosts.load("camb")
 
 
 def wrap_camb() -> None:

@@ -43,6 +43,13 @@ class Class(_Stock):
         super().__init_subclass__(**options)
         _keep_for_ever(cls)
 
+    def __new__(cls, default: bool = False, **others: Any) -> "Class":
+        """classy 3.4.5 would set the default inputs before it has made what holds them, and crash."""
+        host = super().__new__(cls, **others)
+        if default:
+            host.set_default()
+        return host
+
     def set(self, *pars: Any, **values: Any) -> bool | None:
         """Set inputs from a dict, keywords, or both. None takes back one of this package's options."""
         if len(pars) > 1:

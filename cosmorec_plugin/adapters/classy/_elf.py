@@ -3,23 +3,17 @@
 import ctypes
 import mmap
 import os
-import struct
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from elftools.common.exceptions import ELFError
+from elftools.elf.elffile import ELFFile
 
-_MAGIC = b"\x7fELF\x02\x01"  # 64 bits, little-endian
-_ADDRESS_RELOCATIONS = {62: (6, 7), 183: (1025, 1026)}  # GLOB_DAT and JUMP_SLOT, on x86-64 and AArch64
-_RELA, _DYNSYM, _GNU_RELRO = 4, 11, 0x6474E552
-_SECTION = np.dtype(
-    {"names": ["type", "offset", "size", "link"], "formats": ["<u4", "<u8", "<u8", "<u4"], "offsets": [4, 24, 32, 40],
-     "itemsize": 64}
-)  # fmt: skip
-_SEGMENT = np.dtype(
-    {"names": ["type", "address", "size"], "formats": ["<u4", "<u8", "<u8"], "offsets": [0, 16, 40], "itemsize": 56}
-)
+_ADDRESS_RELOCATIONS = {"EM_X86_64": (6, 7), "EM_AARCH64": (1025, 1026)}  # GLOB_DAT and JUMP_SLOT
+# pyelftools makes an object of each row of these two tables, which would take most of a second.
 _SYMBOL = np.dtype([("name", "<u4"), ("attributes", "<u4"), ("value", "<u8"), ("size", "<u8")])
 _RELOCATION = np.dtype([("offset", "<u8"), ("type", "<u4"), ("symbol", "<u4"), ("addend", "<i8")])
 
@@ -46,47 +40,46 @@ class Entry:
 
 def find_entries(path: Path, functions: dict[str, int]) -> dict[str, list[Entry]]:
     """The entries of each function, given the addresses that they have in this process. Functions may have none."""
-    image = path.read_bytes()
     entries: dict[str, list[Entry]] = {name: [] for name in functions}
-    if not image.startswith(_MAGIC):
-        return entries
-    relocations = _relocations(image, functions)
-    bases = {functions[name] - value for name, value, _ in relocations}
-    if len(bases) > 1:
-        raise OSError(f"{path} has changed since it was loaded")
-    protected = _protected_range(image)
+    with path.open("rb") as file:
+        try:
+            library = ELFFile(file)
+            relocations, protected = list(_relocations(library, functions)), _protected_range(library)
+        except ELFError:
+            return entries
+        bases = {functions[name] - value for name, value, _ in relocations}
+        if len(bases) > 1 or not all(_is_loaded_at(library, base) for base in bases):
+            raise OSError(f"{path} has changed since it was loaded")
     for name, value, offset in relocations:
         entries[name].append(Entry(functions[name] - value + offset, offset in protected))
     return entries
 
 
-def _relocations(image: bytes, names: Collection[str]) -> list[tuple[str, int, int]]:
+def _relocations(library: Any, names: Collection[str]) -> Iterator[tuple[str, int, int]]:
     """For each entry that holds one of the functions: its name, its offset in the library, and that of the entry."""
-    machine, start, count = struct.unpack_from("<18xH20xQ12xH", image)
-    sections = np.frombuffer(image, _SECTION, count, start)
-
-    def content(index: int) -> bytes:
-        offset, size = int(sections["offset"][index]), int(sections["size"][index])
-        return image[offset : offset + size]
-
-    found = []
-    for index, (kind, _, _, link) in enumerate(sections.tolist()):
-        if kind != _RELA or sections["type"][link] != _DYNSYM:
+    kinds = _ADDRESS_RELOCATIONS.get(library["e_machine"]) if library.elfclass == 64 and library.little_endian else None
+    for section in library.iter_sections("SHT_RELA") if kinds else ():
+        if (linked := library.get_section(section["sh_link"]))["sh_type"] != "SHT_DYNSYM":
             continue
-        symbols, strings = np.frombuffer(content(link), _SYMBOL).tolist(), content(sections["link"][link])
-        table = np.frombuffer(content(index), _RELOCATION)
-        for offset, _, symbol, _ in table[np.isin(table["type"], _ADDRESS_RELOCATIONS.get(machine, ()))].tolist():
+        symbols, strings = np.frombuffer(linked.data(), _SYMBOL).tolist(), linked.stringtable.data()
+        table = np.frombuffer(section.data(), _RELOCATION)
+        for offset, _, symbol, _ in table[np.isin(table["type"], kinds or ())].tolist():
             first, _, value, _ = symbols[symbol]
-            name = strings[first : strings.index(0, first)].decode("latin-1")
-            if name in names:
-                found.append((name, value, offset))
-    return found
+            if (name := strings[first : strings.index(0, first)].decode("latin-1")) in names:
+                yield name, value, offset
 
 
-def _protected_range(image: bytes) -> range:
+def _is_loaded_at(library: Any, base: int) -> bool:
+    """By its notes, which hold the digest that the linker gave it. They lie in its first page, or are passed over."""
+    notes = (each for each in library.iter_segments("PT_NOTE") if each["p_vaddr"] + each["p_filesz"] <= mmap.PAGESIZE)
+    return base % mmap.PAGESIZE == 0 and all(
+        ctypes.string_at(base + note["p_vaddr"], note["p_filesz"]) == note.data() for note in notes
+    )
+
+
+def _protected_range(library: Any) -> range:
     """The whole pages that the loader makes read-only once it has filled them in."""
-    start, count = struct.unpack_from("<32xQ16xH", image)
-    for kind, address, size in np.frombuffer(image, _SEGMENT, count, start).tolist():
-        if kind == _GNU_RELRO:
-            return range(address - address % mmap.PAGESIZE, address + size - (address + size) % mmap.PAGESIZE)
+    for segment in library.iter_segments("PT_GNU_RELRO"):
+        start, end = segment["p_vaddr"], segment["p_vaddr"] + segment["p_memsz"]
+        return range(start - start % mmap.PAGESIZE, end - end % mmap.PAGESIZE)
     return range(0)

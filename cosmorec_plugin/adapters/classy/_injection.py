@@ -20,16 +20,16 @@ def host_injection(
     redshifts in which nothing is stored, and takes it down again.
     """
     host = library.view("thermodynamics", thermodynamics)
-    module = getattr(host, "in")
+    module = library.view("injection", thermodynamics + library.offset("thermodynamics.in"))
     z_table = (ctypes.c_double * 2)(0, 1e30)
     host.z_table, host.tt_size = ctypes.addressof(z_table), len(z_table)
     failed = library.function("injection_init")(precision, background, thermodynamics)
     host.z_table, host.tt_size = None, 0
     if failed:
-        raise InputError(f"CLASS cannot set up its energy injection: {module.error_message.decode('latin-1')}")
+        raise InputError(f"CLASS cannot set up its energy injection: {module.error_message}")
 
     interpolate, calculate = library.function("background_at_z"), library.function("injection_calculate_at_z")
-    long_info = library.headers.enumerator("vecback_format", "long_info")
+    long_info = library.layout.enumerators["long_info"]
     row, last_index = (ctypes.c_double * library.view("background", background).bg_size)(), (ctypes.c_int * 1)()
     channels = module.index_dep_heat, module.index_dep_ionH, module.index_dep_lya, module.index_dep_ionHe
     deposited = (ctypes.c_double * module.dep_size).from_address(module.pvecdeposition)
@@ -39,7 +39,7 @@ def host_injection(
         if interpolate(background, z, long_info, 0, last_index, row) or calculate(
             background, thermodynamics, xe, z, Te, row
         ):
-            cause = module.error_message.decode("latin-1")
+            cause = module.error_message
             raise SolverError(f"CLASS's energy injection fails at z = {z:g}, x_e = {xe:g}, T_e = {Te:g} K: {cause}")
         # CLASS's splines through its deposition tables can dip below zero.
         return tuple([max(deposited[channel], 0.0) for channel in channels])

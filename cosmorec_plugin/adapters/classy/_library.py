@@ -1,65 +1,46 @@
 """The compiled CLASS inside classy: the checks on it, and the installation of the callbacks."""
 
 import ctypes
-from ctypes import c_double, c_int, c_short, c_void_p
+from ctypes import c_double, c_int, c_void_p
 from types import ModuleType
 from typing import Any
 
 from ..._engine.compiled import class_callbacks as callbacks
 from ...errors import InputError
-from .._class_tree.headers import CALLED, ENTRY_PREFIX, REPLACED, Headers, UnknownBuild
-from .._class_tree.search import library_of, tree_of
+from .. import _releases, _self_check
+from .._class_layout import choice
+from .._class_layout.interface import CALLED, ENTRY_PREFIX, IN_CALLBACKS, REPLACED, Unavailable, UnknownBuild
+from .._class_layout.view import View
+from .._class_tree import search
 from ._elf import Entry, find_entries
 
 _STORE = "thermodynamics_sources"
-# The members that the callbacks reach by offset.
-_IN_CALLBACKS: dict[str, dict[type, str]] = {
-    "thermodynamics": {c_int: "recombination tt_size th_size index_th_dkappa", c_void_p: "thermodynamics_table"},
-    "thermodynamics_parameters_and_workspace": {c_void_p: "pba pth ptw pvecback"},
-    "thermo_workspace": {c_void_p: "ptdw"},
-    "thermo_diffeq_workspace": {
-        c_double: "x_H x_He x_noreio x_reio",
-        c_void_p: "ptv phyrec",
-        c_int: "ap_current index_ap_brec index_ap_H index_ap_frec",
-    },
-    "thermo_vector": {c_int: "ti_size index_ti_x_H index_ti_x_He index_ti_D_Tmat"},
-    "thermohyrec": {c_void_p: "data", c_double: "zstart"},
-}
-# The members that Python reads before a solve.
-_IN_PYTHON: dict[str, dict[type, str]] = {
-    "background": {
-        c_double: "h T_cmb Neff Omega0_cdm Omega0_idm Omega0_ncdm_tot Omega0_k",
-        c_int: "index_bg_H index_bg_varc_alpha index_bg_varc_me bg_size_short bg_size",
-        c_short: "has_varconst",
-    },
-    "thermodynamics": {c_double: "fHe n_e", c_short: "has_exotic_injection", c_int: "tt_size", c_void_p: "z_table"},
-    "injection": {
-        c_void_p: "pvecdeposition",
-        c_int: "index_dep_heat index_dep_ionH index_dep_ionHe index_dep_lya dep_size",
-    },
-}
 
 
 class Library:
-    """Making one installs the callbacks. They leave alone every run that is not ours."""
+    """Making one installs the callbacks, once every check has passed. They leave alone every run that is not ours."""
 
     def __init__(self, classy: ModuleType) -> None:
-        self.version: str = getattr(classy, "__version__", "of unknown version")
-        self.path = library_of(classy)
+        self.path = search.library_of(classy)
+        refusal = f"cosmorec_plugin cannot run inside {classy.__name__} {search.version_of(classy)} at {self.path}"
         try:
-            self.tree = tree_of(classy)
-            self.headers = Headers(self.tree)
-            self.headers.check_prototypes()
+            search.require_recent(search.version_of(classy))
             self._binary = ctypes.PyDLL(str(self.path))
-            self.route = self._install()
-        except (UnknownBuild, OSError) as error:
-            raise InputError(
-                f"cosmorec_plugin cannot run inside {classy.__name__} {self.version} at {self.path}: {error}. "
-                "Install classy 3.3 or 3.4 with pip on Linux, or run `cosmorec-plugin build-class` on your CLASS tree."
-            ) from error
+            own, entries = self._find_calls()
+            self.layout, self.origin = choice.layout_of(classy)
+            self._confirm(classy)
+            self._install(own, entries)
+        except (Unavailable, OSError) as error:
+            raise InputError(f"{refusal}: {error}. {_rebuilding(classy)}") from None
+        except (UnknownBuild, _self_check.Failed) as error:
+            advice = f"Use a release that we have tested: pip install {_releases.newest('classy')}"
+            raise InputError(f"{refusal}: {error}. {advice}") from None
+
+    def offset(self, member: str) -> int:
+        return self.layout.members[member].offset
 
     def view(self, struct: str, address: int) -> Any:
-        return self.headers.struct(struct).from_address(address)
+        return View(self.layout, struct, address)
 
     def function(self, name: str) -> Any:
         """One of CALLED. It returns 0 on success."""
@@ -70,21 +51,11 @@ class Library:
 
     def _address(self, symbol: str) -> int:
         if not hasattr(self._binary, symbol):
-            raise UnknownBuild(f"it does not export {symbol}")
+            raise Unavailable(f"it does not export {symbol}")
         return ctypes.cast(self._binary[symbol], c_void_p).value or 0
 
-    def _offsets(self, members: dict[str, dict[type, str]]) -> dict[str, int]:
-        return {
-            name: self.headers.offset(struct, name, kind)
-            for struct, kinds in members.items()
-            for kind, names in kinds.items()
-            for name in names.split()
-        }
-
-    def _install(self) -> str:
-        self._offsets(_IN_PYTHON)
-        offsets = self._offsets(_IN_CALLBACKS)
-        offsets["error_message"] = self.headers.struct("thermohyrec").error_message.offset
+    def _find_calls(self) -> tuple[dict[str, int], dict[str, list[Entry]]]:
+        """The addresses of CLASS's own functions, and the entries through which it calls those that we replace."""
         own = {name: self._address(name) for name in REPLACED | CALLED}
         pointers = [name for name in REPLACED if hasattr(self._binary, ENTRY_PREFIX + name)]
         entries = find_entries(self.path, {name: own[name] for name in REPLACED if name not in pointers})
@@ -93,9 +64,30 @@ class Library:
         # The `build-class` of version 1.0.0 left one function alone. Its trees go on working without it.
         self.stores_through_us = bool(entries[_STORE])
         if missing := [name for name in REPLACED if not (entries[name] or (pointers and name == _STORE))]:
-            raise UnknownBuild(f"its calls to {', '.join(missing)} cannot be redirected")
-        hyrec = self.headers.enumerator("recombination_algorithm", "hyrec")
-        for name, address in callbacks.connect(own, offsets, hyrec).items():
+            raise Unavailable(f"its calls to {', '.join(missing)} cannot be redirected")
+        self.route = "linked in by build-class" if pointers else "stock classy, calls redirected"
+        return own, entries
+
+    def _confirm(self, classy: ModuleType) -> None:
+        """Only a tested release that tells its own layout goes without the self-check."""
+        if self.origin == choice.DEBUG_INFORMATION and _releases.is_tested(classy):
+            return
+        try:
+            _self_check.require("classy", self.path, self.layout)
+        except _self_check.Failed as error:
+            if self.origin in (choice.DEBUG_INFORMATION, choice.LINKED):
+                raise
+            raise Unavailable(f"with the layout from {self.origin}, {error}") from error
+
+    def _install(self, own: dict[str, int], entries: dict[str, list[Entry]]) -> None:
+        offsets = {member.partition(".")[2]: self.offset(member) for member in IN_CALLBACKS}
+        for name, address in callbacks.connect(own, offsets, self.layout.enumerators["hyrec"]).items():
             for entry in entries[name]:
                 entry.point_at(address)
-        return "linked in by build-class" if pointers else "stock classy, calls redirected"
+
+
+def _rebuilding(classy: ModuleType) -> str:
+    """The command finds the sources of a published release, and a tree that is still there."""
+    if _releases.published_version(classy) or search.nearest_tree(classy):
+        return "To build one that works, run `cosmorec-plugin build-class`."
+    return "To build one that works, run `cosmorec-plugin build-class TREE`, where TREE is the folder of its sources."

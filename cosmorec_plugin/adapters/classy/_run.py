@@ -51,7 +51,7 @@ class Run:
         self.error = self.history = None
         host = self._library.view("thermodynamics", thermodynamics)
         if host.fHe != helium_ratio or not abs(host.n_e - density) <= 1e-12 * density:
-            raise InputError(f"{self._library.path} was not compiled from the headers beside it. Reinstall classy.")
+            raise InputError(f"{self._library.path} does not have the layout from {self._library.origin}")
         lent = _constants.physics_from_class(self._library, background) if self.follows_constants else {}
         with contextlib.ExitStack() as stack:
             heat_channel = None
@@ -94,8 +94,7 @@ class Run:
         sets_opacity = self.options is not None and _constants.drift(self.options.physics)
         if sets_opacity and not self._library.stores_through_us:
             raise InputError(f"{self._library.path} cannot take constants that drift. Run `build-class` again.")
-        struct = self._library.headers.struct
-        deposition = getattr(struct("thermodynamics"), "in").offset + struct("injection").pvecdeposition.offset
+        deposition = self._library.offset("thermodynamics.in") + self._library.offset("injection.pvecdeposition")
         members = {
             "compton_rate": c.COMPTON_RATE * cosmology.TCMB**4,
             "heat_capacity": 1.5 * c.BOLTZMANN * view.hydrogen_density,

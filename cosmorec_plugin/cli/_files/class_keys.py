@@ -39,7 +39,7 @@ KEYS = Keys.of(
     recfast_z_He_2 recfast_delta_z_He_2 recfast_z_He_3 recfast_delta_z_He_3 recfast_z_early_H_recombination
     recfast_delta_z_early_H_recombination recfast_z_full_H_recombination recfast_delta_z_full_H_recombination
     recfast_delta_z_reio recfast_x_He0_trigger recfast_x_He0_trigger2 recfast_x_He0_trigger_delta recfast_x_H0_trigger
-    recfast_x_H0_trigger2 recfast_x_H0_trigger_delta recfast_z_switch_late hyrec_path hyrec_path
+    recfast_x_H0_trigger2 recfast_x_H0_trigger_delta recfast_z_switch_late hyrec_path
     reionization_z_start_max reionization_sampling reionization_optical_depth_tol reionization_start_factor chi_z_Galli
     Galli_file z_start_chi_approx k_min_tau0 k_max_tau0_over_l_max k_step_sub k_step_super k_step_transition
     k_step_super_reduction k_per_decade_for_pk idmdr_boost_k_per_decade_for_pk k_per_decade_for_bao k_bao_center
@@ -75,7 +75,11 @@ KEYS = Keys.of(
     rmin_for_sigtab rmax_for_sigtab ainit_for_growtab amax_for_growtab nsteps_for_p1h_integral mmin_for_p1h_integral
     mmax_for_p1h_integral accurate_lensing num_mu_minus_lmax delta_l_max tol_gauss_legendre
     non_accurate_lensing_boundary lensing_C0_order lensing_C2_order sd_z_min sd_z_max sd_z_size sd_x_min sd_x_max
-    sd_x_size tol_sd_detector sd_external_path sd_external_path
+    sd_x_size tol_sd_detector sd_external_path k_max_tau0_above_l_max selection_sampling_bessel_min
+    start_isocurvature_at_omega_tau tight_coupling_trigger_tau_c_over_tau_h_ten
+    tight_coupling_trigger_tau_c_over_tau_k_ten tight_coupling_trigger_tau_c_over_tau_h_vec
+    tight_coupling_trigger_tau_c_over_tau_k_vec transfer_neglect_l_half_S_t0 transfer_neglect_l_half_S_t1
+    transfer_neglect_l_half_S_t2 transfer_neglect_l_half_S_e
 """,
     # Output, the primordial spectrum, reionization, other recombination codes, and keys that CLASS has dropped
     harmless="""
@@ -116,6 +120,7 @@ KEYS = Keys.of(
     lensing_verbose distortions_verbose output_verbose write_parameters write~parameters write_warnings write~warnings
     special_iso tol_perturb_integration recfast_Nz0 perturb_sampling_stepsize perturb_integration_stepsize
     spectra_verbose nonlinear_verbose thermodynamics_Nz recfast_z_initial a_today on~the~spot write~heating
+    selection_file
 """,
     # Of CLASS 2, AxiCLASS, CLASS_EDE, TriggerCLASS and hi_class
     foreign="""

@@ -56,10 +56,10 @@ def write_spectra(keys: dict[str, str], options: dict[str, Any], root: str) -> N
 def _load(options: dict[str, Any]) -> tuple[Any, Any, Any]:
     try:
         from ...adapters import camb as adapter
-        from ...adapters.camb import _files
+        from ...adapters.camb import _files, _host
     except (ImportError, InputError) as error:
         raise HostRefusal(str(error)) from error
-    return adapter.camb, _files, (adapter.CosmoRec if "fdm" in options else adapter.CosmoRecPlugin)(**options)
+    return _host.camb, _files, (adapter.CosmoRec if "fdm" in options else adapter.CosmoRecPlugin)(**options)
 
 
 @contextlib.contextmanager

@@ -62,7 +62,7 @@ def output_root(keys: dict[str, str], path: Path) -> str:
     return next(each for each in roots if not any(os.path.exists(each + ending) for ending in _ENDINGS))
 
 
-def write_spectra(keys: dict[str, str], options: dict[str, Any], root: str) -> None:
+def write_spectra(keys: dict[str, str], options: dict[str, Any], root: str, sources: Path) -> None:
     """The files' names start with `root` and an underscore."""
     _load()
     from ...adapters.classy import _executable
@@ -71,7 +71,7 @@ def write_spectra(keys: dict[str, str], options: dict[str, Any], root: str) -> N
     inputs = _executable.inputs_for(keys, options) | {"root": root, "overwrite_root": "yes"}
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "a.ini").write_text("".join(f"{key} = {value}\n" for key, value in inputs.items()))
-        _executable.run_executable(f"{folder}/a.ini", keys, options)
+        _executable.run_executable(f"{folder}/a.ini", keys, options, sources)
 
 
 def _load() -> ModuleType:

@@ -17,7 +17,7 @@ from support.camb_runs import PLANCK, Z, parameters, reported, standalone
 
 import cosmorec_plugin
 from cosmorec_plugin import Cosmology, InputError, Settings, constants, solve
-from cosmorec_plugin.adapters.camb import CosmoRecPlugin, _binding, _doctor_report
+from cosmorec_plugin.adapters.camb import CosmoRecPlugin, _binding, _check
 
 EARLY_DARK_ENERGY = {"dark_energy_model": "AxionEffectiveFluid", "w_n": 0.5, "fde_zc": 0.1, "zc": 3000, "theta_i": 2.8}
 THETA = {"H0": None, "thetastar": 0.010411}
@@ -122,8 +122,8 @@ print(alive_at_exit.Params.Recomb.Xe(1100))
 
 
 def test_doctor():
-    version, _, ok, detail = _doctor_report()
-    assert (version, ok) == (camb.__version__, True), detail
+    passed, detail = _check.check()
+    assert passed, detail
 
 
 # Options
@@ -293,8 +293,6 @@ def test_interrupt_arrives_after_camb_has_returned(interruptible):
 @pytest.mark.parametrize(
     ("target", "name", "value", "cause"),
     [
-        (camb, "__version__", "1.5.9", "must be based on CAMB 1.6 or 2"),
-        (camb, "__version__", "3.0.0", "must be based on CAMB 1.6 or 2"),
         (camb.baseconfig, "gfortran", False, "gfortran"),
         (_binding, "_TABLE", "__classes_MOD___vtab_classes_Tabsent", "no symbol"),
         (_binding, "_TABLE", "__recombination_MOD___vtab_recombination_Trecfast", "not as expected"),

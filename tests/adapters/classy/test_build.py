@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from support.builds import class_sources
 
-from cosmorec_plugin.adapters._class_tree.build import installed_sources
 from cosmorec_plugin.cli import main
 
 TESTS = Path(__file__).parent
@@ -22,12 +22,12 @@ def fingerprint(tree):
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """The new tree. It is linked with -Bsymbolic, which leaves no entries to redirect, as on macOS."""
-    output, before = tmp_path_factory.mktemp("class") / "built", fingerprint(installed_sources())
+    """The new tree. With -Bsymbolic and -g0 it has no entries to redirect and no DWARF, as on macOS."""
+    output, before = tmp_path_factory.mktemp("class") / "built", fingerprint(class_sources())
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LDFLAGS", "-Wl,-Bsymbolic")
         assert main(["build-class", "-o", str(output), "-j2", "--optimization=-O0 -g0"]) == 0
-    assert fingerprint(installed_sources()) == before
+    assert fingerprint(class_sources()) == before
     return output
 
 
@@ -46,8 +46,8 @@ def succeeded(process):
 @pytest.mark.slow
 def test_the_built_classy_passes_the_tests_of_the_stock_one(built):
     (library,) = built.glob("build/lib.*")
-    script = "from cosmorec_plugin.adapters.classy import _doctor_report; print(_doctor_report())"
-    assert "linked in by build-class', True" in succeeded(python(["-c", script], library))
+    said = succeeded(python(["-m", "cosmorec_plugin", "doctor"], library))
+    assert "ok\n  route: linked in by build-class, with the layout from its headers, as build-class compiled" in said
     files = "test_class.py", "test_new_physics.py"
     runs = [
         python(["-m", "pytest", "-q", "-n0", "--slow", "-p", "no:cacheprovider", TESTS / name], library)
@@ -78,7 +78,7 @@ def test_bad_requests_are_refused(tmp_path, capsys):
     for arguments, message in [
         ([str(tmp_path), "-o", str(tmp_path.parent / "new")], "has no Makefile"),
         (["-o", str(tmp_path)], "exists already"),
-        (["-o", str(installed_sources() / "inside")], "inside the CLASS tree"),
+        (["-o", str(class_sources() / "inside")], "inside the CLASS tree"),
         (["-o", str(tmp_path / "a b")], "space"),
         (["-o", str(tmp_path / "new"), "-j0"], "--jobs"),
     ]:
@@ -87,7 +87,7 @@ def test_bad_requests_are_refused(tmp_path, capsys):
 
 
 def test_a_failed_build_shows_the_compiler_s_message_and_leaves_nothing(tmp_path, capsys):
-    fork = shutil.copytree(installed_sources(), tmp_path / "fork", ignore=shutil.ignore_patterns("*.so", "*.dat"))
+    fork = shutil.copytree(class_sources(), tmp_path / "fork", ignore=shutil.ignore_patterns("*.so", "*.dat"))
     (fork / "tools" / "growTable.c").write_text("#error this fork is broken\n")
     assert main(["build-class", str(fork), "-o", str(tmp_path / "built"), "-j1"]) == 1
     assert "this fork is broken" in capsys.readouterr().err

@@ -1,34 +1,36 @@
-"""What the adapter assumes about a compiled CLASS, and what it does when that is not so."""
+"""How the adapter gets into a compiled CLASS, and what it does with a build that is not the usual one."""
 
 import ctypes
-import shutil
+import os
 import subprocess
-import sys
-from pathlib import Path
-from types import SimpleNamespace
 
+import classy
 import pytest
+from support.builds import class_headers, copy_of, edit, run_python, strip
 
-from cosmorec_plugin.adapters._class_tree.build import installed_sources
-from cosmorec_plugin.adapters._class_tree.headers import Headers, UnknownBuild
-from cosmorec_plugin.adapters._class_tree.search import tree_of
+from cosmorec_plugin import Cosmology, solve
+from cosmorec_plugin.adapters.classy import Class
 from cosmorec_plugin.adapters.classy._elf import find_entries
-from cosmorec_plugin.adapters.classy._library import _IN_CALLBACKS, _IN_PYTHON
 
-SOURCES = installed_sources()
+# Prints our x_e and the layout's source, or the error. Then a plain Class must still run.
+PROGRAM = """
+import classy
+from cosmorec_plugin import InputError
 
+def x_e(kind, **more):
+    host = kind()
+    host.set(H0=67.36, omega_b=0.01, omega_cdm=0.2, YHe=0.2454, **more)
+    host.compute(["thermodynamics"])
+    return host.ionization_fraction(800)
 
-def test_struct_layouts_are_the_compiler_s(tmp_path):
-    headers = Headers(SOURCES)
-    checks = [
-        f'_Static_assert(offsetof(struct {struct}, {member}) == {getattr(headers.struct(struct), member).offset}, "");'
-        for struct in _IN_CALLBACKS | _IN_PYTHON
-        for member, _ in headers.struct(struct)._fields_
-    ]
-    assert len(checks) > 300
-    (tmp_path / "check.c").write_text("\n".join(['#include <stddef.h>\n#include "thermodynamics.h"', *checks]))
-    folders = [f"-I{folder}" for folder in (SOURCES / "include", *(SOURCES / "external").iterdir())]
-    subprocess.run(["cc", "-fsyntax-only", *folders, tmp_path / "check.c"], check=True)
+before = x_e(classy.Class)
+try:
+    from cosmorec_plugin.adapters.classy._class import Class, library
+    print(x_e(Class, me_ratio=1.05), library.origin)
+except InputError as error:
+    print(error)
+assert x_e(classy.Class) == before
+"""
 
 
 @pytest.mark.parametrize("flags", [[], ["-Wl,-z,relro,-z,now"], ["-fno-plt"], ["-Wl,-Bsymbolic"]])
@@ -43,54 +45,67 @@ def test_entries_are_found_however_a_library_was_linked(flags, tmp_path):
     assert library.ask() == (1 if flags == ["-Wl,-Bsymbolic"] else 2)  # that one has no entries
 
 
-def run_in_copy(folder: Path, header: str, old: str, new: str) -> str:
-    """What the adapter says about a copy of classy with one change to a header."""
-    copy = shutil.copytree(SOURCES, folder / "classy", ignore=shutil.ignore_patterns("*.dat", "*.c", "*.pdf"))
-    text = (copy / header).read_text(encoding="latin-1")
-    assert old in text
-    (copy / header).write_text(text.replace(old, new), encoding="latin-1")
-    script = "from cosmorec_plugin.adapters.classy import Class; host = Class(); host.set(YHe=0.25); host.Xe(1100)"
-    done = subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True, check=False)
-    assert done.returncode == 1
-    return done.stderr
+def test_a_library_that_was_replaced_after_it_was_loaded_is_noticed(tmp_path):
+    """Its debug information would be that of another build."""
+    for name, value in ("small.so", 1), ("new.so", 2):
+        (tmp_path / "small.c").write_text(f"int one(void) {{ return {value}; }} int ask(void) {{ return one(); }}")
+        subprocess.run(["cc", "-shared", "-fPIC", "-Wl,--build-id", "small.c", "-o", name], cwd=tmp_path, check=True)
+    one = ctypes.cast(ctypes.CDLL(str(tmp_path / "small.so")).one, ctypes.c_void_p).value
+    os.replace(tmp_path / "new.so", tmp_path / "small.so")
+    with pytest.raises(OSError, match="has changed since it was loaded"):
+        find_entries(tmp_path / "small.so", {"one": one})
+
+
+@pytest.fixture(scope="module")
+def stripped(tmp_path_factory):
+    return strip(copy_of(classy, tmp_path_factory.mktemp("stripped"))).parent
+
+
+def said_with(stripped, tmp_path, tree=""):
+    return run_python(PROGRAM, stripped, COSMOREC_PLUGIN_CACHE=tmp_path / "cache", COSMOREC_PLUGIN_CLASS_TREE=tree)
+
+
+def assert_ours(said, origin):
+    x_e, _, found = said.strip().partition(" ")
+    assert found == origin
+    assert float(x_e) == pytest.approx(solve(Cosmology(ombh2=0.01, omch2=0.2, mnu=0, me_ratio=1.05)).Xe(800), rel=5e-5)
+
+
+def test_a_stripped_library_takes_the_headers_that_it_was_built_from(stripped, tmp_path):
+    assert_ours(said_with(stripped, tmp_path, class_headers(tmp_path / "tree")), "its headers")
+
+
+def test_headers_that_are_newer_than_the_library_give_way_to_the_record(stripped, tmp_path):
+    tree = class_headers(tmp_path / "tree")
+    edit(tree / "include/thermodynamics.h", "double tau_cut;", "double tau_cut, added;")
+    assert_ours(said_with(stripped, tmp_path, tree), "the record of its release")
 
 
 @pytest.mark.parametrize(
-    ("header", "old", "new", "message"),
+    ("header", "member"),
     [
-        ("include/common.h", '_VERSION_ "v', '_VERSION_ "v9', "are those of v9"),
-        ("external/HyRec2020/wrap_hyrec.h", "double alpha, double me,", "", "its hyrec_dx_H_dz takes"),
-        ("include/thermodynamics.h", "double x_noreio;", "float x_noreio;", "no member x_noreio"),
-        ("include/background.h", "double Omega0_b;", "gsl_spline spline;", "the size of `gsl_spline spline`"),
+        ("include/thermodynamics.h", "double tau_cut;"),
+        ("include/thermodynamics.h", "double x_noreio;"),  # the callbacks would crash, in a plain Class too
+        ("include/background.h", "short has_varconst;"),  # they would give wrong numbers
     ],
 )
-def test_an_unknown_build_is_refused_when_it_loads(header, old, new, message, tmp_path):
-    said = run_in_copy(tmp_path, header, old, new)
-    assert message in said
-    assert "build-class" in said
+def test_a_wrong_layout_is_refused_before_any_callback_is_installed(header, member, stripped, tmp_path):
+    tree = class_headers(tmp_path / "tree")
+    edit(tree / header, member, f"double added; {member}", backdate=True)
+    said = said_with(stripped, tmp_path, tree)
+    assert "the layout from its headers" in said and "run `cosmorec-plugin build-class`" in said
 
 
-def test_headers_that_do_not_match_the_binary_are_refused_before_a_solve(tmp_path):
-    said = run_in_copy(tmp_path, "include/thermodynamics.h", "double tau_cut;", "double tau_cut, added;")
-    assert "not compiled from the headers beside it" in said
+def test_a_stripped_build_of_an_unknown_release_gets_the_command_that_cures_it(stripped, tmp_path):
+    said = run_python("import classy; classy.__version__ = 'v9.0.0'" + PROGRAM, stripped)
+    assert "no debug information" in said and "no record" in said and "`cosmorec-plugin build-class TREE`" in said
 
 
 def test_a_base_that_is_too_old_is_refused_with_the_version_needed():
-    with pytest.raises(UnknownBuild, match=r"based on CLASS v2\.9\.4.*needs CLASS 3\.2 or later"):
-        tree_of(SimpleNamespace(__version__="v2.9.4"))
+    said = run_python("import classy; classy.__version__ = 'v2.9.4'" + PROGRAM)
+    assert "based on CLASS v2.9.4, and the hook needs CLASS 3.2 or later" in said
 
 
-@pytest.mark.parametrize(
-    ("library", "tree"),
-    [("site/classy.so", "site/class"), ("tree/python/build/lib.linux/classy.so", "tree"), ("site/classy.so", "named")],
-)
-def test_a_forks_headers_are_found_in_the_usual_layouts(library, tree, tmp_path, monkeypatch):
-    header = tmp_path / tree / "include" / "common.h"
-    for path in header, tmp_path / library:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    header.write_text('#define _VERSION_ "v3.3.0"')
-    (tmp_path / library).write_bytes(f"\0{tmp_path}/named/external/bbn/sBBN.dat\0".encode())
-    fork = SimpleNamespace(__version__="3.3.0.1", __file__=str(tmp_path / library))
-    fork.CosmoSevereError = type("Error", (), {"__module__": "fork"})
-    monkeypatch.setitem(sys.modules, "fork", fork)
-    assert tree_of(fork) == tmp_path / tree
+def test_the_default_inputs():
+    """Stock classy 3.4.5 crashes on this."""
+    assert Class(default=True).pars == Class(True).pars == {"output": "tCl mPk"} and Class().pars == {}
