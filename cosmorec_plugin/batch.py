@@ -13,18 +13,18 @@ from ._base import cautions
 from ._base import validation as check
 from ._base.chunks import THREAD_CHUNK, Pool, Task
 from ._base.types import Array
+from ._engine.job import Solved, attempt, solve_each
 from ._engine.kernels import kernels
 from ._engine.march import March, run, run_abreast
+from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError
 from .history import History
 from .settings import Settings, _as_settings
-from .solver import _Job
 
 __all__ = ["Table", "solve_many", "tabulate"]
 
 _Result = History | CosmoRecPluginError
-_Runner = Callable[[Sequence[March]], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Table:
     z_star: Array
     z_drag: Array
     errors: NDArray[np.object_]
-    """None, or the SolverError or InputError of a point that failed."""
+    """None, or the error of a point that failed."""
     warnings: NDArray[np.object_]
     """None, or the `warnings` of the point's history."""
 
@@ -52,6 +52,7 @@ def solve_many(
     """Solve each cosmology, and return the results in the same order.
 
     A point that fails gives its SolverError or InputError in place of a History, so that the others are not lost.
+    One that the executor loses, as when a worker dies, gives a plain CosmoRecPluginError, and a RuntimeWarning.
 
     The solves run on `workers` threads, by default one for each core that the process may use. Or give any `executor`
     with the `submit` of concurrent.futures, such as mpi4py's or Dask's; it is left running.
@@ -105,38 +106,24 @@ def _iterable(cosmologies: Iterable[Cosmology]) -> Iterable[Cosmology]:
     return cosmologies
 
 
-def _attempt(stage: Callable[[Any], Any], state: Any) -> Any:
-    if isinstance(state, CosmoRecPluginError):
-        return state
-    try:
-        return stage(state)
-    except CosmoRecPluginError as error:
-        return error.with_traceback(None)
-
-
-def _solve_lazily(points: list[Cosmology], settings: Settings, runner: _Runner) -> Iterator[_Result]:
-    """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
-    for start in range(0, len(points), THREAD_CHUNK):
-        jobs = [_attempt(lambda point: _Job(point, settings), each) for each in points[start : start + THREAD_CHUNK]]
-        runner([zone for job in jobs if isinstance(job, _Job) for zone in job.zones])
-        yield from [_attempt(_Job.history, job) for job in jobs]
-
-
 def _solve_chunk(points: list[Cosmology], settings: Settings) -> list[_Result]:
-    return list(_solve_lazily(points, settings, run))
+    return [attempt(lambda solved: History(*solved), each) for each in solve_each(points, settings, run)]
 
 
 def _tabulate_chunk(points: list[Cosmology], z: Array, settings: Settings) -> Table:
-    return _rows(_solve_lazily(points, settings, run_abreast), len(points), z)
+    """An executor may hand over `z` as an unaligned view of its message."""
+    return _rows(solve_each(points, settings, run_abreast), len(points), check.array("z", z))
 
 
-def _rows(results: Iterable[_Result], count: int, z: Array) -> Table:
-    def row_of(history: History) -> tuple[Any, ...]:
-        return history._Xe(z), history._Te(z), history.z_star, history.z_drag, history.warnings or None
+def _rows(results: Iterable[Solved | CosmoRecPluginError], count: int, z: Array) -> Table:
+    def row_of(solved: Solved) -> tuple[Any, ...]:
+        solution, scattering = solved.solution, LastScattering(solved.cosmology, solved.solution)
+        curves = solution.Xe(z), solution.Te(z, solved.cosmology.TCMB)
+        return *curves, scattering.z_star(), scattering.z_drag(), solved.cautions or None
 
     table = _blank(count, z)
     for row, result in enumerate(results):
-        found = _attempt(row_of, result)
+        found = attempt(row_of, result)
         if isinstance(found, CosmoRecPluginError):
             table.errors[row] = type(found)(str(found))  # without its causes, whose frames hold a whole march
         else:

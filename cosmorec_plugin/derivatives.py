@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._base import cautions
 from ._base import validation as check
 from ._base.differences import Difference, Direction, combine, differences, resized
 from ._base.fields import inputs_of, replaced
 from ._base.types import Array
+from ._engine.job import attempt, solve_each, solve_one
 from ._engine.march import run, run_abreast
-from .batch import _solve_lazily
 from .cosmology import Cosmology
 from .errors import InputError
-from .history import History, _redshift
+from .history import History
 from .settings import Settings, _as_settings
-from .solver import _solve
 
 __all__ = ["Derivatives", "differentiate"]
 
@@ -47,10 +47,10 @@ class Derivatives:
         return np.array([combine(difference, quantity) for difference in self._differences.values()])
 
     def Xe(self, z: ArrayLike) -> Array:
-        return self._of(functools.partial(History._Xe, z=_redshift(z)))
+        return self._of(functools.partial(History.Xe, z=check.array("z", z, 0)))
 
     def Te(self, z: ArrayLike) -> Array:
-        return self._of(functools.partial(History._Te, z=_redshift(z)))
+        return self._of(functools.partial(History.Te, z=check.array("z", z, 0)))
 
     @property
     def z_star(self) -> Array:
@@ -67,7 +67,8 @@ def differentiate(cosmology: Cosmology, parameters: Iterable[str], settings: Set
     At the edge of a range, such as p_ann = 0, they are one-sided. Errors and warnings are those of `solve`.
     """
     settings, names = _as_settings(settings), _checked(parameters)
-    history = _solve(cosmology, settings)
+    history = History(*solve_one(cosmology, settings))
+    cautions.issue(history.warnings, stacklevel=2)
     return Derivatives(history, dict(zip(names, _differences(history, names), strict=True)))
 
 
@@ -91,7 +92,8 @@ def _differences(history: History, names: Sequence[str], others: Sequence[Direct
 
 
 def _solve_together(points: list[Any], settings: Settings) -> list[Any]:
-    return list(_solve_lazily(points, settings, run_abreast if len(points) >= _FEWEST_ABREAST else run))
+    runner = run_abreast if len(points) >= _FEWEST_ABREAST else run
+    return [attempt(lambda solved: History(*solved), each) for each in solve_each(points, settings, runner)]
 
 
 def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:

@@ -85,18 +85,11 @@ class History:
 
     def Xe(self, z: ArrayLike) -> Any:
         """Free electrons per hydrogen nucleus."""
-        return self._Xe(_redshift(z))
-
-    def _Xe(self, z: Array | float) -> Any:
-        """For a z that has been checked, as is the next."""
-        return self._solution.exp_at("ln_xe", z)
-
-    def _Te(self, z: Array | float) -> Any:
-        return self._solution.exp_at("ln_te_ratio", z, self._cosmology.TCMB, stretched=True)
+        return self._solution.Xe(_redshift(z))
 
     def Te(self, z: ArrayLike) -> Any:
         """The temperature of the electrons and the gas, in K."""
-        return self._Te(_redshift(z))
+        return self._solution.Te(_redshift(z), self._cosmology.TCMB)
 
     def ion(self, name: str, z: ArrayLike) -> Any:
         """The abundance of `HI`, `HII`, `HeI`, `HeII` or `HeIII`."""

@@ -220,12 +220,17 @@ def _as_settings(settings: "Settings | str") -> Settings:
     return settings
 
 
-def _describe(settings: Settings) -> str:
-    """The nearest preset's name, followed by whatever differs from it."""
+def _as_changed_preset(settings: Settings) -> tuple[str, dict[str, Any]]:
+    """The nearest preset's name, and whatever differs from it."""
     values = dataclasses.asdict(settings)
-    differences = {
-        name: [f"{key}={value!r}" for key, value in values.items() if getattr(preset, key) != value]
+    changes = {
+        name: {key: value for key, value in values.items() if getattr(preset, key) != value}
         for name, preset in _PRESETS.items()
     }
-    name = min(differences, key=lambda name: len(differences[name]))
-    return ", ".join([name, *differences[name]])
+    name = min(changes, key=lambda name: len(changes[name]))
+    return name, changes[name]
+
+
+def _describe(settings: Settings) -> str:
+    name, changes = _as_changed_preset(settings)
+    return ", ".join([name, *(f"{key}={value!r}" for key, value in changes.items())])

@@ -123,18 +123,19 @@ cdef class Marcher:
         photons = self.photons[: self.task.photon_steps]
         return self.task.first_photons, photons.copy() if self.task.is_driven else photons  # most of its room is spare
 
-    def deposited_power(self, log_a, x_e, x_1s, te_ratio):
-        """In each channel, for gas in these states, with neutral helium."""
+    def deposited_power(self, log_a, x_e, x_1s, helium_neutral, te_ratio):
+        """In each channel, for gas in these states."""
         cdef Py_ssize_t i, size = len(log_a)
         cdef Injection injection = self.task.driven.plasma.sources.injection
         cdef Conditions now
-        now.helium_neutral = 1
+        cdef const double* helium = values(helium_neutral, size)
         cdef const double* given[4]
         given[:] = [values(log_a, size), values(x_e, size), values(x_1s, size), values(te_ratio, size)]
         result = np.empty((size, CHANNELS))
         cdef double* out = room(result, size * CHANNELS)
         for i in range(size):
             now.log_a, now.x_e, now.x_1s, now.te_ratio = given[0][i], given[1][i], given[2][i], given[3][i]
+            now.helium_neutral = helium[i]
             injection.power = moment_at(&self.task.driven.timeline, now.log_a).value[<int>POWER]
             if not deposited_power(&injection, &now, out + i * CHANNELS):
                 self.raise_error()

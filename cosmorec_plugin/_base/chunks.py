@@ -4,15 +4,18 @@ import collections
 import contextlib
 import itertools
 import os
+import re
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sized
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from ..errors import InputError
+from ..errors import CosmoRecPluginError, InputError
 from . import fields
 from . import validation as check
+from .signals import let_through
 
 Result = TypeVar("Result")
 
@@ -24,7 +27,7 @@ _UNDER_WAY = 6  # chunks for each worker
 class Task(Generic[Result]):
     work: Callable[[list[Any]], Result]
     """It is sent to the executor."""
-    failure: Callable[[InputError], Result]
+    failure: Callable[[CosmoRecPluginError], Result]
     """The result for one point that the executor could not run."""
     grain: int = 1
     """The work is fastest on a multiple of this many points."""
@@ -44,8 +47,18 @@ class _Parcel:
         return _Parcel, (self.work, self.chunk if self.abridged else [*map(fields.abridged, self.chunk)], True)
 
 
+@dataclass(frozen=True)
+class _Fault:
+    """An error in the work itself. It is neither a point's nor the executor's, so the caller gets it."""
+
+    error: BaseException
+
+
 def _open(parcel: _Parcel) -> Any:
-    return parcel.work([fields.restored(*each) for each in parcel.chunk] if parcel.abridged else parcel.chunk)
+    try:
+        return parcel.work([fields.restored(*each) for each in parcel.chunk] if parcel.abridged else parcel.chunk)
+    except (Exception, SystemExit) as error:
+        return _Fault(error)
 
 
 class Pool:
@@ -65,7 +78,8 @@ class Pool:
         from tqdm import tqdm  # here, so that importing the package needs NumPy and SciPy only
 
         total = len(points) if isinstance(points, Sized) else None
-        pending: collections.deque[tuple[list[Any], Future[Result]]] = collections.deque()
+        pending: collections.deque[tuple[list[Any], Future[Result | _Fault]]] = collections.deque()
+        lost: list[str] = []
         with contextlib.ExitStack() as stack:
             executor = self._executor or stack.enter_context(ThreadPoolExecutor(self._workers))
             bar = stack.enter_context(tqdm(total=total, unit="solve")) if self._progress else None
@@ -79,12 +93,18 @@ class Pool:
                         pending.append((chunk, _submit(executor, task, chunk)))
                     if not pending:
                         return
-                    yield from _outcomes(executor, task, *pending[0])
+                    yield from _outcomes(executor, task, *pending[0], lost)
                     done = len(pending.popleft()[0])
                     if bar is not None:
                         bar.update(done)
 
             yield in_order()
+        if lost:
+            warnings.warn(
+                f"The executor lost {len(lost)} of the points, which were not solved. The first cause was {lost[0]}",
+                RuntimeWarning,
+                stacklevel=4,
+            )
 
     def _chunks(self, points: Iterable[Any], total: int | None, grain: int) -> Iterator[list[Any]]:
         remaining = iter(points)
@@ -110,27 +130,42 @@ def _cores() -> int:
 
 def _workers_of(executor: Any) -> int:
     """Executors have no common way to tell. These are Dask's, mpi4py's and the standard library's, and then a guess."""
-    with contextlib.suppress(Exception):
+    try:
         if hasattr(executor, "_client"):
             return sum(executor._client.nthreads().values()) or 8
         return int(getattr(executor, "num_workers", 0) or executor._max_workers)
-    return 8
+    except Exception as error:
+        let_through(error)
+        return 8
 
 
-def _submit(executor: Executor, task: Task[Result], chunk: list[Any]) -> Future[Result]:
+def _submit(executor: Executor, task: Task[Result], chunk: list[Any]) -> Future[Result | _Fault]:
     try:
         return executor.submit(_open, _Parcel(task.work, chunk))
     except Exception as error:  # some executors pickle at once, and a broken one takes no more
-        failed: Future[Result] = Future()
+        let_through(error)
+        failed: Future[Result | _Fault] = Future()
         failed.set_exception(error)
         return failed
 
 
-def _outcomes(executor: Executor, task: Task[Result], chunk: list[Any], future: Future[Result]) -> list[Result]:
+def _outcomes(
+    executor: Executor, task: Task[Result], chunk: list[Any], future: Future[Result | _Fault], lost: list[str]
+) -> list[Result]:
     """A function that cannot be pickled, or a worker that died, fails a whole chunk. Its points then go one by one."""
     try:
-        return [future.result()]
-    except Exception as error:
-        if len(chunk) == 1:
-            return [task.failure(InputError(f"The executor could not run this point: {error!r}"))]
-    return [each for point in chunk for each in _outcomes(executor, task, [point], _submit(executor, task, [point]))]
+        error = future.exception()
+    except CancelledError as cancellation:
+        error = cancellation
+    if error is None:
+        if isinstance(result := future.result(), _Fault):
+            raise result.error
+        return [result]
+    if not isinstance(error, Exception):
+        raise error
+    if len(chunk) == 1:
+        lost.append(cause := f"{type(error).__name__}: {error}")
+        is_unfit = not isinstance(error, BrokenExecutor) and re.search("pickl|serializ", cause, re.IGNORECASE)
+        return [task.failure((InputError if is_unfit else CosmoRecPluginError)(f"The executor lost this point: {cause}"))]
+    singly = (_outcomes(executor, task, [point], _submit(executor, task, [point]), lost) for point in chunk)
+    return list(itertools.chain.from_iterable(singly))

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from .signals import let_through
 from .types import Array
 
 T = TypeVar("T")
@@ -57,14 +58,17 @@ def switch(name: str, value: object) -> bool:
 
 
 def array(name: str, values: ArrayLike, low: float = -math.inf) -> Array:
-    """An array of finite numbers, none below low."""
+    """An array of finite numbers, none below low, in the processor's own form."""
     try:
         given = np.asarray(values)
     except ValueError as error:
+        let_through(error)
         raise InputError(f"{name} must be an array of numbers with rows of one length") from error
+    if given.dtype.kind == "O" and all(isinstance(each, numbers.Real) for each in given.flat):  # as pandas may give
+        given = np.reshape([real(name, each) for each in given.flat], given.shape)
     if given.dtype.kind not in "fiu":
         raise InputError(f"{name} must be a number or an array of numbers, not {values!r}")
-    result = given.astype(float, copy=False)
+    result = given.astype(float, copy=not given.flags.aligned)
     valid = np.isfinite(result) & (result >= low)
     if np.count_nonzero(valid) < result.size:
         bound = f" and at least {low:g}" if math.isfinite(low) else ""

@@ -118,6 +118,17 @@ def _spike(log_a: Array, values: Array, scale: Scale) -> float | None:
     return None
 
 
+def noise(curve: Callable[[Array], Array], log_a: float, first: float) -> float:
+    """The relative scatter of a curve around `log_a`, and after `first`. Zero unless it is rough in most places there.
+
+    An eighth difference leaves 1e-6 of the narrowest feature that we follow, and magnifies noise sqrt(12870) times.
+    """
+    starts = max(log_a - 0.05, first) + np.linspace(0, 0.09, 21)
+    values = curve(np.add.outer(starts, NARROWEST / 10 * np.arange(9)).ravel()).reshape(-1, 9)
+    rough = float(np.median(np.abs(np.diff(values, 8)[:, 0]) / (np.abs(values).max(axis=1) + 1e-300)))
+    return rough / math.sqrt(12870) if rough > 1e-4 else 0.0
+
+
 def too_narrow(name: str, log_a: float | None) -> dict[str, str]:
     """The caution for a survey's finding."""
     if log_a is None:

@@ -21,7 +21,8 @@ from .problem import COLDEST_RATIO, HOTTEST_GAS, Pace, Problem
 from .solution import DRIFT_COLUMNS, Columns, Solution, Spectrum
 from .timeline import power_scale, redshift
 
-_MOST_STEPS = 60_000
+_SPARE_STEPS, _MOST_STEPS = 1500, 60_000  # of a driven march, beyond the plan's: at first, and in the end
+_RECENT = 200  # steps
 
 
 class March:
@@ -31,7 +32,7 @@ class March:
 
     def __init__(self, cosmology: Cosmology, problem: Problem) -> None:
         self._cosmology, self._problem = cosmology, problem
-        self._room = len(problem.plan.nodes) + 1500  # for the steps of a driven march
+        self._room = len(problem.plan.nodes) + _SPARE_STEPS
         self._electrons: Array | None = None
         self.cautions: Cautions = dict(problem.timeline.cautions)
 
@@ -55,6 +56,7 @@ class March:
 
     def _finish(self) -> Solution:
         while self._marcher.outcome == "no room" and 3 * self._room < _MOST_STEPS + 3 * len(self._problem.plan.nodes):
+            self._refuse_noise()
             self._room *= 3
             run([self])
         (log_a, rows), drifts = self._marcher.steps(), varying_constants.drifts(self._cosmology)
@@ -63,6 +65,27 @@ class March:
             raise self._failure(log_a, columns)
         return Solution(log_a, columns, self._spectrum(log_a, columns))
 
+    def _refuse_noise(self) -> None:
+        """A function that is noisy gets one more march, if that might reach today. Each takes many calls of it."""
+        log_a, rows = self._marcher.steps()
+        if self._cosmology.injection is None or len(log_a) <= _RECENT:
+            return
+        still_to_take = _RECENT * -log_a[-1] / (log_a[-1] - log_a[-1 - _RECENT])
+        if still_to_take < _MOST_STEPS and self._room < 2 * (len(self._problem.plan.nodes) + _SPARE_STEPS):
+            return
+        last = Columns(rows[-1:], _column_indices(False))
+        state = np.exp(last["ln_xe"]), expit(-last["hydrogen_logit"]), np.ones(1), np.exp(last["ln_te_ratio"])
+
+        def power(nearby: Array) -> Array:
+            drift = np.exp(log_a[-1] - nearby)  # the noise may come from its dependence on the gas
+            return self._marcher.deposited_power(nearby, *(each * drift for each in state)).sum(axis=0)
+
+        if noise := features.noise(power, min(log_a[-1], -0.1), self._problem.timeline.log_a[0]):
+            raise SolverError(
+                f"The function injection is too noisy to follow: near z = {redshift(log_a[-1]):.5g} it scatters by "
+                f"{noise:.1g} of its value, over less than {features.NARROWEST} in ln a. Smooth it"
+            )
+
     def _limit_along(self, solution: Solution, pace: Pace) -> features.StepLimit:
         """A source that depends on the gas can be scanned only along a history. A first march will do for that."""
 
@@ -70,7 +93,7 @@ class March:
             states = log_a if gas_at is None else np.full_like(log_a, gas_at)
             names = "ln_xe", "hydrogen_logit", "ln_te_ratio", "ln_hubble"
             ln_xe, logit, ln_ratio, ln_hubble = (solution.curve(name)(states) for name in names)
-            power = self._marcher.deposited_power(log_a, np.exp(ln_xe), expit(-logit), np.exp(ln_ratio))
+            power = self._marcher.deposited_power(log_a, np.exp(ln_xe), expit(-logit), np.ones_like(log_a), np.exp(ln_ratio))
             return power / np.exp(ln_hubble)
 
         def scale(log_a: Array, values: Array) -> Array:
@@ -127,12 +150,16 @@ def _blueprint(build: ModuleType, plan: Plan) -> Any:
     return build.Blueprint(plan)
 
 
+def marcher_for(problem: Problem, room: int) -> Any:
+    build = kernels().alone
+    return build.Marcher(_blueprint(build, problem.plan), problem, room)
+
+
 def run(marches: Sequence[March]) -> None:
     """This and `run_abreast` are the only stages of a solve that release the GIL."""
-    build = kernels().alone
     for march in marches:
-        march._marcher = build.Marcher(_blueprint(build, march._problem.plan), march._problem, march._room)
-    build.run([march._marcher for march in marches])
+        march._marcher = marcher_for(march._problem, march._room)
+    kernels().alone.run([march._marcher for march in marches])
 
 
 def run_abreast(marches: Sequence[March]) -> None:

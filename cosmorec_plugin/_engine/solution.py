@@ -92,8 +92,15 @@ class Solution:
         """The same curve, held at its first value before the first knot."""
         return spline.evaluate(self.log_a, self._fit(name), np.asarray(log_a, order="C"))
 
-    def exp_at(self, name: str, z: Array | float, scale: float = 1.0, stretched: bool = False) -> Any:
-        """`scale` times the exponential of that, at z >= 0, and times 1 + z if `stretched`."""
+    def Xe(self, z: Array | float) -> Any:
+        """For a z that has been checked, as is the next."""
+        return self._exp_at("ln_xe", z)
+
+    def Te(self, z: Array | float, TCMB: float) -> Any:
+        return self._exp_at("ln_te_ratio", z, TCMB, stretched=True)
+
+    def _exp_at(self, name: str, z: Array | float, scale: float = 1.0, stretched: bool = False) -> Any:
+        """`scale` times the exponential of a column, at z >= 0, and times 1 + z if `stretched`."""
         z = z if isinstance(z, float) else np.asarray(z, order="C")
         return spline.at_redshift(self.log_a, self._fit(name), z, scale, stretched)
 

@@ -44,7 +44,7 @@ class Expansion(Model):
 
     H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc", step=Step(1e-3, 5e-3))
     ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15), step=Step(1e-7, 2e-4))
-    omch2: float = number(0.12, between(0), "Omega h^2 of cold dark matter", step=Step(1e-5, 1e-3))
+    omch2: float = number(0.12, check.real, "Omega h^2 of cold dark matter", step=Step(1e-5, 1e-3))
     YHe: float = number(
         0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6), step=Step(1e-4)
     )
@@ -57,12 +57,19 @@ class Expansion(Model):
         trusted=(1.5, 4.5),
         step=Step(5e-5),
     )
-    nnu: float = number(3.044, between(0), "the effective number of neutrinos", step=Step(3e-3))
-    mnu: float = number(0.06, between(0), "the mass of the one massive neutrino", "eV", step=Step(1e-4, 3e-3))
+    nnu: float = number(3.044, check.real, "the effective number of neutrinos", step=Step(3e-3))
+    mnu: float = number(0.06, check.real, "the mass of the one massive neutrino", "eV", step=Step(1e-4, 3e-3))
     omk: float = number(0.0, check.real, "Omega of curvature")
     w: float = number(-1.0, check.real, "dark energy's equation of state today", step=_DARK_ENERGY)
     wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)", step=_DARK_ENERGY)
     hubble: OfRedshift | None = function("H from an array of z, in place of the Friedmann equation", "1/s")
+
+    def __post_init__(self) -> None:
+        """Beside `hubble` these only describe it, and a host's chain may have made them negative."""
+        super().__post_init__()
+        if self.hubble is None and min(self.omch2, self.nnu, self.mnu) < 0:
+            for name in "omch2", "nnu", "mnu":
+                check.real(name, getattr(self, name), 0)
 
     def H(self, z: ArrayLike) -> Any:
         """The expansion rate in 1/s, as a float or an array like `z`."""

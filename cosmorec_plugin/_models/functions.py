@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.signals import let_through
 from .._base.types import Array
 from ..errors import InputError, SolverError
 
@@ -19,6 +20,7 @@ def call_on_redshifts(name: str, function: OfRedshift, z: Array) -> Array:
     except (InputError, SolverError):
         raise
     except Exception as error:
+        let_through(error)
         raise InputError(f"The function {name}, called on an array of z, raised {error!r}") from error
     if values.shape not in (flat.shape, ()):
         raise InputError(f"The function {name} returned shape {values.shape} for z of shape {flat.shape}")

@@ -11,6 +11,7 @@ from scipy.interpolate import CubicSpline
 from .. import constants as c
 from .._base.cautions import Cautions
 from .._base.fields import Step, between, function, number, table
+from .._base.signals import let_through
 from .._base.types import Array
 from ..deposition import CHANNELS, Deposition
 from ..errors import CosmoRecPluginError, InputError
@@ -58,6 +59,8 @@ class EnergyInjection(Expansion):
         super().__post_init__()
         if self.decay_fraction > 0 and self.decay_rate == 0:
             raise InputError(f"decay_fraction = {self.decay_fraction:g} needs a positive decay_rate")
+        if self.omch2 < 0 and (self.p_ann or self.decay_fraction):
+            raise InputError(f"omch2 = {self.omch2:g} leaves no dark matter to annihilate or decay")
 
 
 class Shares(NamedTuple):
@@ -142,6 +145,7 @@ def _power_function(model: EnergyInjection) -> PowerFunction | None:
         except CosmoRecPluginError:
             raise
         except Exception as error:
+            let_through(error)
             raise InputError(f"The function injection, at {_describe(state)}, raised {error!r}") from error
         scale = per_nucleus / stretch**3
         return [scale * each for each in _as_channels(given, state)]
@@ -156,7 +160,8 @@ def _as_channels(given: Any, state: tuple[float, float, float]) -> list[float]:
             channels = [0.0, 0.0, 0.0, 0.0, float(given)]
         else:
             channels = [*map(float, given), 0.0] + [0.0] * (len(given) == 3)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError) as error:
+        let_through(error)
         channels = []
     if isinstance(given, str) or len(channels) != 5 or not math.isfinite(sum(channels)) or min(channels[1:]) < 0:
         raise InputError(

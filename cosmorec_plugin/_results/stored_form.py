@@ -4,6 +4,8 @@ import dataclasses
 import warnings
 from typing import Any, NoReturn
 
+import numpy as np
+
 from .._base import validation as check
 from .._base.files import FilePath
 from .._base.types import Array
@@ -60,6 +62,7 @@ def solution_arrays(solution: Solution) -> dict[str, Array]:
 
 
 def solution_from(arrays: dict[str, Array]) -> Solution:
+    arrays = {name: np.require(each, float, "A") for name, each in arrays.items()}  # a pickle's may be unaligned
     log_a, columns = check.ascending("log_a", arrays["log_a"]), _StoredColumns(_folder(arrays, "columns"))
     if len(log_a) < _FEWEST_KNOTS or not (log_a[0] < -1 and log_a[-1] > -1e-6):
         raise InputError(f"log_a must run from early times to 0 in {_FEWEST_KNOTS} or more knots")

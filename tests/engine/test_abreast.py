@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from support.core import PLANCK, changed
 
-from cosmorec_plugin import Cosmology, SolverError, solve, tabulate
+from cosmorec_plugin import Cosmology, History, SolverError, solve, tabulate
 from cosmorec_plugin._engine import kernels
 from cosmorec_plugin._engine.march import run_abreast
-from cosmorec_plugin.solver import _Job
+from cosmorec_plugin._engine.job import Job
 
 Z = np.geomspace(1, 2e4, 300) - 1
 UNLIKE = [
@@ -34,10 +34,10 @@ def build(request, monkeypatch):
 
 @pytest.mark.parametrize("settings", ["default", "cosmorec", changed("fast", theta=0.6)], ids=[*"abc"])
 def test_each_has_the_history_that_it_has_alone(settings):
-    jobs = [_Job(each, changed(settings)) for each in UNLIKE]
+    jobs = [Job(each, changed(settings)) for each in UNLIKE]
     run_abreast([zone for job in jobs for zone in job.zones])
     for job, cosmology in zip(jobs, UNLIKE, strict=True):
-        found, alone = job.history(), solve(cosmology, settings)
+        found, alone = History(*job.finish()), solve(cosmology, settings)
         assert "ln_2s" not in found._solution.columns  # so it did run abreast
         np.testing.assert_allclose([found.Xe(Z), found.Te(Z)], [alone.Xe(Z), alone.Te(Z)], rtol=1e-10)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.signals import let_through
 from ...errors import InputError
 from .atom import Atom
 from .layout import ATOM_LAYOUT, CORE, FORMAT_VERSION, LOG_RATIO, STENCIL, Layout
@@ -29,6 +30,7 @@ def read_table(path: Path, layout: Layout) -> dict[str, NDArray]:
     except FileNotFoundError:
         raise _unusable(path, "the file is missing") from None
     except Exception as error:  # zipfile, zlib and NumPy raise a dozen unrelated types on damaged bytes
+        let_through(error)
         raise _unusable(path, f"it is truncated, corrupted or unreadable ({error})") from error
     version = table["format_version"].tolist() if "format_version" in table else None
     if version != FORMAT_VERSION:

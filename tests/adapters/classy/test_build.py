@@ -22,10 +22,10 @@ def fingerprint(tree):
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """The new tree. With -Bsymbolic and -g0 it has no entries to redirect and no DWARF, as on macOS."""
+    """The new tree. With these flags it has no entries to redirect and no DWARF, as on macOS."""
     output, before = tmp_path_factory.mktemp("class") / "built", fingerprint(class_sources())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("LDFLAGS", "-Wl,-Bsymbolic")
+        patch.setenv("LDFLAGS", "-Wl,-Bsymbolic -Wl,--strip-debug")
         assert main(["build-class", "-o", str(output), "-j2", "--optimization=-O0 -g0"]) == 0
     assert fingerprint(class_sources()) == before
     return output

@@ -1,0 +1,89 @@
+"""The stages of a solve around its marches, so that a batch can run many marches in one go."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from .._base.cautions import Cautions
+from .._base.chunks import THREAD_CHUNK
+from .._base.fields import check_ranges
+from .._base.version import __version__
+from .._models.clumping import density_zones
+from .._models.expansion import require_solvable_density
+from .._models.xe_change import changes_xe
+from ..cosmology import Cosmology
+from ..errors import CosmoRecPluginError, InputError
+from ..settings import Settings
+from .march import March, run
+from .plan import plan_for
+from .problem import set_up
+from .rescaling import change_xe
+from .solution import Solution
+from .timeline import timeline_for
+from .validity import heating_cautions
+from .zones import mass_weighted_mean
+
+Runner = Callable[[Sequence[March]], None]
+
+
+class Solved(NamedTuple):
+    """What a History is made of."""
+
+    cosmology: Cosmology
+    settings: Settings
+    solution: Solution
+    versions: dict[str, str]
+    cautions: Cautions
+
+
+class Job:
+    """Make it, run its `zones`, and then `finish` it."""
+
+    def __init__(self, cosmology: Cosmology, settings: Settings) -> None:
+        if not isinstance(cosmology, Cosmology):
+            raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
+        self._cosmology, self._settings = cosmology, settings
+        self._shares = density_zones(cosmology)
+        self._cautions = check_ranges(cosmology)
+        for density, _ in self._shares:
+            require_solvable_density(cosmology, density)
+        self._plan = plan = plan_for(settings)
+        self._timeline = timeline_for(cosmology, settings, plan)
+        self.zones = [
+            March(cosmology, set_up(cosmology, settings, plan, self._timeline, density)) for density, _ in self._shares
+        ]
+
+    def finish(self) -> Solved:
+        mean = mass_weighted_mean([zone.solution() for zone in self.zones], [mass for _, mass in self._shares])
+        for zone in self.zones:
+            self._cautions |= zone.cautions
+        if self._timeline.limit is not None:
+            self._cautions |= heating_cautions(self._cosmology, mean)
+        if changes_xe(self._cosmology):
+            mean, more = change_xe(self._cosmology, mean)
+            self._cautions |= more
+        versions = {"package": __version__, "tables": self._plan.tables}
+        return Solved(self._cosmology, self._settings, mean, versions, self._cautions)
+
+
+def solve_one(cosmology: Cosmology, settings: Settings) -> Solved:
+    job = Job(cosmology, settings)
+    run(job.zones)
+    return job.finish()
+
+
+def solve_each(points: list[Cosmology], settings: Settings, runner: Runner) -> Iterator[Solved | CosmoRecPluginError]:
+    """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
+    for start in range(0, len(points), THREAD_CHUNK):
+        jobs = [attempt(lambda point: Job(point, settings), each) for each in points[start : start + THREAD_CHUNK]]
+        runner([zone for job in jobs if isinstance(job, Job) for zone in job.zones])
+        yield from [attempt(Job.finish, job) for job in jobs]
+
+
+def attempt(stage: Callable[[Any], Any], state: Any) -> Any:
+    """The next state of a point, or the error that has stopped it."""
+    if isinstance(state, CosmoRecPluginError):
+        return state
+    try:
+        return stage(state)
+    except CosmoRecPluginError as error:
+        return error.with_traceback(None)
