@@ -14,13 +14,14 @@ TESTED = {
 """As the package index names them, oldest first. pyproject.toml and docs/hosts.md follow this."""
 
 
-def newest(kind: str) -> str:
-    """The requirement for pip."""
-    return f"{kind}=={TESTED[kind][-1]}"
+def reinstalling(kind: str) -> str:
+    """Advice for a build that cannot be used. A fork may have the very version that it names."""
+    return f"For a release that we have tested, run `pip install --force-reinstall --no-deps {kind}=={TESTED[kind][-1]}`"
 
 
-def is_tested(host: ModuleType) -> bool:
-    return published_version(host) in TESTED.get(host.__name__, ())
+def is_tested(host: ModuleType, library: Path) -> bool:
+    """Not if its compiled code has been replaced since it was installed."""
+    return published_version(host) in TESTED.get(host.__name__, ()) and bool(is_as_installed(host, library))
 
 
 def published_version(host: ModuleType) -> str | None:

@@ -50,7 +50,7 @@ def require(kind: str, library: Path, assumed: object = None) -> None:
         with cache.claim(name, _PATIENCE) as place:
             verdict = _recall(name) or _decide(kind, host, place)  # another process may have been first
     if not verdict.passed:
-        raise Failed(f"we have not tested this build, and it fails its self-check: {verdict.detail}")
+        raise Failed(f"this build fails its self-check: {verdict.detail} (`cosmorec-plugin doctor` runs it anew)")
 
 
 def _digest(host: ModuleType, library: Path, assumed: object) -> str:
@@ -64,13 +64,12 @@ def _digest(host: ModuleType, library: Path, assumed: object) -> str:
 
 
 def _recall(name: str) -> Verdict | None:
-    """A file that is damaged counts as none."""
+    """A file that is damaged counts as none. A pass outweighs an older failure, in a cache that is now read-only."""
+    verdicts = []
     for path in cache.copies(name):
         with contextlib.suppress(OSError, ValueError, TypeError):
-            verdict = Verdict(**json.loads(path.read_bytes()))
-            if verdict.passed is True or (verdict.passed is False and not repeats_failures):
-                return verdict
-    return None
+            verdicts.append(Verdict(**json.loads(path.read_bytes())))
+    return max((each for each in verdicts if each.passed is True or (each.passed is False and not repeats_failures)), default=None)
 
 
 def _decide(kind: str, host: ModuleType, place: Path | None) -> Verdict:
@@ -82,7 +81,7 @@ def _decide(kind: str, host: ModuleType, place: Path | None) -> Verdict:
             cause = f"it took over {_PATIENCE} s" if isinstance(error, subprocess.TimeoutExpired) else str(error)
             said = getattr(error, "printed", "").strip()[-300:]
             raise Failed(
-                f"we have not tested this build, and its self-check did not finish: {cause}. {said}"
+                f"the self-check of this build did not finish: {cause}. {said}"
             ) from error
         verdict = Verdict(False, f"the process crashed ({error})")
     if place is not None:
@@ -102,5 +101,7 @@ def _examine(kind: str, name: str, origin: str) -> Verdict:
     _hosts.choose(kind, host)
     try:
         return importlib.import_module(f".{kind}._check", __package__).check()
+    except (MemoryError, OSError):  # these too say nothing of the build
+        raise
     except Exception as error:
         return Verdict(False, f"{type(error).__name__}: {' '.join(str(error).split())}")

@@ -2,6 +2,7 @@
 
 import re
 from importlib import metadata
+from pathlib import Path
 
 import camb
 import classy
@@ -10,7 +11,7 @@ from packaging.requirements import Requirement
 from support import ROOT
 from support.builds import copy_of, edit, output_of, run_python, start_python
 
-from cosmorec_plugin.adapters._releases import TESTED
+from cosmorec_plugin.adapters._releases import TESTED, is_tested
 
 IMPORT = """
 from cosmorec_plugin import InputError
@@ -76,7 +77,7 @@ def test_a_release_that_reports_another_history_is_refused(host, cause, tmp_path
     release = Release(host, tmp_path, WRONG[host.__name__])
     for said in release.said(), release.said():
         assert "7.0.0" in said and "fails its self-check" in said and cause in said
-        assert f"pip install {host.__name__}=={TESTED[host.__name__][-1]}" in said
+        assert f"--no-deps {host.__name__}=={TESTED[host.__name__][-1]}" in said
     assert release.checks == 1
 
 
@@ -113,6 +114,18 @@ def test_a_host_that_was_found_off_the_path_is_the_one_checked(tmp_path):
     release = Release(camb, tmp_path)
     program = f"import sys; sys.path.insert(0, '{tmp_path}'); import camb; del sys.path[0]" + IMPORT.format("camb")
     assert (run_python(program, COSMOREC_PLUGIN_CACHE=release.cache), release.checks) == ("ok\n", 1)
+
+
+def test_a_sound_fork_with_other_defaults_passes(tmp_path):
+    release = Release(camb, tmp_path)
+    edit(release.package / "constants.py", "default_nnu = 3.044", "default_nnu = 3.5")
+    assert release.said() == "ok"
+
+
+def test_a_library_that_was_rebuilt_in_place_is_no_longer_a_tested_one(tmp_path):
+    (rebuilt := tmp_path / "camblib.so").write_bytes(b"")
+    assert not is_tested(camb, rebuilt)
+    assert is_tested(camb, Path(camb.baseconfig.CAMBL)) == (camb.__version__ in TESTED["camb"])
 
 
 @pytest.mark.parametrize("kind", TESTED)

@@ -1,6 +1,7 @@
 """The layout as the compiler wrote it into a Linux library. CLASS's Makefile compiles with -g."""
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,19 @@ def read(library: Path) -> Layout:
         raise Unavailable("it has no debug information that can be read") from error
 
 
+def all_offsets(library: Path, structs: Collection[str]) -> dict[str, int]:
+    """Of each `struct.member` of these structs, which input.c must use. Empty if there is no debug information."""
+    offsets = {}
+    with contextlib.suppress(ELFError, DWARFError), library.open("rb") as file:
+        units = _units(elf) if (elf := ELFFile(file)).has_dwarf_info(strict=True) else ()
+        unit = next((unit for unit in units if _name(unit).rpartition("/")[2] == "input.c"), None)
+        for struct in _children(unit, "DW_TAG_structure_type") if unit else ():
+            for member in _children(struct, "DW_TAG_member") if _name(struct) in structs else ():
+                if _name(member) and (offset := _offset(member)) is not None:
+                    offsets[f"{_name(struct)}.{_name(member)}"] = offset
+    return offsets
+
+
 def _definitions(library: ELFFile) -> dict[str, Any]:
     """The entry of each struct, enum and function that we need, from the few source files that have them all."""
     if not library.has_dwarf_info(strict=True):
@@ -69,10 +83,10 @@ def _members(entries: dict[str, Any]) -> Iterator[tuple[str, Member]]:
     for struct in STRUCTS:
         for member in _children(entries[struct], "DW_TAG_member"):
             if (name := f"{struct}.{_name(member)}") in MEMBERS:
-                place, kind = member.attributes.get("DW_AT_data_member_location"), _type(member)
-                if place is None or not isinstance(place.value, int):  # a bit field, or DWARF 2
+                offset, kind = _offset(member), _type(member)
+                if offset is None:
                     raise Unavailable(f"its debug information has no plain offset for {name}")
-                yield name, Member(place.value, _KINDS.get(kind.tag) or _name(kind).replace("short int", "short"))
+                yield name, Member(offset, _KINDS.get(kind.tag) or _name(kind).replace("short int", "short"))
 
 
 def _enumerators(entries: dict[str, Any]) -> Iterator[tuple[str, int]]:
@@ -80,6 +94,12 @@ def _enumerators(entries: dict[str, Any]) -> Iterator[tuple[str, int]]:
         for each in _children(entries[enum], "DW_TAG_enumerator"):
             if _name(each) == name:
                 yield name, each.attributes["DW_AT_const_value"].value
+
+
+def _offset(member: Any) -> int | None:
+    """None for a bit field, and in DWARF 2."""
+    place = member.attributes.get("DW_AT_data_member_location")
+    return place.value if place and isinstance(place.value, int) and "DW_AT_bit_size" not in member.attributes else None
 
 
 def _name(entry: Any) -> str:

@@ -47,7 +47,7 @@ def named_tree() -> Path | None:
 
 def nearest_tree(classy: ModuleType) -> Path | None:
     """The tree that the user names, or else the first of the usual places that has headers."""
-    return named_tree() or next(filter(version_in, places(library_of(classy))), None)
+    return named_tree() or next(filter(version_in, places(classy)), None)
 
 
 def tree_of(classy: ModuleType) -> Path:
@@ -67,11 +67,15 @@ def require_release(tree: Path, classy: ModuleType) -> None:
         raise Unavailable(f"the headers in {tree} are those of {found}")
 
 
-def places(library: Path) -> Iterator[Path]:
+def places(classy: ModuleType, anywhere: bool = False) -> Iterator[Path]:
+    """The tree in which pip built a published release is gone. Whatever has its path now is not looked at."""
+    library = library_of(classy)
     yield library.parent  # pip's classy, from 3.3.1
-    yield from library.parents[1:4]  # built in place, in python/ or build/lib.*/
-    for text in dict.fromkeys(re.findall(rb"\0(/[ -~]{1,500})(?=\0)", library.read_bytes())):
-        yield Path(os.fsdecode(text).partition("/external/")[0])  # make compiles the tree's path into the library
+    if anywhere or not _releases.published_version(classy):
+        yield from library.parents[1:4]  # built in place, in python/ or build/lib.*/
+        for text in dict.fromkeys(re.findall(rb"\0(/[ -~]{1,500})(?=\0)", library.read_bytes())):
+            if tree := os.fsdecode(text).partition("/external/")[0]:  # make compiles the tree's path into the library
+                yield Path(tree)
     yield from (library.parent / name for name in ("class", "class_public"))  # pip's, before 3.3.1
 
 

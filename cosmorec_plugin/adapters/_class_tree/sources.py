@@ -1,6 +1,8 @@
 """CLASS's sources and data, for what its library cannot do. From 3.4.5, pip installs no sources."""
 
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -16,6 +18,7 @@ from .._class_layout.interface import Unavailable
 from . import search
 
 _NEEDED = "Makefile", "setup.py", "main/class.c", "source/output.c"
+_INDEX = ".files"
 _PATIENCE = 900  # seconds, for pip
 
 Tell = Callable[[str], object]
@@ -23,7 +26,7 @@ Tell = Callable[[str], object]
 
 def data_of(classy: ModuleType) -> Path:
     """The folder that holds CLASS's `external`, with the tables that it reads as it runs."""
-    for place in filter(None, [*search.places(search.library_of(classy)), search.named_tree()]):
+    for place in filter(None, [*search.places(classy, anywhere=True), search.named_tree()]):
         if os.path.isdir(place / "external" / "bbn"):
             return place
     raise InputError(f"The data of {classy.__name__}, external/bbn, were not found. Set {search.VARIABLE} to its tree.")
@@ -69,15 +72,23 @@ def _own_tree(classy: ModuleType, as_built: bool) -> Path:
 
 def _release(package: str, version: str, tell: Tell) -> Path:
     name = f"sources/{package}-{version}"
-    if tree := next(cache.copies(name), None):
+    if tree := next(filter(_is_whole, cache.copies(name)), None):
         return tree
     with cache.claim(name, _PATIENCE) as place:
         if place is None:
             raise _no_download(package, version, f"there is no folder to keep them in (set {cache.VARIABLE})")
-        if not place.exists():  # another process may have been first
+        if not _is_whole(place):  # another process may have been first
             tell(f"{package} {version} installs no sources. Getting them with pip, once, into {place}")
             _download(package, version, place)
         return place
+
+
+def _is_whole(tree: Path) -> bool:
+    """The cleaners of a cluster delete old files, and leave their folders."""
+    try:
+        return all((tree / name).exists() for name in (tree / _INDEX).read_text().splitlines())
+    except OSError:
+        return False
 
 
 def _download(package: str, version: str, place: Path) -> None:
@@ -95,11 +106,13 @@ def _download(package: str, version: str, place: Path) -> None:
                 contents.extractall(Path(scratch, "unpacked"))
             (tree,) = Path(scratch, "unpacked").iterdir()
         except subprocess.CalledProcessError as error:
-            said = [line.strip() for line in error.stderr.splitlines() if line.strip() and "[notice]" not in line]
-            raise _no_download(package, version, f"pip could not get them ({''.join(said[-1:])})") from error
+            said = [line.strip() for line in error.stderr.splitlines() if re.search("ERROR|Error|No module", line)]
+            raise _no_download(package, version, f"pip could not get them ({''.join(said[-1:]) or error})") from error
         except (subprocess.TimeoutExpired, OSError, ValueError, tarfile.TarError) as error:
             raise _no_download(package, version, f"pip could not get them ({error})") from error
-        if not place.exists():
+        Path(tree, _INDEX).write_text("\n".join(str(path.relative_to(tree)) for path in tree.rglob("*")))
+        if not _is_whole(place):
+            shutil.rmtree(place, ignore_errors=True)
             tree.rename(place)
 
 

@@ -12,12 +12,12 @@ _library = Path(camb.baseconfig.CAMBL)
 
 def refusal(cause: object) -> InputError:
     return InputError(
-        f"cosmorec_plugin cannot run inside {camb.__name__} {camb.__version__} ({_library}): {cause}. Use pip install "
-        f"{_releases.newest('camb')}, or build your CAMB with gfortran 8 or later and TRecombinationModel unchanged."
+        f"cosmorec_plugin cannot run inside {camb.__name__} {camb.__version__} ({_library}): {cause}. "
+        f"{_releases.reinstalling('camb')}. A fork needs gfortran 8 or later, and TRecombinationModel unchanged."
     )
 
 
-if not _releases.is_tested(camb):
+if not _releases.is_tested(camb, _library):
     try:
         _self_check.require("camb", _library)
     except _self_check.Failed as error:

@@ -33,8 +33,7 @@ class Library:
         except (Unavailable, OSError) as error:
             raise InputError(f"{refusal}: {error}. {_rebuilding(classy)}") from None
         except (UnknownBuild, _self_check.Failed) as error:
-            advice = f"Use a release that we have tested: pip install {_releases.newest('classy')}"
-            raise InputError(f"{refusal}: {error}. {advice}") from None
+            raise InputError(f"{refusal}: {error}. {_releases.reinstalling('classy')}.") from None
 
     def offset(self, member: str) -> int:
         return self.layout.members[member].offset
@@ -70,7 +69,7 @@ class Library:
 
     def _confirm(self, classy: ModuleType) -> None:
         """Only a tested release that tells its own layout goes without the self-check."""
-        if self.origin == choice.DEBUG_INFORMATION and _releases.is_tested(classy):
+        if self.origin == choice.DEBUG_INFORMATION and _releases.is_tested(classy, self.path):
             return
         try:
             _self_check.require("classy", self.path, self.layout)

@@ -64,6 +64,8 @@ def test_the_release_is_fetched_once_and_the_user_is_told(host, tmp_path):
     tree = sources_of(host, said.append)
     assert tree.is_relative_to(tmp_path / "cache") and (tree / "include/common.h").read_text() == COMMON
     assert sources_of(host, said.append) == tree and len(said) == 1 and str(tree) in said[0]
+    (tree / "backend.py").unlink()  # as a cleaner of old files would
+    assert (sources_of(host, said.append) / "backend.py").exists() and len(said) == 2
 
 
 def test_with_no_network_the_error_says_what_to_download_and_how_to_name_it(host, tmp_path, monkeypatch):
@@ -95,4 +97,13 @@ def test_headers_that_pip_installed_are_judged_by_its_digest_and_not_by_their_da
     assert tree_of(host) == site / "fakeclass"
     write(site, {"fakeclass/include/common.h": COMMON + "\n#define MORE", "fakeclass/library.so": ""})
     with pytest.raises(Unavailable, match="may have been edited"):
+        tree_of(host)
+
+
+def test_the_working_folder_is_not_taken_for_the_tree(host, tmp_path, monkeypatch):
+    """The library holds paths such as this one, which CLASS puts after its base_path."""
+    monkeypatch.chdir(write(tmp_path / "checkout", TREE))
+    files = {"fakeclass/library.so": "\0/external/bbn/sBBN.dat\0", "fakeclass-3.9.1.0.dist-info/direct_url.json": "{}"}
+    write(tmp_path / "site", files)
+    with pytest.raises(Unavailable, match="were not found"):
         tree_of(host)
