@@ -1,7 +1,7 @@
 """Many solves at once."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Sized
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._base import cautions
 from ._base import validation as check
-from ._base.chunks import THREAD_CHUNK, Pool, Task
+from ._base.chunks import Pool, Task
 from ._base.types import Array
 from ._engine.job import Solved, attempt, solve_each
 from ._engine.kernels import kernels
-from ._engine.march import March, run, run_abreast
+from ._engine.march import run, run_abreast
 from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError

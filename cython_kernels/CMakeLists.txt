@@ -59,6 +59,7 @@ add_kernel(_engine cpu cpu.pyx)
 add_kernel(_engine spline spline.pyx)
 add_kernel(_engine class_callbacks hosts/class_callbacks.pyx)
 add_kernel(_engine camb hosts/camb.pyx)
+add_kernel(_engine camb_files hosts/camb_files.pyx)
 add_kernel(_engine probes probes.pyx)
 
 # add_march(BUILD [FLAGS...]) compiles both marches, if the compiler has the flags. _engine/kernels.py picks a build.

@@ -7,11 +7,18 @@ from numerics.piecewise cimport Cubic
 from numerics.spline_fit cimport fit_spline
 
 
+cdef inline bint has_format(const Py_buffer* view, const char* format) noexcept:
+    """NumPy may spell out the processor's own byte order, as for an array from ctypes."""
+    cdef int one = 1
+    cdef char native = b"<" if (<char*>&one)[0] else b">"
+    return not strcmp(view.format + (view.format[0] == native), format) and <size_t>view.buf % view.itemsize == 0
+
+
 cdef inline void* records(array, Py_ssize_t size, Py_ssize_t least, const char* format) except? NULL:
     """The data of a contiguous array that the caller keeps alive; NULL if it is empty."""
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | (PyBUF_FORMAT if format else 0))
-    cdef bint fits = view.itemsize == size and view.len >= size * least and not (format and strcmp(view.format, format))
+    cdef bint fits = view.itemsize == size and view.len >= size * least and (not format or has_format(&view, format))
     cdef void* data = view.buf if view.len else NULL
     PyBuffer_Release(&view)
     if not fits:
@@ -32,7 +39,7 @@ cdef inline const double* column(array, Py_ssize_t* stride) except? NULL:
     """The data of a one-dimensional array of doubles with any stride."""
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_STRIDES | PyBUF_FORMAT)
-    cdef bint fits = view.ndim == 1 and not strcmp(view.format, b"d") and view.strides[0] % <int>sizeof(double) == 0
+    cdef bint fits = view.ndim == 1 and has_format(&view, b"d") and view.strides[0] % <int>sizeof(double) == 0
     cdef const double* data = <const double*>view.buf
     stride[0] = view.strides[0] // <int>sizeof(double) if fits else 0
     PyBuffer_Release(&view)

@@ -166,6 +166,8 @@ def _outcomes(
     if len(chunk) == 1:
         lost.append(cause := f"{type(error).__name__}: {error}")
         is_unfit = not isinstance(error, BrokenExecutor) and re.search("pickl|serializ", cause, re.IGNORECASE)
-        return [task.failure((InputError if is_unfit else CosmoRecPluginError)(f"The executor lost this point: {cause}"))]
+        return [
+            task.failure((InputError if is_unfit else CosmoRecPluginError)(f"The executor lost this point: {cause}"))
+        ]
     singly = (_outcomes(executor, task, [point], _submit(executor, task, [point]), lost) for point in chunk)
     return list(itertools.chain.from_iterable(singly))

@@ -1,5 +1,6 @@
 """Numbers and switches that are given as text."""
 
+import ast
 import math
 import re
 from collections.abc import Callable
@@ -35,11 +36,18 @@ def parse_list(text: str) -> list[float]:
     return [parse_number(item) for item in text.replace(",", " ").split()]
 
 
+def parse_literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+        raise InputError("this must be a list or a dict of plain values, written as in Python") from None
+
+
 def named(name: str, text: str, parse: Callable[[str], T]) -> T:
     try:
         return parse(text.strip())
     except InputError as error:
-        raise InputError(f"{name} = {text!r}: {error}") from error
+        raise InputError(f"{name} = {text[:80]!r}: {error}") from error
 
 
 def number(name: str, value: Any) -> Any:

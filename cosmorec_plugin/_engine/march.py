@@ -93,7 +93,9 @@ class March:
             states = log_a if gas_at is None else np.full_like(log_a, gas_at)
             names = "ln_xe", "hydrogen_logit", "ln_te_ratio", "ln_hubble"
             ln_xe, logit, ln_ratio, ln_hubble = (solution.curve(name)(states) for name in names)
-            power = self._marcher.deposited_power(log_a, np.exp(ln_xe), expit(-logit), np.ones_like(log_a), np.exp(ln_ratio))
+            power = self._marcher.deposited_power(
+                log_a, np.exp(ln_xe), expit(-logit), np.ones_like(log_a), np.exp(ln_ratio)
+            )
             return power / np.exp(ln_hubble)
 
         def scale(log_a: Array, values: Array) -> Array:

@@ -3,6 +3,8 @@
 import importlib
 import importlib.util
 import os
+import pkgutil
+import sys
 from types import ModuleType
 from typing import Any
 
@@ -47,6 +49,15 @@ def use_host(host: ModuleType | str) -> None:
     if (kind := kind_of(module)) is None:
         raise InputError(f"{getattr(module, '__name__', module)} is neither a CAMB nor a classy")
     choose(kind, module)
+
+
+def in_child(name: str, origin: str, function: str, *arguments: Any) -> Any:
+    """Call `module:function` inside the parent's host. It may have found that off the path, as Cobaya does."""
+    spec: Any = importlib.util.spec_from_file_location(name, origin)
+    sys.modules[name] = host = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(host)
+    use_host(host)
+    return pkgutil.resolve_name(function)(*arguments)
 
 
 def choose(kind: str, module: ModuleType) -> None:

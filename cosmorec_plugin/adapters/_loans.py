@@ -8,9 +8,18 @@ import numpy as np
 
 from .._base.types import Array
 from .._models import stand_ins
-from ..errors import SolverError
+from ..cosmology import Cosmology
+from ..errors import InputError, SolverError
 from ..history import History
 from ._view import view_of, with_cosmology
+
+
+def cosmology_of_host(**values: Any) -> Cosmology:
+    """Our own options were checked before. So what is wrong now is the host's point, and a chain goes on."""
+    try:
+        return Cosmology(**values)
+    except InputError as error:
+        raise SolverError(str(error)) from error
 
 
 def lent_hubble(ask_host: Callable[[Array], Array]) -> Callable[[Array], Array]:

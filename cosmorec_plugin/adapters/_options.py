@@ -61,15 +61,20 @@ def parse(values: Mapping[str, Any]) -> Options:
     """Check a whole set of options. None stands for an option that was not given."""
     for name in values:
         check_name(name)
-    given = {name: _from_text(name, value) for name, value in values.items() if value is not None}
+    given = {name: from_text(name, value) for name, value in values.items() if value is not None}
     settings = parse_settings(given.pop("cosmorec_preset", None), given.pop("cosmorec_settings", None))
     if not given:
         return Options(settings, {})
-    _gather_control_points(given)
-    if isinstance(given.get("deposition"), Mapping):
-        given["deposition"] = Deposition(**given["deposition"])
-    checked = Cosmology(**given)
+    checked = Cosmology(**(given := gathered(given)))
     return Options(settings, {name: getattr(checked, name) for name in given})
+
+
+def gathered(physics: dict[str, Any]) -> dict[str, Any]:
+    """As keywords for Cosmology."""
+    _gather_control_points(physics := dict(physics))
+    if isinstance(physics.get("deposition"), Mapping):
+        physics["deposition"] = Deposition(**physics["deposition"])
+    return physics
 
 
 def parse_settings(preset: str | None, settings: Settings | Mapping[str, Any] | None) -> Settings:
@@ -89,9 +94,13 @@ def parse_settings(preset: str | None, settings: Settings | Mapping[str, Any] | 
     return dataclasses.replace(base, **{name: text.setting(name, value) for name, value in settings.items()})
 
 
-def _from_text(name: str, value: Any) -> Any:
-    """CLASS takes any number as text, as when a file has been read into a dict. So do we, and lists of numbers too."""
-    if isinstance(value, str) and name in _LISTS:
+def from_text(name: str, value: Any) -> Any:
+    """CLASS takes any input as text, as when a file has been read into a dict. So do we: a table is as in Python."""
+    if not isinstance(value, str) or name in FUNCTIONS:
+        return value
+    if value.lstrip().startswith(("{", "[", "(")) and not is_parameter(name):
+        return text.named(name, value, text.parse_literal)
+    if name in _LISTS:
         return text.named(name, value, text.parse_list)
     return text.number(name, value) if is_parameter(name) else value
 
@@ -115,3 +124,10 @@ def _gather_control_points(given: dict[str, Any]) -> None:
 def provenance(settings: Settings) -> str:
     """One line that says which solver ran, and how."""
     return f"cosmorec_plugin {__version__}, preset {_describe(settings)}"
+
+
+def announcement(settings: Settings, physics: Mapping[str, Any]) -> str:
+    """For a host's log: the solver, and the new physics that is on. `...` is the value of one that a chain samples."""
+    given = {name: each for name, each in physics.items() if name not in NUMBERS or each != NEW_PHYSICS[name].default}
+    parts = [f"{name} = {each}" if isinstance(each, float | int | str) else name for name, each in given.items()]
+    return f"Recombination by {provenance(settings)}" + (f", with {', '.join(parts)}" if parts else "")

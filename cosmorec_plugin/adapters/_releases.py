@@ -16,7 +16,9 @@ TESTED = {
 
 def reinstalling(kind: str) -> str:
     """Advice for a build that cannot be used. A fork may have the very version that it names."""
-    return f"For a release that we have tested, run `pip install --force-reinstall --no-deps {kind}=={TESTED[kind][-1]}`"
+    return (
+        f"For a release that we have tested, run `pip install --force-reinstall --no-deps {kind}=={TESTED[kind][-1]}`"
+    )
 
 
 def is_tested(host: ModuleType, library: Path) -> bool:

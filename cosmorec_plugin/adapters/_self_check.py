@@ -5,8 +5,6 @@ The verdict is kept in the user's cache, under a digest of the host's build and 
 
 import contextlib
 import hashlib
-import importlib
-import importlib.util
 import json
 import signal
 import subprocess
@@ -14,7 +12,7 @@ import sys
 import warnings
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._base import cache, child, installation, stamp
 from .._base.files import atomic_write
@@ -69,7 +67,10 @@ def _recall(name: str) -> Verdict | None:
     for path in cache.copies(name):
         with contextlib.suppress(OSError, ValueError, TypeError):
             verdicts.append(Verdict(**json.loads(path.read_bytes())))
-    return max((each for each in verdicts if each.passed is True or (each.passed is False and not repeats_failures)), default=None)
+    return max(
+        (each for each in verdicts if each.passed is True or (each.passed is False and not repeats_failures)),
+        default=None,
+    )
 
 
 def _decide(kind: str, host: ModuleType, place: Path | None) -> Verdict:
@@ -80,9 +81,7 @@ def _decide(kind: str, host: ModuleType, place: Path | None) -> Verdict:
         if getattr(error, "status", None) not in _CRASHES:
             cause = f"it took over {_PATIENCE} s" if isinstance(error, subprocess.TimeoutExpired) else str(error)
             said = getattr(error, "printed", "").strip()[-300:]
-            raise Failed(
-                f"the self-check of this build did not finish: {cause}. {said}"
-            ) from error
+            raise Failed(f"the self-check of this build did not finish: {cause}. {said}") from error
         verdict = Verdict(False, f"the process crashed ({error})")
     if place is not None:
         with contextlib.suppress(InputError, OSError), atomic_write(place) as file:  # the disk may be full
@@ -91,16 +90,12 @@ def _decide(kind: str, host: ModuleType, place: Path | None) -> Verdict:
 
 
 def _examine(kind: str, name: str, origin: str) -> Verdict:
-    """In the child. The host is loaded from its file: the parent may have found it off the path, as Cobaya does."""
+    """In the child."""
     global _is_the_child
     _is_the_child = True
     warnings.simplefilter("ignore")
-    spec: Any = importlib.util.spec_from_file_location(name, origin)
-    sys.modules[name] = host = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(host)
-    _hosts.choose(kind, host)
     try:
-        return importlib.import_module(f".{kind}._check", __package__).check()
+        return _hosts.in_child(name, origin, f"{__package__}.{kind}._check:check")
     except (MemoryError, OSError):  # these too say nothing of the build
         raise
     except Exception as error:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array
+from .._engine.deposits import deposited_power
 from .._models import expansion
 from ..atoms import _tables
 from ..cosmology import Cosmology
+from ..deposition import CHANNELS
 from ..history import History
 
 
@@ -46,6 +48,16 @@ def view_of(history: History) -> HostView:
         expansion.helium_ratio(cosmology),
         2 * (cosmology.me_power - cosmology.alpha_power),
     )
+
+
+def knots_of(history: History) -> Array:
+    """The redshifts of the solver's steps, rising."""
+    return np.expm1(-history._solution.log_a[::-1])
+
+
+def deposited_heat(history: History, cosmology: Cosmology, z: Array) -> Array:
+    """In W/m^3, from this cosmology's sources, on a fine grid of falling redshifts."""
+    return deposited_power(cosmology, history.settings, history._solution, z)[CHANNELS.index("heat")]
 
 
 @functools.cache

@@ -5,11 +5,10 @@ CosmoSIS takes a module by its path, so name a file that holds one line::
     from cosmorec_plugin.adapters.cosmosis import execute, setup
 """
 
-import ast
 import contextlib
-import functools
 import importlib
 import importlib.util
+import pkgutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -57,24 +56,25 @@ def setup(options: Any) -> Any:
     """Beside the CAMB module's options, this takes ours, and `interface` if that module's file is somewhere else."""
     from .camb import CosmoRec, CosmoRecPlugin
 
-    given = {key: options[section, key] for section, key in options.keys(_OPTIONS)}
-    choice = given.get("recombination_model", "cosmorecplugin").lower()
+    choice = options.get_string(_OPTIONS, "recombination_model", "cosmorecplugin").lower()
     if not (kind := {"cosmorecplugin": CosmoRecPlugin, "cosmorec": CosmoRec}.get(choice)):
         raise InputError(f"recombination_model = {choice} is not a model of cosmorec_plugin. Remove it")
-    named = {_spelling(kind, key): value for key, value in given.items()}
-    fixed = {
-        name: _value(name, each) for name, each in named.items() if name in kind._defaults or _options.is_option(name)
-    }
+    names = {_spelling(kind, key): key for _, key in options.keys(_OPTIONS)}
+    ours = [name for name in names if name in kind._defaults or _options.is_option(name)]
+    fixed = {name: _value(name, options[_OPTIONS, names[name]]) for name in ours}  # CosmoSIS warns of what is not read
     pipeline = _pipeline_being_set_up()
-    interface = _load(Path(getattr(pipeline, "root_directory", ".")) / given.get("interface", _INTERFACE))
+    interface = _load(
+        Path(getattr(pipeline, "root_directory", ".")) / options.get_string(_OPTIONS, "interface", _INTERFACE)
+    )
     module = _Module(interface, interface.setup(options), kind, fixed, pipeline)
 
     parameters = getattr(pipeline, "parameters", [])
     for each in parameters:
         module.check_place(each.section.lower(), each.name.lower())
-    ours = [each for each in parameters if each.section.lower() == _VALUES]
-    model = module.model({module.name_of(each.name): each.start for each in ours})
-    importlib.import_module("cosmosis.runtime.logs").overview(f"Recombination by {_options.provenance(model.settings)}")
+    sampled = {module.name_of(each.name): each.start for each in parameters if each.section.lower() == _VALUES}
+    model = module.model(sampled)
+    physics = {**model._setup.options.physics, **dict.fromkeys(sampled, ...)}
+    importlib.import_module("cosmosis.runtime.logs").overview(_options.announcement(model.settings, physics))
     return module
 
 
@@ -114,16 +114,11 @@ def _spelling(kind: Any, key: str) -> str:
 
 
 def _value(name: str, value: Any) -> Any:
-    """A dict or a list is written as in Python, and a function as `module:name`."""
+    """A function is written as `module:name`."""
     try:
-        if name in _options.FUNCTIONS:
-            module, function = value.split(":")
-            return functools.reduce(getattr, function.split("."), importlib.import_module(module))
-        return ast.literal_eval(value) if isinstance(value, str) and value.startswith(("{", "[", "(")) else value
-    except (ImportError, AttributeError, ValueError, SyntaxError) as error:
-        raise InputError(
-            f"{name} = {value} is neither Python's dict or list, nor a module:function ({error})"
-        ) from error
+        return pkgutil.resolve_name(value) if name in _options.FUNCTIONS else value
+    except (ImportError, AttributeError, ValueError, TypeError) as error:
+        raise InputError(f"{name} = {value} is not a module:function ({error})") from error
 
 
 def _load(path: Path) -> Any:

@@ -29,12 +29,10 @@ def install(**options: Any) -> type:
 
 def _with_defaults(base: Any, defaults: dict[str, Any]) -> type:
     class Class(base):
-        def _fillparfile(self) -> None:
-            for name, value in defaults.items():
-                self.pars.setdefault(name, value)
-            super()._fillparfile()
+        def _inputs(self) -> dict[str, Any]:
+            return defaults | self.pars
 
         def __reduce__(self) -> tuple[type, tuple[()], dict[str, Any]]:
-            return base, (), defaults | self.pars
+            return base, (), self._inputs()
 
     return Class

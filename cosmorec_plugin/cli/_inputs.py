@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import functools
 import os
 import sys
 import textwrap
@@ -28,7 +29,11 @@ def number(text: str) -> float:
 
 
 def add_arguments(parser: argparse.ArgumentParser, needs_file: bool = False) -> None:
-    kinds = "a CAMB or CLASS .ini file" if needs_file else "a CAMB, CLASS, CosmoRec, Recfast++ or plain parameter file"
+    kinds = (
+        "a CAMB or CLASS .ini file"
+        if needs_file
+        else "a CAMB, CLASS, CosmoRec, Recfast++, HyRec or plain parameter file"
+    )
     parser.add_argument("file", nargs=None if needs_file else "?", type=Path, metavar="FILE", help=kinds)
     parser.add_argument("--format", choices=FORMATS, help="the kind of FILE (default: known by its keys)")
     parser.add_argument("-q", "--quiet", action="store_true", help="print no notes on standard error")
@@ -50,12 +55,11 @@ def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def chooser(arguments: argparse.Namespace) -> Choose:
     """The flags have the last word on the settings."""
-    flagged = dict(map(_parse_setting, arguments.set))
+    return functools.partial(_settings, arguments.preset, dict(map(_parse_setting, arguments.set)))
 
-    def choose(preset: str | Settings, changes: dict[str, Any]) -> Settings:
-        return dataclasses.replace(_as_settings(arguments.preset or preset), **changes | flagged)
 
-    return choose
+def _settings(flag: str | None, flagged: dict[str, Any], preset: str | Settings, changes: dict[str, Any]) -> Settings:
+    return dataclasses.replace(_as_settings(flag or preset), **changes | flagged)
 
 
 def read_inputs(arguments: argparse.Namespace) -> tuple[Parameters, Settings]:

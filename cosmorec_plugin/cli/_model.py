@@ -86,7 +86,7 @@ class Model:
     """What the user should know about the conversion."""
     warnings: list[str] = field(default_factory=list)
     """Where it departs from what the file asks."""
-    settings: Settings | None = None
+    settings: Settings | str | None = None
     changes: dict[str, Any] = field(default_factory=dict)
     """Fields of Settings that the file's physics needs."""
     annihilation: float = 0.0

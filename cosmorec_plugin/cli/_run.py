@@ -19,10 +19,9 @@ from ..errors import InputError
 from ..history import History
 from ..settings import _describe
 from ..solver import solve
-from . import _inputs, _plots
+from . import _hosted, _inputs, _plots
 from ._files import BACKGROUND, MOST_ROWS, ParameterFile, Parameters
 from ._files.ini import NeedsHost
-from ._hosted import HostedFile, HostRefusal, is_installed
 
 _TABLE_VERSION = 1
 _DEFAULT_GRID = {"zstart": 3000.0, "zend": 0.0, "nzpts": 3001}
@@ -60,10 +59,10 @@ def _run(arguments: argparse.Namespace) -> None:
     figure = _plots.new_figure(image, (7, 6.5)) if image else None
     file = arguments.file and ParameterFile(arguments.file, arguments.format)
     flags = {name: value for name in _DEFAULT_GRID if (value := getattr(arguments, name)) is not None}
-    z = _redshifts(**_DEFAULT_GRID | (file.grid if file else {}) | flags)
     _inputs.check_outputs([table, image, arguments.save], file.ini.paths if file else [])
 
     parameters, history = _solve_in_host(file, arguments) or _solve(arguments)
+    z = _redshifts(**_DEFAULT_GRID | parameters.grid | flags)
     _inputs.report(arguments, parameters.notes)
     _inputs.warn(parameters.warnings)
     text = _table(history, z, parameters)
@@ -88,16 +87,14 @@ def _solve(arguments: argparse.Namespace) -> tuple[Parameters, History]:
 def _solve_in_host(file: ParameterFile | None, arguments: argparse.Namespace) -> tuple[Parameters, History] | None:
     """None if the file is left to the built-in reader."""
     overrides = _inputs.overrides(arguments)
-    if file is None or not is_installed(file):
+    if file is None or not _hosted.is_installed(file):
         return None
     if overrides.keys() & BACKGROUND and not file.unknown:  # a flag replaces a number after the file is converted
-        with contextlib.suppress(NeedsHost):
+        with contextlib.suppress(InputError):
             return _solve(arguments)
-    if file.ini.number("cross_idm_b", 0):
-        raise file.ini.error("cross_idm_b", "this cools the gas in CLASS, not in the solver's history. Use `spectra`")
     try:
-        parameters, history = HostedFile(file, overrides, _inputs.chooser(arguments)).solve()
-    except HostRefusal as refusal:
+        parameters, history = _hosted.solve(file, overrides, _inputs.chooser(arguments))
+    except _hosted.HostRefusal as refusal:
         try:
             parameters, history = _solve(arguments)
         except NeedsHost:

@@ -1,23 +1,17 @@
 """`cosmorec-plugin spectra`: run a CAMB or CLASS file in its host with this solver, as the host's executable would."""
 
 import argparse
-import contextlib
-import os
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
-from .._base.files import atomic_write
 from ..adapters import _hosts
 from ..adapters._class_tree.sources import sources_of
 from ..adapters._options import provenance
+from ..cosmology import Cosmology
 from ..errors import InputError
-from . import _inputs
+from . import _hosted, _inputs
 from ._files import ParameterFile
-from ._hosted import HostedFile, child, is_installed
-
-_DRAFT = "draft"
 
 
 def add_parser(subparsers: Any) -> None:
@@ -40,44 +34,20 @@ def _spectra(arguments: argparse.Namespace) -> None:
     name, host = file.format.name, file.format.host
     if not host:
         raise InputError(f"{arguments.file} is a {name} file. spectra needs one of CAMB's or CLASS's")
-    if not is_installed(file):
+    if not _hosted.is_installed(file):
         raise InputError(f"A {name} file needs {host}. Install it with `pip install 'cosmorec_plugin[{host}]'`")
-    hosted = HostedFile(file, _inputs.overrides(arguments), _inputs.chooser(arguments))
-    _inputs.warn(hosted.solve().parameters.warnings)
-    _inputs.report(arguments, [f"keys that do nothing in this file: {', '.join(file.inert)}"] * bool(file.inert))
-    solver = provenance(hosted.options["cosmorec_settings"])
-    _inputs.report(arguments, [f"running {arguments.file} in {name}, with {solver}"])
-    keys = dict.fromkeys(file.ini.blank, "") | hosted.keys
-    root = hosted.jobs.output_root(keys, arguments.file)
-    sources = [sources_of(_hosts.load(host), _inputs.tell)] if host == "classy" else []
-    with tempfile.TemporaryDirectory() as folder:
-        outcome = child.call(name, hosted.jobs.write_spectra, keys, hosted.options, f"{folder}/{_DRAFT}", *sources)
-        drafts = {Path(root + path.name.removeprefix(f"{_DRAFT}_")): path for path in sorted(Path(folder).iterdir())}
-        contents = {target: _finished(draft, root, solver) for target, draft in drafts.items()}
-    _publish({target: content for target, content in contents.items() if root or target.name != "params.ini"}, file)
-    _inputs.warn(outcome.warnings)
-    if not arguments.quiet:
-        sys.stdout.write(outcome.printed.replace(f"{folder}/{_DRAFT}_", root))
-    _inputs.report(
-        arguments, [f"wrote {path}" for path in contents if path.exists()] or ["the file asks for no output"]
+    sources = sources_of(_hosts.load(host), _inputs.tell) if host == "classy" else None
+    _inputs.report(arguments, [f"running {arguments.file} in {name}"])
+    overlay, printed, warnings = _hosted.write_spectra(
+        file, _inputs.overrides(arguments), _inputs.chooser(arguments), sources
     )
-
-
-def _finished(draft: Path, root: str, solver: str) -> bytes:
-    """The host's record of its inputs names the true root, and the solver."""
-    content = draft.read_bytes()
-    if draft.suffix != ".ini":
-        return content
-    lines = content.replace(os.fsencode(draft.with_name(_DRAFT)), os.fsencode(root.removesuffix("_"))).splitlines(True)
-    kept = [line for line in lines if not line.startswith(b"recombination_model")]
-    return b"".join([f"# Recombination by {solver}\n".encode(), *kept])
-
-
-def _publish(contents: dict[Path, bytes], file: ParameterFile) -> None:
-    """No file is replaced until all are written. Like CAMB, this leaves an input alone that has an output's name."""
-    inputs = set(map(os.path.realpath, file.ini.paths))
-    with contextlib.ExitStack() as files:
-        for target, content in contents.items():
-            if os.path.realpath(target) not in inputs:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                files.enter_context(atomic_write(target)).write(content)
+    if not arguments.quiet:
+        sys.stdout.write(printed)
+    reading = overlay.parameters(Cosmology())
+    notes = [note for note in reading.notes if not note.startswith(("keys not used", "lines passed over"))]
+    solver = provenance(overlay.options["cosmorec_settings"])
+    _inputs.report(
+        arguments,
+        [*notes, f"solved with {solver}", *[f"the files' names start with {overlay.root}"] * bool(overlay.root)],
+    )
+    _inputs.warn([*reading.warnings, *warnings])

@@ -4,7 +4,10 @@ An object holds references to two Python objects: its set-up, and the Run that i
 copies share them. Only Init, the copy and the finalizer take the GIL.
 """
 
-from cpython.exc cimport PyErr_SetInterrupt
+import sys
+import threading
+from contextvars import ContextVar
+
 from cpython.ref cimport PyObject, Py_XDECREF, Py_XINCREF
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy, strlen
@@ -25,6 +28,10 @@ from hosts.camb_curves cimport (
 from physics.ionization_perturbation cimport HydrogenBalance, perturbation_growth
 
 import numpy as np
+
+from cosmorec_plugin._base.signals import is_from_handler
+
+escaped = ContextVar("escaped", default=None)  # an exception that the adapter raises once CAMB has returned
 
 COLUMNS = (
     "ln_xe",
@@ -168,32 +175,45 @@ cdef void second_self_pointer(void** handle, Polymorphic* result) noexcept nogil
 
 
 cdef void init(const Polymorphic* this, const Polymorphic* host_state, const int* _want_spin) noexcept with gil:
-    if not solve_into(this, host_state):
-        PyErr_SetInterrupt()  # Python raises it once CAMB has returned. Any sooner, a destructor would swallow it.
-
-
-cdef bint solve_into(const Polymorphic* this, const Polymorphic* host_state) noexcept:
-    """False after Ctrl-C. No exception leaves this function: CAMB hears of a failure through its own error flag."""
-    cdef Model* model = <Model*> this.data
-    cdef State state
-    cdef Run run
-    hold(&model.run, NULL)
+    """No exception leaves this function: CAMB hears of a failure through its own error flag."""
+    cdef State state = State.__new__(State)
+    state.value = host_state[0]
+    hold(&(<Model*> this.data).run, NULL)
     try:
-        state = State.__new__(State)
-        state.value = host_state[0]
-        setup = <object> model.setup if model.setup else None
-        outcome = setup.solve(state)
-        if isinstance(outcome, bytes):
-            report(outcome)
-        else:
-            run = outcome
-            hold(&model.run, <PyObject*> run)
-    except KeyboardInterrupt:
-        report(b"cosmorec_plugin: interrupted")
-        return False
-    except BaseException:
-        report(b"cosmorec_plugin: the solve could not be started")
-    return True
+        if escaped.get() is None:
+            solve_losing_no_signal(<Model*> this.data, state)
+            return
+    except BaseException as error:
+        escaped.set(error)
+    report(b"cosmorec_plugin: interrupted")
+
+
+cdef int solve_losing_no_signal(Model* model, State state) except -1:
+    """Each of CAMB's Python objects has a destructor. Python would only print an exception that arose in one."""
+    if threading.current_thread() is not threading.main_thread():
+        return solve_into(model, state)
+    swallowed, hook = [], sys.unraisablehook
+    sys.unraisablehook = swallowed.append
+    try:
+        solve_into(model, state)
+    finally:
+        sys.unraisablehook = hook
+    for each in swallowed:
+        if isinstance(each.exc_value, KeyboardInterrupt) or is_from_handler(each.exc_value):
+            raise each.exc_value
+        hook(each)
+    return 0
+
+
+cdef int solve_into(Model* model, State state) except -1:
+    cdef Run run
+    outcome = (<object> model.setup if model.setup else None).solve(state)
+    if isinstance(outcome, bytes):
+        report(outcome)
+    else:
+        run = outcome
+        hold(&model.run, <PyObject*> run)
+    return 0
 
 
 cdef void report(const char* message) noexcept nogil:
@@ -308,16 +328,6 @@ def contents(uintptr_t address):
     """The set-up and the run of the object at this address."""
     cdef Model* model = <Model*> address
     return (<object> model.setup if model.setup else None), (<object> model.run if model.run else None)
-
-
-def table_of(int number):
-    return [word for word in types[number].table]
-
-
-def create(uintptr_t address, setup, double min_a_evolve_Tm):
-    """Make an object out of the memory at this address, whatever it held."""
-    (<Model*> address)[0] = Model(min_a_evolve_Tm, NULL, NULL)
-    store(address, setup, None)
 
 
 def store(uintptr_t address, setup, Run run):

@@ -316,6 +316,21 @@ cdef void set_opacity(const State* state, char* arguments, char* equations, int 
     table[integer(thermodynamics, at.index_th_dkappa)] *= 1 + ours * (solved.thomson_ratio(&state.curves) - 1)
 
 
+cdef int complete(char* background, char* thermodynamics, char* message) noexcept with gil:
+    """The table has its last row."""
+    run = active_run.get()
+    token = active_run.set(None)
+    try:
+        run.complete(<size_t>background, <size_t>thermodynamics)
+    except BaseException as error:
+        run.error = error
+        strcpy(message, b"cosmorec_plugin did not complete this point")
+        return FAILURE
+    finally:
+        active_run.reset(token)
+    return SUCCESS
+
+
 cdef int store(double minus_z, double* y, double* dy, int row, char* arguments, char* message) noexcept nogil:
     """One row of CLASS's table, for which it needs T_b itself and its slope."""
     cdef char* equations = pointer(pointer(arguments, at.ptw), at.ptdw)
@@ -330,6 +345,8 @@ cdef int store(double minus_z, double* y, double* dy, int row, char* arguments, 
     state.storing = False
     if status == SUCCESS and state.host.sets_opacity:
         set_opacity(state, arguments, equations, row)
+    if status == SUCCESS and row == integer(pointer(arguments, at.pth), at.tt_size) - 1:
+        return complete(pointer(arguments, at.pba), pointer(arguments, at.pth), message)
     return status
 
 

@@ -6,8 +6,8 @@ from support.core import PLANCK, changed
 
 from cosmorec_plugin import Cosmology, History, SolverError, solve, tabulate
 from cosmorec_plugin._engine import kernels
-from cosmorec_plugin._engine.march import run_abreast
 from cosmorec_plugin._engine.job import Job
+from cosmorec_plugin._engine.march import run_abreast
 
 Z = np.geomspace(1, 2e4, 300) - 1
 UNLIKE = [

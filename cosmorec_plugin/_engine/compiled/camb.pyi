@@ -1,8 +1,10 @@
+from contextvars import ContextVar
 from typing import Any
 
 from ..._base.types import Array
 
 COLUMNS: tuple[str, ...]
+escaped: ContextVar[BaseException | None]
 
 class Run:
     made_for: Any
@@ -23,6 +25,4 @@ class State:
 
 def derive_type(number: int, base: int, slots: dict[str, int], functions: dict[str, int]) -> int: ...
 def contents(address: int) -> tuple[Any, Run | None]: ...
-def table_of(number: int) -> list[int]: ...
-def create(address: int, setup: Any, min_a_evolve_Tm: float) -> None: ...
 def store(address: int, setup: Any, run: Run | None) -> None: ...

@@ -60,9 +60,14 @@ _IN_PYTHON = _listed(
         "int": "index_bg_H index_bg_varc_alpha index_bg_varc_me bg_size_short bg_size",
         "short": "has_varconst",
     },
-    thermodynamics={"double": "fHe n_e", "short": "has_exotic_injection", "pointer": "z_table", "struct": "in"},
+    thermodynamics={
+        "double": "fHe n_e",
+        "short": "has_exotic_injection thermodynamics_verbose",
+        "pointer": "z_table",
+        "struct": "in",
+    },
     injection={
-        "pointer": "pvecdeposition",
+        "pointer": "pvecdeposition deposition_table",
         "int": "index_dep_heat index_dep_ionH index_dep_ionHe index_dep_lya dep_size",
         "text": "error_message",
     },

@@ -13,6 +13,7 @@ from ._host import camb, refusal
 
 baseconfig = camb.baseconfig
 
+GLOBAL_ERROR = "__config_MOD_globalerror"
 _BASE = "__classes_MOD_trecombinationmodel_"
 _TABLE = "__classes_MOD___vtab_classes_Trecombinationmodel"
 _HEADER = ("hash", "size", "extends", "default", "copy", "finalize", "deallocate")
@@ -38,7 +39,7 @@ _PROCEDURES = {
 }
 _FUNCTIONS = {
     "dtauda": "dtauda_",
-    "global_error": "__config_MOD_globalerror",
+    "global_error": GLOBAL_ERROR,
     "atom_collisions": "__darkage21cm_MOD_kappa_hh_21cm",
     "electron_collisions": "__darkage21cm_MOD_kappa_eh_21cm",
 }

@@ -24,7 +24,9 @@ def route() -> str:
 def check() -> Verdict:
     error = np.max([_error(physics) for physics in _POINTS])
     if not error < _LIMIT:
-        return Verdict(False, f"x_e or z_star is {error:.1e} from the standalone history's, and the limit is {_LIMIT:g}")
+        return Verdict(
+            False, f"x_e or z_star is {error:.1e} from the standalone history's, and the limit is {_LIMIT:g}"
+        )
     return Verdict(True, f"x_e and z_star are within {error:.1e} of the standalone history")
 
 

@@ -1,11 +1,9 @@
 """Our model as CAMB's default, for libraries that make their own parameters."""
 
 import functools
-import warnings
 from collections.abc import Callable
 from typing import Any
 
-from ...errors import ValidityWarning
 from ._host import camb
 from ._model import CosmoRecPlugin
 
@@ -35,14 +33,3 @@ def _with_default(initialize: Callable[..., None], parameters_of: Callable[[Any]
             parameters_of(self).Recomb = model
 
     return initialized
-
-
-def warning_of_recfast(run_ini: Callable[..., Any]) -> Callable[..., Any]:
-    @functools.wraps(run_ini)
-    def run(*arguments: Any, **keywords: Any) -> Any:
-        if model is not None:
-            message = "run_ini runs in Fortran alone, without the installed model. Use `cosmorec-plugin spectra`"
-            warnings.warn(message, ValidityWarning, stacklevel=2)
-        return run_ini(*arguments, **keywords)
-
-    return run

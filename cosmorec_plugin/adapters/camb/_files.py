@@ -1,110 +1,140 @@
-"""CAMB's .ini files with our model. Its Fortran reads them, and knows only the models that were compiled in."""
+"""`camb.read_ini`, `run_ini` and `write_ini` with our models."""
 
-import ctypes
 import functools
-import itertools
+import os
 import re
-import tempfile
-from collections.abc import Callable, Mapping
-from pathlib import Path
+import warnings
+from collections.abc import Callable
 from typing import Any
 
-from ..._base import text
-from ..._engine.compiled import camb as callbacks
-from .. import _options
+from ..._base import child, text
+from ...errors import InputError, ValidityWarning
+from .. import _hosts, _options, _records
 from .._cosmorec import CAMB_FIELDS
-from . import _binding, _default
+from . import _default
 from ._host import camb
-from ._model import CosmoRec, CosmoRecPlugin
+from ._ini_table import IniTable
+from ._model import START_KEY, CosmoRec, CosmoRecPlugin
+from ._reading import Choose, taking_part
 
-baseconfig = camb.baseconfig
-
-_RECFAST_TABLE = "__recombination_MOD___vtab_recombination_Trecfast"
-_MOST_NESTED = 32
-_Copy = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
-
-
-def write_keys(path: Path, keys: Mapping[str, str]) -> str:
-    path.write_text("".join(f"{key} = {value}\n" for key, value in keys.items()))
-    return str(path)
+_FIELDS = {f"cosmorec_{name}": name for name in CAMB_FIELDS}
+_read_ini = camb.read_ini
+_ANY_HUBBLE = {"hubble": "67", "thetastar": None, "cosmomc_theta": None}
+_READS_THETASTAR = hasattr(camb.baseconfig.camblib, "__camb_MOD_camb_seth0fortheta")  # from CAMB 2
 
 
-def parameters_from(keys: Mapping[str, str], model: CosmoRecPlugin, no_validate: bool = False) -> Any:
-    """CAMB's reading of the keys. If they give an angle in place of H0, the search for it runs with `model`."""
-    given = {**keys, "recombination_model": "Recfast"}
-    if "thetastar" in keys and "hubble" not in keys:  # CAMB 1 lacks the key, and CAMB 2 would use RECFAST
-        del given["thetastar"]
-        given["hubble"] = "67"
-    with tempfile.TemporaryDirectory() as folder:
-        path = write_keys(Path(folder, "params.ini"), given)
-        parameters = camb.read_ini(path, no_validate=no_validate)
-    parameters.Recomb = model
-    if "thetastar" in keys:
-        before = parameters.H0
-        parameters.set_H0_for_theta(text.number("thetastar", keys["thetastar"]))
-        if parameters.WantTransfer:
-            parameters.Transfer.kmax *= parameters.H0 / before  # the file gives it in h/Mpc
-    return parameters
+def _value(keys: dict[str, str], key: str) -> str:
+    """CAMB leaves a comment in a value, and Fortran's reading of a number stops before it."""
+    return re.split("[#!]", keys.get(key, ""))[0].strip(" \t\"'")
 
 
-def reading_our_models(read_ini: Callable[..., Any]) -> Callable[..., Any]:
-    """A file that names one of our models may also hold our options."""
-
-    @functools.wraps(read_ini)
-    def read(ini_filename: Any, no_validate: bool = False) -> Any:
-        keys = _keys_of(Path(ini_filename))
-        if _default.model is not None and keys and not keys.get("recombination_model"):
-            return parameters_from(keys, _default.model, no_validate)
-        known = {name.lower(): kind for name, kind in baseconfig.F2003Class._class_names.items()}
-        kind = known.get(keys.get("recombination_model", "").lower())
-        if kind not in (CosmoRecPlugin, CosmoRec):
-            return read_ini(ini_filename, no_validate=no_validate)
-        fields = {f"cosmorec_{name}": name for name in CAMB_FIELDS if kind is CosmoRec}
-        options = {fields.get(key, key): value for key, value in keys.items() if value and _options.is_option(key)}
-        return parameters_from(keys, kind(**options), no_validate)
-
-    return read
+def _start_of(keys: dict[str, str], default: CosmoRecPlugin | None) -> CosmoRecPlugin | None:
+    """The model of ours that the file names, or else the default if it names none."""
+    if not (name := _value(keys, "recombination_model").lower()):
+        return None if default is None else default.copy()
+    kinds = {known.lower(): kind for known, kind in camb.baseconfig.F2003Class._class_names.items()}
+    return kinds[name]() if kinds.get(name) in (CosmoRecPlugin, CosmoRec) else None
 
 
-def _keys_of(path: Path, depth: int = 0) -> dict[str, str]:
-    """Exactly as CAMB reads them: the first value of a key holds, and no slip is forgiven, as it is by our command.
-
-    There are none if a file cannot be opened, about which CAMB has the last word.
-    """
-    try:
-        lines = path.read_text(encoding="latin-1").splitlines() if depth < _MOST_NESTED else []
-    except OSError:
-        return {}
-    keys: dict[str, str] = {}
-    others: list[tuple[bool, int, Path]] = []
-    for line in itertools.takewhile("END".__ne__, (line.partition("#")[0].strip() for line in lines)):
-        if other := re.fullmatch(r"(INCLUDE|DEFAULT)\((.*)\)", line):
-            others.append((other[1] == "DEFAULT", len(others), path.parent / other[2]))
-        elif "=" in line:
-            keys.setdefault(line.partition("=")[0].strip(), line.partition("=")[2].strip())
-    for *_, named in sorted(others):
-        if not (more := _keys_of(named, depth + 1)):
-            return {}
-        keys = more | keys
-    return keys
+def model_for(keys: dict[str, str]) -> CosmoRecPlugin | None:
+    given = {key: _value(keys, key) for key in keys if _records.is_key(key) or _options.is_option(key)}
+    given = {key: value for key, value in given.items() if value and key != START_KEY}
+    if (model := _start_of(keys, _default.model)) is None:
+        if idle := [key for key in given if key not in _FIELDS]:
+            message = f"{', '.join(idle)} had no effect: the file needs recombination_model = CosmoRecPlugin"
+            warnings.warn(message, ValidityWarning, stacklevel=2)
+        return None
+    fields = {_FIELDS[key]: text.number(key, given.pop(key)) for key in list(given) if key in _FIELDS}
+    if fields.get("fdm") and not isinstance(model, CosmoRec):
+        raise InputError("cosmorec_fdm needs recombination_model = CosmoRec")
+    model.set_params(**_records.from_keys(given), **(fields if isinstance(model, CosmoRec) else {}))
+    if (start := start_in(keys)) is not None:
+        model.min_a_evolve_Tm = start
+    return model
 
 
-def run_executable(path: str, model: CosmoRecPlugin) -> None:
-    """Do what CAMB's executable does with a file, with `model` in RECFAST's place.
+def start_in(keys: dict[str, str]) -> float | None:
+    """The model's min_a_evolve_Tm, if the file gives it."""
+    return text.number(START_KEY, _value(keys, START_KEY) or None)
 
-    RECFAST is gone from this process for good, and a fault in the file ends it. So this is for a process of its own.
-    """
-    slots, ours = _binding.check_build(), callbacks.table_of(0)
-    recfast = (ctypes.c_size_t * len(ours)).from_address(_binding.address(_RECFAST_TABLE))
 
-    @_Copy
-    def create(_default: int, blank: int) -> None:
-        """CAMB makes its model by copying RECFAST's default value. Later copies are of our model."""
-        callbacks.create(blank, model._setup, model.min_a_evolve_Tm)
-        recfast[slots["copy"]] = ours[slots["copy"]]
+def read_with(choose: Choose, filename: Any, no_validate: bool = True) -> tuple[Any, set[str]]:
+    """The parameters, and the keys that CAMB has read."""
+    angle: list[str] = []
 
-    recfast[:] = [*ours]
-    recfast[slots["copy"]] = ctypes.cast(create, ctypes.c_void_p).value or 0
-    run = baseconfig.lib_import("camb", "camb", "CommandLineRun")
-    run.argtypes = [ctypes.c_char_p, ctypes.c_long]
-    run(*baseconfig.filepath_to_fortran(path))
+    def choose_for_any_camb(table: IniTable) -> CosmoRecPlugin | None:
+        model, keys = choose(table), table.items()
+        if model is not None and not _READS_THETASTAR and "thetastar" in keys and "hubble" not in keys:
+            angle.append(_value(keys, "thetastar"))
+            table.change(_ANY_HUBBLE)
+        return model
+
+    with taking_part(choose_for_any_camb) as reading:
+        parameters = _read_ini(os.fspath(filename), no_validate=no_validate)
+    if angle:
+        parameters.set_H0_for_theta(text.number("thetastar", angle[0]))
+        parameters.Transfer.kmax *= parameters.H0 / 67 if parameters.WantTransfer else 1  # the file's is in h/Mpc
+    return parameters, reading.keys_read
+
+
+@functools.wraps(_read_ini)
+def read_ini(ini_filename: Any, no_validate: bool = False) -> Any:
+    return read_with(lambda table: model_for(table.items()), ini_filename, no_validate)[0]
+
+
+def running(run_ini: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(run_ini)
+    def run(*arguments: Any, **keywords: Any) -> None:
+        with taking_part(lambda table: model_for(table.items()), is_run=True):
+            run_ini(*arguments, **keywords)
+
+    return run
+
+
+def validating(validate: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    """CAMB tries a file in a process that lacks our models. One that fails there is tried in one that has them."""
+
+    @functools.wraps(validate)
+    def validated(filename: Any) -> bool:
+        try:
+            return validate(filename)
+        except camb.CAMBValueError:
+            pass
+        try:
+            child.call(
+                _hosts.in_child, camb.__name__, camb.__file__, f"{__name__}:_try", filename, bool(_default.model)
+            )
+        except child.Stopped as error:
+            raise camb.CAMBValueError(f"{error.printed.replace('ERROR STOP', '').strip()} ({filename})") from None
+        return True
+
+    return validated
+
+
+def _try(filename: Any, has_default: bool) -> None:
+    """A fault ends the process. The search for an angle cannot have such a fault, and is left to the true model."""
+
+    def choose(table: IniTable) -> None:
+        if _start_of(keys := table.items(), CosmoRecPlugin() if has_default else None) is not None:
+            table.change({"recombination_model": None} | (_ANY_HUBBLE if keys.keys() & _ANY_HUBBLE else {}))
+
+    with taking_part(choose):
+        call_executable("Validate", filename)
+
+
+def call_executable(job: str, filename: Any) -> None:
+    """`Run` or `Validate`, as the command `camb` does. A fault in the file ends the process."""
+    camb.baseconfig.lib_import("camb", "camb", f"CommandLine{job}")(*camb.baseconfig.filepath_to_fortran(filename))
+
+
+def writing(write_ini: Callable[..., Any]) -> Callable[..., Any]:
+    """CAMB compares what it reads back with what it wrote. So it gets our model as a file holds it: with no history."""
+
+    @functools.wraps(write_ini)
+    def write(parameters: Any, *arguments: Any, **keywords: Any) -> Any:
+        if isinstance(model := parameters.Recomb, CosmoRecPlugin):
+            parameters = parameters.copy()
+            parameters.Recomb = model_for(model._as_keys())
+        return write_ini(parameters, *arguments, **keywords)
+
+    return write

@@ -1,6 +1,7 @@
 """The Python face of the recombination model."""
 
 import ctypes
+import functools
 import inspect
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar
@@ -13,7 +14,7 @@ from ...cosmology import Cosmology
 from ...errors import InputError
 from ...history import History
 from ...settings import Settings
-from .. import _options
+from .. import _options, _records
 from .._cosmorec import CAMB_FIELDS
 from . import _cosmorec_fields
 from ._host import camb
@@ -21,6 +22,9 @@ from ._setup import Setup, fingerprint, make_run
 
 RecombinationModel: Any = camb.recombination.RecombinationModel
 
+START_KEY = "cosmorec_min_a_evolve_Tm"
+KEPT_RUN = "_cosmorec_run"
+"""The attribute in which results keep their run, once their model has been replaced."""
 _NAMED_CONTROL_POINTS = 50
 _BOOKKEEPING = ("fortran_self", "_key", "_look_up", "_owner")
 
@@ -76,9 +80,10 @@ class CosmoRecPlugin(RecombinationModel):
 
     def copy(self) -> "CosmoRecPlugin":
         """An independent copy, with the same options and history."""
-        if self._run is None:
-            self._forget_run()
-        return super().copy()
+        is_stale, other = self._run is None, super().copy()
+        if is_stale:
+            other._forget_run()
+        return other
 
     __copy__ = copy
 
@@ -88,10 +93,11 @@ class CosmoRecPlugin(RecombinationModel):
 
     @property
     def _run(self) -> callbacks.Run | None:
-        """None if there is none, or if the parameters have been changed since."""
-        run = callbacks.contents(self._address())[1]
-        is_stale = run is not None and self._owner is not None and run.made_for not in (None, fingerprint(self._owner))
-        return None if is_stale else run
+        """None if there is none, or if the options or the parameters have been changed since."""
+        setup, run = callbacks.contents(self._address())
+        if run is None or run.made_for[0] is not setup:
+            return None
+        return run if self._owner is None or run.made_for[1] in (None, fingerprint(self._owner)) else None
 
     def _forget_run(self) -> None:
         callbacks.store(self._address(), self._setup, None)
@@ -106,7 +112,7 @@ class CosmoRecPlugin(RecombinationModel):
             old, new = self._setup, self._setup_type({**self._setup.given, **options})
             # CAMB's equation for the gas temperature is stiff until hydrogen has recombined.
             self.min_a_evolve_Tm *= _energy_ratio(old) / _energy_ratio(new)
-            callbacks.store(self._address(), new, None)
+            callbacks.store(self._address(), new, callbacks.contents(self._address())[1])  # CAMB's results may need it
         return self
 
     @property
@@ -117,12 +123,13 @@ class CosmoRecPlugin(RecombinationModel):
     @property
     def history(self) -> History:
         """The history of the run that this model belongs to."""
-        if self._run is None:
+        results = results_of(self._owner)
+        if (run := self._run if results is None else run_of(results)) is None:
             raise InputError(
                 "This model has no history for these parameters. After a run, use results.Params.Recomb, which is "
                 "CAMB's copy."
             )
-        return self._run.history
+        return run.history
 
     def Xe(self, z: ArrayLike) -> Any:
         """Free electrons per hydrogen nucleus, without reionization."""
@@ -133,15 +140,21 @@ class CosmoRecPlugin(RecombinationModel):
         return self.history.Te(z)
 
     def write_ini(self, state: Any) -> None:
-        raise InputError(
-            f"CAMB checks the .ini files that it writes in Fortran, which cannot load {type(self).__name__}. Use "
-            "pickle."
-        )
+        for key, value in self._as_keys().items():
+            state.set(key, value)
+
+    def _as_keys(self) -> dict[str, str]:
+        keys = {"recombination_model": CosmoRecPlugin.__name__, **_records.as_keys(self._setup.options)}
+        if self.min_a_evolve_Tm != CosmoRecPlugin(**self._setup.options.physics).min_a_evolve_Tm:
+            keys[START_KEY] = repr(self.min_a_evolve_Tm)
+        return keys
 
     def _is_option(self, name: str) -> bool:
         return name in self._defaults or _options.is_parameter(name)
 
     def _unknown_option(self, name: str) -> InputError:
+        if is_recfast_s(name):
+            return InputError(f"{name} is an option of RECFAST, which does not run: cosmorec_plugin takes its place")
         return check.unknown_name("option", name, (*self._defaults, "xe_control_1", "xe_control_2"))
 
     def __getattr__(self, name: str) -> Any:
@@ -162,12 +175,12 @@ class CosmoRecPlugin(RecombinationModel):
         return {**self._setup.given, "min_a_evolve_Tm": self.min_a_evolve_Tm}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self._fields(), **({} if self._run is None else {"history": self.history})}
+        return {**self._fields(), **({} if self._run is None else {"history": self._run.history})}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         CosmoRecPlugin.__init__(self, **{name: value for name, value in state.items() if name != "history"})
         if "history" in state:
-            callbacks.store(self._address(), self._setup, make_run(state["history"]))
+            callbacks.store(self._address(), self._setup, make_run(state["history"], self._setup, None))
 
     def __repr__(self) -> str:
         return f"{type(self).__module__}.{type(self).__name__}.dict({self._fields()!r})"
@@ -189,6 +202,35 @@ class CosmoRec(CosmoRecPlugin):
     def set_params(self, **options: Any) -> CosmoRecPlugin:
         """Change these fields or options and keep the others. None restores a default."""
         return super().set_params(**options)
+
+    def _as_keys(self) -> dict[str, str]:
+        fdm = {"cosmorec_fdm": str(self.fdm)} if self.fdm else {}
+        return super()._as_keys() | {"recombination_model": CosmoRec.__name__} | fdm
+
+
+def results_of(parameters: Any) -> Any:
+    """Those of which these are the Params, if any."""
+    base = getattr(parameters, "_b_base_", None)
+    return base if isinstance(base, camb.CAMBdata) else None
+
+
+def run_of(results: Any) -> callbacks.Run | None:
+    """The one that CAMB's results were computed with, however their Params have been edited since."""
+    if KEPT_RUN in vars(results):
+        return vars(results)[KEPT_RUN]
+    model = results.Params.Recomb
+    return callbacks.contents(model._address())[1] if isinstance(model, CosmoRecPlugin) else None
+
+
+@functools.cache
+def _recfast_s_options() -> frozenset[str]:
+    recfast = camb.recombination.Recfast
+    keywords = inspect.signature(recfast.set_params).parameters if hasattr(recfast, "set_params") else ()
+    return frozenset({*recfast.get_valid_field_names(), *keywords} - {"self", "min_a_evolve_Tm"})
+
+
+def is_recfast_s(name: str) -> bool:
+    return name in _recfast_s_options()
 
 
 def _energy_ratio(setup: Setup) -> float:

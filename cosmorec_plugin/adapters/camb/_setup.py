@@ -9,17 +9,19 @@ import numpy as np
 
 from ... import constants as c
 from ..._base import cautions
+from ..._base.signals import let_through
 from ..._base.types import Array
 from ..._engine.compiled import camb as callbacks
 from ...cosmology import Cosmology
-from ...errors import CosmoRecPluginError, InputError, SolverError
+from ...errors import CosmoRecPluginError, SolverError
 from ...history import History
 from ...solver import solve
 from .. import _options
-from .._loans import detached, lent_hubble
+from .._loans import cosmology_of_host, detached, lent_hubble
 from .._view import HostView, view_of
 from ._cautions import host_cautions
 from ._host import camb
+from ._nesting import keeping_the_active_run
 
 _EV_PER_OMEGA_NU = camb.constants.neutrino_mass_fac / (3.044 / 3) ** 0.75  # the solve takes H from CAMB, and not mnu
 _LONGEST_MESSAGE = 1024  # of CAMB's global_error_message
@@ -57,24 +59,23 @@ class Setup:
         return _options.parse(self.given)
 
     def _cosmology(self, **host: Any) -> Cosmology:
-        try:
-            return Cosmology(**host, **self.options.physics)
-        except InputError as error:  # Our own options were checked before.
-            raise SolverError(str(error)) from error
+        return cosmology_of_host(**host, **self.options.physics)
 
     def solve(self, state: callbacks.State) -> callbacks.Run | bytes:
         """The history for CAMB's present cosmology, or a message that says why there is none."""
         try:
+            if camb.config.FeedbackLevel > 0:  # CAMB's log has been asked for
+                print(_options.announcement(self.options.settings, self.options.physics), flush=True)
             parameters = camb.CAMBdata.from_address(state.address).Params
             cosmology = self._cosmology(**_background(parameters), hubble=lent_hubble(lambda z: _hubble(state, z)))
-            history = detached(solve(cosmology, self.options.settings))
+            with keeping_the_active_run():
+                history = detached(solve(cosmology, self.options.settings))
             if parameters.Evolve_delta_xe and _saha_redshift(view_of(history)) == 0:
                 raise SolverError(f"Evolve_delta_xe needs hydrogen to recombine, but X_p stays over {_SAHA_IONIZATION}")
             cautions.issue(host_cautions(parameters, history))
-            run = make_run(history)
-            run.made_for = fingerprint(parameters)
-            return run
-        except (Exception, SystemExit) as error:
+            return make_run(history, self, fingerprint(parameters))
+        except Exception as error:
+            let_through(error)
             cause = str(error) if isinstance(error, CosmoRecPluginError) else repr(error)
             self.failure = Failure(f"cosmorec_plugin: {cause}", isinstance(error, SolverError))
             return self.failure.message.encode("ascii", "backslashreplace")[:_LONGEST_MESSAGE]
@@ -86,7 +87,7 @@ def _background(parameters: Any) -> dict[str, float]:
     values |= {
         name: getattr(parameters.DarkEnergy, name) for name in ("w", "wa") if hasattr(parameters.DarkEnergy, name)
     }
-    return {**values, "nnu": max(parameters.N_eff, 0), "mnu": max(parameters.omnuh2, 0) * _EV_PER_OMEGA_NU}
+    return {**values, "nnu": parameters.N_eff, "mnu": parameters.omnuh2 * _EV_PER_OMEGA_NU}
 
 
 def fingerprint(parameters: Any) -> tuple[Any, ...]:
@@ -102,7 +103,7 @@ def _hubble(state: callbacks.State, z: Array) -> Array:
         return c.SPEED_OF_LIGHT / c.MEGAPARSEC / (a * a * state.conformal_time_slope(a))
 
 
-def make_run(history: History) -> callbacks.Run:
+def make_run(history: History, setup: Setup, parameters: tuple[Any, ...] | None) -> callbacks.Run:
     view, cosmology = view_of(history), history.cosmology
     values = np.array([view.columns[name] for name in callbacks.COLUMNS])
     constants = {
@@ -116,7 +117,9 @@ def make_run(history: History) -> callbacks.Run:
         "compton_rate": c.COMPTON_RATE * cosmology.TCMB**4,
         "YHe": cosmology.YHe,
     }
-    return callbacks.Run(history, np.ascontiguousarray(view.log_a), values, constants)
+    run = callbacks.Run(history, np.ascontiguousarray(view.log_a), values, constants)
+    run.made_for = setup, parameters
+    return run
 
 
 def _saha_redshift(view: HostView) -> float:

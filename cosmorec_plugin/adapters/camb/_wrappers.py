@@ -8,27 +8,27 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from ...errors import InputError
 from .. import _options
-from . import _default
-from ._files import reading_our_models
+from .._cosmorec import CAMB_FIELDS
+from . import _default, _files, _results
 from ._host import camb
-from ._model import CosmoRec, CosmoRecPlugin
+from ._model import KEPT_RUN, CosmoRec, CosmoRecPlugin, is_recfast_s, results_of, run_of
 
 
 def wrap_camb() -> None:
     camb.CAMBparams.Recomb = _OwnedModel(vars(camb.CAMBparams)["Recomb"])
-    data = camb.CAMBdata
-    data.f_get_zstar = _raising_failures(data.f_get_zstar)
-    data.get_background_time_evolution = _with_true_gas(data.get_background_time_evolution)
-    for name in "set_params", "calc_background_no_thermo":
-        setattr(data, name, _without_history(getattr(data, name)))
+    if hasattr(camb.CAMBparams, "write_ini"):
+        camb.CAMBparams.write_ini = _files.writing(camb.CAMBparams.write_ini)
+    camb.camb.validate_ini_file = _files.validating(camb.camb.validate_ini_file)
+    _results.wrap_results()
     _default.wrap_constructors()
-    functions: dict[str, Callable[..., Any]] = {"read_ini": reading_our_models, "run_ini": _default.warning_of_recfast}
-    functions["set_params_cosmomc"] = _keeping_the_model
-    if not hasattr(camb.recombination.RecombinationModel, "set_params"):
-        functions["set_params"] = _passing_options
+    functions: dict[str, Callable[..., Any]] = {
+        "read_ini": lambda _: _files.read_ini,
+        "run_ini": _files.running,
+        "set_params": _passing_options,
+        "set_params_cosmomc": _keeping_the_model,
+    }
     for name, wrap in functions.items():
         wrapped = wrap(getattr(camb, name))
         for module in camb, camb.camb:
@@ -54,35 +54,40 @@ class _OwnedModel:
 
     def __set__(self, parameters: Any, model: Any) -> None:
         """CAMB frees the old model before it copies the new one, which may be the same."""
+        if (results := results_of(parameters)) is not None and (run := run_of(results)) is not None:
+            vars(results)[KEPT_RUN] = run
         self._field.__set__(parameters, model.copy() if isinstance(model, CosmoRecPlugin) else model)
 
 
-def _without_history(take_parameters: Callable[..., Any]) -> Callable[..., Any]:
-    """These copy the parameters, with any history that they hold, and solve nothing."""
-
-    @functools.wraps(take_parameters)
-    def forgetting(self: Any, *arguments: Any, **keywords: Any) -> Any:
-        result = take_parameters(self, *arguments, **keywords)
-        if isinstance(model := self.Params.Recomb, CosmoRecPlugin):
-            model._forget_run()
-        return result
-
-    return forgetting
-
-
 def _passing_options(set_params: Callable[..., Any]) -> Callable[..., Any]:
-    """Before CAMB 2, it hands no keywords to the recombination model."""
+    """Before CAMB 2 it hands no keywords to the recombination model. It would call one of RECFAST's unknown."""
 
     @functools.wraps(set_params)
     def passing(cp: Any = None, verbose: bool = False, **keywords: Any) -> Any:
+        names = {key.removeprefix("Recomb.") for key in keywords}
+        if not any(_options.is_option(name) or name in CAMB_FIELDS or is_recfast_s(name) for name in names):
+            return set_params(cp, verbose, **keywords)
         cp = camb.CAMBparams() if cp is None else cp
         cp.set_classes(recombination_model=keywords.pop("recombination_model", None))
         if isinstance(model := cp.Recomb, CosmoRecPlugin):
+            for name in filter(is_recfast_s, names):
+                raise model._unknown_option(name)
+            for name in keywords.keys() & shared_names():
+                raise InputError(
+                    f"{name} is an input both of {camb.__name__} and of cosmorec_plugin. Set ours as Recomb.{name}, "
+                    "and theirs with its own method"
+                )
             ours = [name for name in keywords if model._is_option(name) or _options.is_option(name)]
             model.set_params(**{name: keywords.pop(name) for name in ours})
         return set_params(cp, verbose, **keywords)
 
     return passing
+
+
+@functools.cache
+def shared_names() -> frozenset[str]:
+    """Ours that a fork has too."""
+    return frozenset(camb.get_valid_numerical_params()).intersection(_options.NUMBERS)
 
 
 def _keeping_the_model(set_params_cosmomc: Callable[..., Any]) -> Callable[..., Any]:
@@ -103,42 +108,3 @@ def _keeping_the_model(set_params_cosmomc: Callable[..., Any]) -> Callable[..., 
             start.Recomb = model
 
     return keeping
-
-
-def _raising_failures(get_zstar: Callable[..., float]) -> Callable[..., float]:
-    """The search for thetastar does not look at CAMB's error flag, and would go on with a meaningless z_star."""
-
-    @functools.wraps(get_zstar)
-    def checked(self: Any, *arguments: Any) -> float:
-        z_star = get_zstar(self, *arguments)
-        model = self.Params.Recomb
-        if isinstance(model, CosmoRecPlugin) and model._run is None:
-            camb.config.global_error_flag = 0
-            failure = model._setup.failure
-            raise camb.CAMBError(failure.message if failure else camb.config.global_error_message())
-        return z_star
-
-    return checked
-
-
-def _with_true_gas(get_evolution: Callable[..., Any]) -> Callable[..., Any]:
-    """CAMB holds the X_e and T_b that give the true opacity and sound speed. Report the gas's own."""
-
-    @functools.wraps(get_evolution)
-    def corrected(self: Any, eta: Any, vars: Any = camb.model.background_names, format: str = "dict") -> Any:
-        result = get_evolution(self, eta, vars, format)
-        model, names = self.Params.Recomb, [vars] if isinstance(vars, str) else list(vars)
-        run = model._run if isinstance(model, CosmoRecPlugin) else None
-        if run is None or not {"x_e", "T_b"} & set(names):
-            return result
-        z = np.maximum(self.redshift_at_conformal_time(np.clip(np.atleast_1d(eta), 1e-3, self.tau0)), 0)
-        for column, name in enumerate(names):
-            values = result[name] if format == "dict" else result[:, column]
-            if name == "T_b":
-                values[:] = model.Te(z)
-            elif name == "x_e":
-                held = np.array([run.scattering_electrons(a) for a in 1 / (1 + z)])
-                values -= (1 - model.Xe(z) / held) * np.minimum(values, held)  # The rest is reionization's.
-        return result
-
-    return corrected

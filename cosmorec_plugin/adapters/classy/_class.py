@@ -11,7 +11,7 @@ from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...settings import Settings
 from .. import _hosts, _options
-from . import _constants
+from ._files import completing_the_record
 from ._library import Library
 from ._run import Run
 
@@ -101,33 +101,33 @@ class Class(_Stock):
     def __setstate__(self, inputs: dict[str, Any]) -> None:
         self.set(inputs)
 
+    def _inputs(self) -> dict[str, Any]:
+        return self.pars
+
     def _compute(self, run: Run, level: list[str]) -> None:
         try:
-            super().compute(level)
+            with completing_the_record(self._inputs(), run.added):
+                super().compute(level)
         except (classy.CosmoComputationError, classy.CosmoSevereError):
             if run.error is None:
                 raise
         if run.error is not None:
             self.struct_cleanup()
+            if run.wants_another_try():
+                return self._compute(run, level)
             raise run.error
         if run.options is None:  # the last result was still valid
-            return
+            return None
         self._history = run.history
         if run.history is None and "thermodynamics" in self._check_task_dependency(level):
             self.struct_cleanup()
-            raise InputError(f"{library.path} did not call the solver. Run `cosmorec-plugin build-class`.")
+            run.require_history()
+        return run.warn()
 
     def _fillparfile(self) -> None:
         """classy calls this to hand `pars` to CLASS, when there is something to compute. CLASS gets only its own."""
         given = dict(self.pars)
-        ours, theirs = _options.split(given)
-        if "hyrec" not in str(theirs.get("recombination", "hyrec")).lower():  # the solver takes HyRec's place
-            raise InputError(
-                f"recombination = {theirs['recombination']} asks for another model. Leave it out, or use classy.Class."
-            )
-        run = active_run.get()
-        run.options, run.follows_constants = _options.parse(ours), _constants.leads(theirs)
-        inputs = _constants.inputs_for_class(theirs, run.options.physics) | theirs
+        inputs = active_run.get().inputs_for_class(dict(self._inputs()))
         try:
             self.pars.clear()
             self.pars.update(inputs)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base import text
 from ..._base.types import Array
 from ...errors import InputError
 from ._library import Library
@@ -13,34 +14,38 @@ from ._library import Library
 _RATIOS = ("alpha_ratio", "me_ratio")
 _DRIFTS = ("alpha_power", "me_power", "alpha_of_z", "me_of_z")
 _OWN = ("varying_fundamental_constants", "varying_alpha", "varying_me")
-_TRANSITION = "varying_transition_redshift"
+_TRANSITION, _SENSITIVITY = "varying_transition_redshift", "bbn_alpha_sensitivity"
 _EARLY = 1e5  # a redshift before the solve starts
 
 
 def inputs_for_class(pars: dict[str, Any], physics: Any) -> dict[str, Any]:
-    """Our ratios as CLASS's inputs, so that its opacity scales with them. With a drift, our callback sets it."""
-    ours = [name for name in (*_RATIOS, *_DRIFTS) if name in physics]
-    if ours and (theirs := [name for name in _OWN if name in pars]):
-        raise InputError(f"Give {ours[0]} or CLASS's {theirs[0]}, not both")
-    if _TRANSITION in pars and (drifts := [name for name in _DRIFTS if name in physics]):
-        raise InputError(f"Give {drifts[0]} or CLASS's {_TRANSITION}, not both")
-    if not ours or drift(physics):
-        return {}
+    """With our ratios as CLASS's inputs, so that its opacity scales with them. With a drift, our callback sets it."""
+    if not (ours := [name for name in (*_RATIOS, *_DRIFTS) if name in physics]):
+        return pars
+    for name in _OWN[1:]:
+        if text.number(name, pars.get(name, 1)) != 1:
+            raise InputError(f"Give {ours[0]} or CLASS's {name}, not both")
+    idle = (*_OWN, _TRANSITION, _SENSITIVITY) if "none" in str(pars.get(_OWN[0], "")) else _OWN  # as in CLASS's sample
+    pars = {name: value for name, value in pars.items() if name not in idle}
+    if _TRANSITION in pars and drift(physics):
+        raise InputError(f"Give {ours[-1]} or CLASS's {_TRANSITION}, not both")
+    if drift(physics):
+        return pars
     return {
         "varying_fundamental_constants": "instantaneous",
         "varying_alpha": physics.get("alpha_ratio", 1.0),
         "varying_me": physics.get("me_ratio", 1.0),
-        "bbn_alpha_sensitivity": 0,  # alpha_ratio is the value at recombination, and leaves nucleosynthesis alone
-    }
+        _SENSITIVITY: 0,  # alpha_ratio is the value at recombination, and leaves nucleosynthesis alone
+    } | pars
 
 
 def drift(physics: Any) -> bool:
     return any(name in physics for name in _DRIFTS)
 
 
-def leads(pars: dict[str, Any]) -> bool:
-    """Whether the user has given CLASS's own inputs, which the solver must then follow."""
-    return any(name in pars for name in (*_OWN, _TRANSITION))
+def leads(inputs: dict[str, Any], physics: Any) -> bool:
+    """Whether the solver must follow CLASS's constants, given what `inputs_for_class` has returned."""
+    return _TRANSITION in inputs or not any(name in physics for name in (*_RATIOS, *_DRIFTS))
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What CLASS's executable does with a file, with our solver. classy alone cannot write CLASS's output files."""
+"""What CLASS's executable does with its inputs, with our solver. classy alone cannot write CLASS's output files."""
 
 import ctypes
 import os
@@ -7,66 +7,100 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ..._engine.compiled.class_callbacks import active_run
 from ...errors import InputError
-from .. import _options
+from .._class_layout import dwarf
+from .._class_tree.search import VARIABLE
 from .._class_tree.sources import data_of
-from . import _constants
 from ._class import classy, library
+from ._files import Keys, Parser, completing_the_record
 from ._run import Run
 
 _ROOM = 2**24  # bytes for each of CLASS's structs, far more than any needs
 _CALL = re.compile(r"\b(\w+_init)\(([^)]*)\)\s*==\s*_FAILURE_")
+_OTHER_BUILD = "not the layout of the library"
 
 
-def inputs_for(keys: dict[str, str], options: dict[str, Any]) -> dict[str, Any]:
-    """The keys, with those that our options add and the place of CLASS's data files."""
-    return {"base_path": data_of(classy)} | _constants.inputs_for_class(keys, _options.parse(options).physics) | keys
-
-
-def run_executable(path: str, keys: dict[str, str], options: dict[str, Any], tree: Path) -> None:
-    """Call the modules that CLASS's main calls, on a file of `inputs_for(keys, options)`.
+def run_executable(keys: Keys, options: Mapping[str, Any], tree: Path, judge: Callable[[set[str]], None]) -> None:
+    """Call the modules that CLASS's main calls. `judge` first hears which keys CLASS has read.
 
     Nothing is freed, so this is for a process of its own.
     """
-    try:
-        calls = _CALL.findall((tree / "main" / "class.c").read_text(encoding="latin-1"))
-    except OSError as error:
-        raise InputError(f"classy has no main/class.c, from which to learn its modules: {error}") from error
-    modules = _with_output_module(tree)
-    memory: dict[str, Any] = {"argc": 2, "argv": (ctypes.c_char_p * 2)(b"class", path.encode())}
-    run = Run(library)
-    run.options, run.follows_constants = _options.parse(options), _constants.leads(keys)
+    main = (tree / "main" / "class.c").read_text(encoding="latin-1")
+    modules, run = _with_output_module(tree, re.findall(r"\bstruct (\w+) \w+;", main)), Run(library)
     active_run.set(run)
-    for function, listed in calls:
+    given = dict(keys) | dict(options)
+    while True:
+        inputs = run.inputs_for_class(given)
+        if "base_path" not in inputs:
+            inputs["base_path"] = data_of(classy)
+            run.added.add("base_path")
+        kept = [(key, value) for key, value in keys if key in inputs and key not in run.added]
+        content = Parser(library.path).content(kept + [(key, str(inputs[key])) for key in sorted(run.added)])
+        try:
+            with completing_the_record(given, run.added):
+                _call_modules(modules, main, content, run, judge)
+            return run.warn()
+        except Exception:
+            if not run.wants_another_try():
+                raise
+
+
+def _call_modules(modules: ctypes.PyDLL, main: str, content: Any, run: Run, judge: Callable[[set[str]], None]) -> None:
+    memory: dict[str, Any] = {"content": ctypes.byref(content)}
+    for function, listed in _CALL.findall(main):
         names = [name.strip(" &") for name in listed.split(",")]
+        if function == "input_init":  # which reads the files on the command line, and then does this
+            function, names = "input_read_from_file", ["content", *names[2:]]
         memory |= {name: ctypes.create_string_buffer(_ROOM) for name in names if name not in memory}
-        if modules[function](*(memory[name] for name in names)):
+        if modules[function](*(memory[name] for name in names)) or run.error:
             raise run.error or InputError(f"CLASS fails in {function}: {_message(memory[names[-1]].raw)}")
-        if function == "thermodynamics_init" and run.history is None:
-            raise InputError(f"{library.path} did not call the solver. Run `cosmorec-plugin build-class`.")
+        if function == "background_init":  # until here, a search that has failed leaves keys unread
+            judge({key for index, (key, _) in enumerate(Parser(library.path).keys_of(content)) if content.read[index]})
+        if function == "thermodynamics_init":
+            run.require_history()
 
 
-def _with_output_module(tree: Path) -> ctypes.PyDLL:
-    """All of CLASS's functions. classy is linked without the module that writes files."""
+def _with_output_module(tree: Path, structs: list[str]) -> ctypes.PyDLL:
+    """All of CLASS's functions. classy is linked without the module that writes files.
+
+    With the headers of another build, that module would write wrong numbers. So the compiler compares the layouts.
+    """
+    offsets = {name: each.offset for name, each in library.layout.members.items()}
+    checks = [
+        f'_Static_assert(__builtin_offsetof(struct {name.replace(".", ", ")}) == {offset}, "{name}: {_OTHER_BUILD}");'
+        for name, offset in (offsets | dwarf.all_offsets(library.path, structs)).items()
+    ]
     folders = sorted({header.parent for part in ("include", "external") for header in (tree / part).rglob("*.h")})
     compiler = shlex.split(os.environ.get("CC", "cc"))
     ctypes.PyDLL(str(library.path), ctypes.RTLD_GLOBAL)
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "layout.c").write_text("\n".join(['#include "class.h"', *checks]))
         flags = ["-shared", "-fPIC", *["-Wl,-undefined,dynamic_lookup"] * (sys.platform == "darwin")]
-        files = [*(f"-I{each}" for each in folders), f"{tree}/source/output.c", "-o", f"{folder}/output.so"]
+        flags += [*(f"-I{each}" for each in folders), "-o", f"{folder}/output.so"]
         try:
-            subprocess.run([*compiler, *flags, *files], capture_output=True, text=True, check=True)
+            files = [f"{folder}/layout.c", f"{tree}/source/output.c"]
+            subprocess.run([*compiler, *flags, *files], capture_output=True, text=True, errors="replace", check=True)
         except (OSError, subprocess.CalledProcessError) as error:
-            raise InputError(
-                f"CLASS's source/output.c, which writes its files, could not be compiled with {compiler[0]} (set CC to "
-                f"use another compiler): {getattr(error, 'stderr', str(error))[-300:]}"
-            ) from error
+            raise _not_compiled(tree, compiler[0], getattr(error, "stderr", str(error))) from error
         ctypes.PyDLL(f"{folder}/output.so", ctypes.RTLD_GLOBAL)
     return ctypes.PyDLL(None)
+
+
+def _not_compiled(tree: Path, compiler: str, said: str) -> InputError:
+    if moved := re.search(rf'"([\w.]+): {_OTHER_BUILD}', said):
+        return InputError(
+            f"{library.path} was not built from the sources in {tree}: they differ at {moved[1]}. Set {VARIABLE} to "
+            "the tree that it was built from."
+        )
+    return InputError(
+        f"{tree}/source/output.c, which writes CLASS's files, could not be compiled with {compiler} (set CC to use "
+        f"another compiler): {said[-300:]}"
+    )
 
 
 def _message(struct: bytes) -> str:

@@ -1,9 +1,12 @@
-"""CLASS's own energy injection (annihilation, decay, primordial black holes), as a function for the solver."""
+"""CLASS's injection module: its sources as a function for the solver, and the heat of ours for its distortions."""
 
 import contextlib
 import ctypes
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from ..._base.types import Array
 from ...errors import InputError, SolverError
 from ._library import Library
 
@@ -48,3 +51,10 @@ def host_injection(
         yield power, module.index_dep_heat
     finally:
         library.function("injection_free")(thermodynamics)
+
+
+def add_heat(library: Library, thermodynamics: int, heat: Array) -> None:
+    """Add a power in W/m^3 to each row of CLASS's table of deposited heat, which gives its spectral distortions."""
+    module = library.view("injection", thermodynamics + library.offset("thermodynamics.in"))
+    channels = (ctypes.c_void_p * module.dep_size).from_address(module.deposition_table)
+    np.asarray((ctypes.c_double * len(heat)).from_address(channels[module.index_dep_heat]))[:] += heat

@@ -1,10 +1,15 @@
 """One call of `Class.compute`: it reads the cosmology from CLASS and solves, each time that CLASS asks."""
 
 import contextlib
-from collections.abc import Callable
+import ctypes
+import dataclasses
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from ... import constants as c
+from ..._base import cautions
 from ..._base.types import Array
 from ..._engine.compiled import class_callbacks as callbacks
 from ..._models.stand_ins import HostFunction
@@ -12,12 +17,14 @@ from ...cosmology import Cosmology
 from ...errors import InputError, SolverError
 from ...history import History
 from ...solver import solve
-from .._loans import detached, lent_hubble
-from .._options import Options
-from .._view import recombination_table, view_of
+from .. import _options
+from .._loans import cosmology_of_host, detached, lent_hubble
+from .._options import Options, announcement
+from .._view import deposited_heat, recombination_table, view_of
 from . import _constants
-from ._injection import host_injection
+from ._injection import add_heat, host_injection
 from ._library import Library
+from ._sampling import sampling_of
 
 _HUBBLE_UNIT = c.SPEED_OF_LIGHT / c.MEGAPARSEC  # CLASS's H is in 1/Mpc
 _EV_PER_OMEGA_NU = 93.14  # CLASS's convention; the solve takes H from CLASS and does not use mnu
@@ -28,18 +35,56 @@ _STAND_INS = {
 }
 
 
+class _CoarseTable(Exception):
+    """CLASS must start again, with more rows."""
+
+
 class Run:
-    """The callbacks call `start`, once for each trial of a search such as that for theta_s, and once at the end."""
+    """The callbacks call `start` and `complete` for each trial of a search such as that for theta_s, and at the end."""
 
     def __init__(self, library: Library) -> None:
         self._library = library
         self._networks: list[callbacks.Network] = []  # CLASS holds bare pointers into these
+        self._finer: dict[str, float] = {}
+        self._cautions: cautions.Cautions = {}
         self.options: Options | None = None
-        """Set once CLASS has read its inputs."""
-        self.follows_constants = False
+        """Set once CLASS has been given its inputs."""
+        self.added: set[str] = set()
+        """The keys of CLASS's to which we have given their values."""
         self.history: History | None = None
         self.error: BaseException | None = None
         """Why the last solve failed. The callbacks set it."""
+
+    def inputs_for_class(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Take our options out, and put in what they need."""
+        ours, theirs = _options.split(given)
+        if "hyrec" not in str(theirs.get("recombination", "hyrec")).lower():  # the solver takes HyRec's place
+            raise InputError(
+                f"recombination = {theirs['recombination']} asks for another model, which does not run here. Leave it "
+                "out, or use classy.Class."
+            )
+        self.options = _options.parse(ours)
+        physics = self.options.physics
+        inputs = _constants.inputs_for_class(theirs, physics) | self._finer
+        self._follows_constants = _constants.leads(inputs, physics)
+        has_source = physics.get("p_ann") or physics.get("decay_fraction") or "injection" in physics
+        self._distorts = bool(has_source) and "sd" in str(theirs.get("output", "")).lower()
+        self.added.update(key for key, value in inputs.items() if value is not theirs.get(key))
+        return inputs
+
+    def wants_another_try(self) -> bool:
+        """After a failure."""
+        if wanted := isinstance(self.error, _CoarseTable):
+            self.error = None
+        return wanted
+
+    def require_history(self) -> None:
+        if self.history is None:
+            raise InputError(f"{self._library.path} did not call the solver. Run `cosmorec-plugin build-class`.")
+
+    def warn(self) -> None:
+        """Of the last table alone. Those of a search are coarser."""
+        cautions.issue(self._cautions)
 
     def start(
         self, precision: int, background: int, thermodynamics: int, density: float, helium_ratio: float
@@ -52,7 +97,7 @@ class Run:
         host = self._library.view("thermodynamics", thermodynamics)
         if host.fHe != helium_ratio or not abs(host.n_e - density) <= 1e-12 * density:
             raise InputError(f"{self._library.path} does not have the layout from {self._library.origin}")
-        lent = _constants.physics_from_class(self._library, background) if self.follows_constants else {}
+        lent = _constants.physics_from_class(self._library, background) if self._follows_constants else {}
         with contextlib.ExitStack() as stack:
             heat_channel = None
             if host.has_exotic_injection:
@@ -63,8 +108,40 @@ class Run:
             physics = {**self.options.physics, **lent, "hubble": self._hubble(background)}
             history = solve(self._cosmology(background, density, helium_ratio, physics), self.options.settings)
         self._networks.append(self._network(history, background, heat_channel))
+        if host.thermodynamics_verbose > 0:  # in C's stream, after CLASS's own line, which names HyRec
+            ctypes.CDLL(None).puts(
+                f" -> HyRec does not run. {announcement(history.settings, self.options.physics)}".encode()
+            )
+        if self._distorts:
+            self._require_stores("take our heat into its spectral distortions")
+            host.has_exotic_injection = True  # so CLASS sets up the table that `complete` adds to
         self.history = detached(history, **{name: _STAND_INS[name] for name in lent.keys() & _STAND_INS})
         return self._networks[-1]
+
+    def complete(self, background: int, thermodynamics: int) -> None:
+        """CLASS's table has its last row."""
+        assert self.history is not None and self.options is not None
+        host = self._library.view("thermodynamics", thermodynamics)
+        z = np.array((ctypes.c_double * host.tt_size).from_address(host.z_table))
+        error, where, finer = sampling_of(z, self.history)
+        if finer and not self._finer:
+            self._finer = finer
+            raise _CoarseTable
+        message = (
+            f"Between the rows of its table near z = {where:.4g}, CLASS's x_e or T_b is {error:.0%} from the history"
+        )
+        self._cautions = {"CLASS's table": f"{message}, which changes too abruptly there"} if error > 0.01 else {}
+        if self._distorts:
+            ours: dict[str, Any] = {
+                "hubble": self._hubble(background),
+                "injection": self.options.physics.get("injection"),
+            }
+            cosmology = dataclasses.replace(self.history.cosmology, **ours)
+            add_heat(self._library, thermodynamics, deposited_heat(self.history, cosmology, np.abs(z[::-1]))[::-1])
+
+    def _require_stores(self, purpose: str) -> None:
+        if not self._library.stores_through_us:
+            raise InputError(f"{self._library.path} cannot {purpose}. Run `build-class` again.")
 
     def _hubble(self, background: int) -> Callable[[Array], Array]:
         host = self._library.view("background", background)
@@ -76,7 +153,7 @@ class Run:
         """The cosmology that has CLASS's numbers of hydrogen and helium nuclei."""
         host = self._library.view("background", background)
         mass_per_hydrogen = c.HYDROGEN_MASS + helium_ratio * c.HELIUM_MASS
-        return Cosmology(
+        return cosmology_of_host(
             H0=100 * host.h,
             ombh2=density * mass_per_hydrogen / c.CRITICAL_DENSITY_100,
             omch2=(host.Omega0_cdm + host.Omega0_idm) * host.h**2,
@@ -92,8 +169,8 @@ class Run:
     def _network(self, history: History, background: int, heat_channel: int | None) -> callbacks.Network:
         cosmology, view, host = history.cosmology, view_of(history), self._library.view("background", background)
         sets_opacity = self.options is not None and _constants.drift(self.options.physics)
-        if sets_opacity and not self._library.stores_through_us:
-            raise InputError(f"{self._library.path} cannot take constants that drift. Run `build-class` again.")
+        if sets_opacity:
+            self._require_stores("take constants that drift")
         deposition = self._library.offset("thermodynamics.in") + self._library.offset("injection.pvecdeposition")
         members = {
             "compton_rate": c.COMPTON_RATE * cosmology.TCMB**4,

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from importlib import metadata
 from types import MappingProxyType
 from typing import Any
@@ -12,13 +12,15 @@ from cobaya.log import LoggedError
 from cobaya.tools import get_external_function
 from packaging.version import Version
 
+from ..._base import validation as check
 from ..._base.version import __version__
 from ...errors import InputError
 from ...settings import _FIRST_RELEASE, Settings
 from .. import _hosts, _options
 
 _UNKNOWN = "unknown"
-_HOST = "cosmorec_host"
+_HOST, _SHARED = "cosmorec_host", "cosmorec_shared"
+_UNMISTAKABLE = "me_", "xe_control", "p_ann", "A2s1s"  # another component that has such a name means our quantity
 
 
 @contextlib.contextmanager
@@ -66,12 +68,14 @@ class PluginTheory:
         return _hosts.import_fork(str(self._fork))
 
     def _take_options(self, choose_settings: Callable[..., Settings] | None = None) -> dict[str, Any]:
-        """Remove our options from `extra_args` and return them, and log which solver runs.
+        """Remove our options from `extra_args` and return them.
 
         Names and settings are checked here. The new physics can be checked only once the sampled values have joined it.
         """
-        options, self.extra_args = _options.split(self.extra_args or {})
+        self._shared = self.extra_args.pop(_SHARED, None) or {}
+        options, self.extra_args = _options.split(self.extra_args)
         with stop_on_input_error(self.log):
+            _check_shared(self._shared)
             for name in options:
                 _options.check_name(name)
             choice = {name: options.get(name) for name in ("cosmorec_preset", "cosmorec_settings")}
@@ -80,8 +84,29 @@ class PluginTheory:
             if isinstance(options.get(name), str):
                 options[name] = get_external_function(options[name], name)
         self._provenance = _options.provenance(settings) + (f", in {self._fork}" if self._fork else "")
-        self.log.info("Recombination by %s", self._provenance)
+        self._settings, self._physics = settings, {name: options[name] for name in options.keys() - choice.keys()}
         return options
+
+    def _is_ours(self, name: str) -> bool:
+        return _options.is_parameter(name) and self._shared.get(name, True)
+
+    def _report(self, model: Any, taker: Any) -> None:
+        """At the start: what runs, and which of our names another component has too. `taker` gets our parameters."""
+        sampled = {name: self.translate_param(name) for name in taker.input_params}  # type: ignore[attr-defined]
+        sampled = {name: ours for name, ours in sampled.items() if _options.is_parameter(ours)}
+        self.log.info("%s", _options.announcement(self._settings, self._physics | dict.fromkeys(sampled.values(), ...)))
+        for name, ours in sampled.items():
+            if not self._is_ours(ours):
+                raise LoggedError(
+                    self.log, "%s says that %s is not ours, but no other component takes it", _SHARED, name
+                )
+            others = [each.get_name() for each in model.components if each is not taker and name in each.input_params]
+            if others and name == ours and name not in self._shared and not name.startswith(_UNMISTAKABLE):
+                self.log.warning(
+                    "%s is a parameter of %s, and cosmorec_plugin also takes it, for %s. If that is meant, add `%s: "
+                    "{%s: true}` to this component's extra_args. If it is another quantity, add `%s: {%s: false}`",
+                    name, ", ".join(others), _options.NEW_PHYSICS[name].description, _SHARED, name, _SHARED, name,
+                )  # fmt: skip
 
     def get_version(self) -> str:
         """The host's version and ours, with the preset. Cobaya stores this in the .updated.yaml file."""
@@ -108,6 +133,15 @@ class PluginTheory:
         _warn_of_new_atomic_data(str(version_a))
         pairs = [(a, b) for a, b in zip(_versions(version_a), _versions(version_b), strict=False) if a and b]
         return any(a > b for a, b in pairs) or (equal and all(a == b for a, b in pairs))
+
+
+def _check_shared(shared: Any) -> None:
+    if not isinstance(shared, Mapping):
+        raise InputError(f"{_SHARED} must be a dict, such as {{B0: false}}, not {shared!r}")
+    for name, value in shared.items():
+        if not _options.is_parameter(name):
+            raise check.unknown_name(f"name in {_SHARED}", name, _options.NUMBERS)
+        check.switch(f"{name} in {_SHARED}", value)
 
 
 def _warn_of_new_atomic_data(recorded: str) -> None:

@@ -31,10 +31,11 @@ class CAMB(PluginTheory, stock.CAMB):
             self._fixed = fields | self._take_options(
                 lambda **settings: self._model_type(**fields, **settings).settings
             )
-        # Cobaya builds its first CAMBparams from a class, and may search for H0 before we could set any option.
-        self.extra_args["recombination_model"] = type(
-            self._model_type.__name__, (self._model_type,), {"__new__": lambda _: self._model.copy()}
-        )
+        self.extra_args["recombination_model"] = self._model_type
+
+    def initialize_with_provider(self, provider: Any) -> None:
+        super().initialize_with_provider(provider)
+        self._report(provider.model, self._camb_transfers)
 
     def _choose_model(self, choice: Any) -> Any:
         """The adapter is imported only now, when Cobaya has loaded CAMB from the `path` that the user gave."""
@@ -57,10 +58,12 @@ class CAMB(PluginTheory, stock.CAMB):
                 raise self._model._unknown_option(field)
             self.extra_args[field] = self.extra_args.pop(name)
         names = [name for name in (*self._model._defaults, "min_a_evolve_Tm") if not _options.is_option(name)]
+        for name in filter(importlib.import_module("..camb._model", __package__).is_recfast_s, self.extra_args):
+            raise self._model._unknown_option(name)
         return {name: self.extra_args.pop(name) for name in names if name in self.extra_args}
 
     def _is_parameter(self, name: str) -> bool:
-        return _options.is_parameter(name) or (name == "fdm" and self._model._is_option(name))
+        return self._is_ours(name) or (name == "fdm" and self._model._is_option(name))
 
     def set(self, params_values_dict: dict[str, Any], state: dict[str, Any]) -> Any:
         values = {self.translate_param(name): value for name, value in params_values_dict.items()}
@@ -69,6 +72,9 @@ class CAMB(PluginTheory, stock.CAMB):
             self._model = self._model_type(**self._fixed, **sampled)
         if self._base_params:
             self._base_params.Recomb = self._model
+        else:  # Cobaya builds its first CAMBparams from a class, and may search for H0 before we could set any option
+            maker = type(self._model_type.__name__, (self._model_type,), {"__new__": lambda _: self._model.copy()})
+            self.extra_args["recombination_model"] = maker
         try:
             return super().set(values, state)
         except LoggedError as error:
@@ -76,6 +82,8 @@ class CAMB(PluginTheory, stock.CAMB):
                 raise
             valid = ", ".join(self._model._defaults)  # The name may be one of ours, misspelt.
             raise LoggedError(self.log, "%s. cosmorec_plugin's valid names: %s", error.__context__, valid) from error
+        finally:
+            self.extra_args["recombination_model"] = self._model_type  # the class above cannot be sent to a worker
 
     def get_helper_theories(self) -> dict[str, Any]:
         (name,) = super().get_helper_theories()

@@ -35,7 +35,11 @@ class CLASS(PluginTheory, classy):
             raise LoggedError(self.log, "%s is both in params and in extra_args. Give it once.", ", ".join(repeated))
 
     def get_can_support_params(self) -> list[str]:
-        return [*super().get_can_support_params(), *_options.NUMBERS]
+        return [*super().get_can_support_params(), *filter(self._is_ours, _options.NUMBERS)]
+
+    def initialize_with_provider(self, provider: Any) -> None:
+        super().initialize_with_provider(provider)
+        self._report(provider.model, self)
 
     def set(self, params_values_dict: dict[str, Any]) -> None:
         super().set(params_values_dict)

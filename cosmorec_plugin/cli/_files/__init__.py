@@ -10,15 +10,16 @@ from typing import Any
 
 from ..._base import validation as check
 from ..._base.fields import inputs_of
-from ..._base.text import parse_list, parse_number
+from ..._base.text import NUMBER, parse_list, parse_number
 from ..._models.expansion import Expansion
-from ...adapters._options import NUMBERS, is_option
+from ...adapters import _options, _records
+from ...adapters._options import FUNCTIONS, NUMBERS, is_option
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...settings import Settings
 from .._model import Model
-from . import camb, camb_keys, class_keys, classy, cosmorec, positional
-from .ini import Ini, NeedsHost
+from . import camb, camb_keys, class_keys, classy, cosmorec, hyrec, positional
+from .ini import Ini, Line, NeedsHost, plain
 from .keys import Keys
 
 BACKGROUND = tuple(name for name, each in inputs_of(Expansion).items() if each.kind == "number")
@@ -27,6 +28,7 @@ MOST_ROWS = 1_000_000
 _PRESET = "cosmorec_preset"
 _GRID = ("zstart", "zend", "nzpts")
 _IN_ANY_FILE = (*NUMBERS, _PRESET, *_GRID)
+_OFF = re.compile(r"[-+]?[0.]+([ed][-+]?\d+)?|f|no|none|false", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ FORMATS = {
     "recfast++": Format("Recfast++", cosmorec.KEYS),
 }
 _FOLLOWED_SOMEWHERE = {key.lower() for kind in FORMATS.values() for key in (*kind.keys.followed, *_IN_ANY_FILE)}
+FORMATS["hyrec"] = Format("HyRec", hyrec.KEYS)  # known by its numbers alone
 
 
 @dataclass(frozen=True)
@@ -68,56 +71,90 @@ class ParameterFile:
     """A file, its kind, and those of its keys that are ours."""
 
     def __init__(self, path: Path, kind: str | None = None, more: Iterable[Path] = ()) -> None:
-        self.ini, found, self._version = positional.read(path) or (Ini(path, *more), "", "")
+        self.given_paths = [path, *more]
+        self.ini, found, self._version = positional.read(path) or (Ini(*self.given_paths), "", "")
         if found and kind not in (None, found):
             raise InputError(
                 f"{path} holds the bare numbers of a {FORMATS[found].name} file, so it is not of kind {kind}"
             )
+        if kind == "hyrec" and not found:
+            raise InputError(f"{path} does not start with the 26 numbers of HyRec's input.dat")
         self.format = FORMATS[kind or found or _detect(self.ini)]
         if self.format.keys is cosmorec.KEYS:
             self.ini.keep_first_words()
-        elif self.ini.repeats:
-            raise self.ini.repeats[0]
-        for line in self.ini.prose:
-            if _first_word(line.text) in {*_FOLLOWED_SOMEWHERE, "default", "include"}:
-                raise line.error("expected `key = value`; start a comment with #")
-        self.physics = {name: self.ini.get(name, parse_number) for name in self._ours(NUMBERS)}
-        self.preset = self.ini.get(_PRESET, _parse_preset, "")
-        self.grid = _read_grid(self.ini)
+        else:
+            self.ini.faults += self.ini.repeats
+        self._doubts = [
+            line.error("expected `key = value`; start a comment with #")
+            for line in self.ini.prose
+            if _first_word(line.text) in {*_FOLLOWED_SOMEWHERE, "default", "include"}
+        ]
 
-    def _ours(self, names: Iterable[str]) -> list[str]:
-        return [name for name in names if name in self.ini and name not in self.format.keys.followed]
+    def is_ours(self, key: str) -> bool:
+        return (_records.is_key(key) or key in _GRID) and key not in self.format.keys.followed
+
+    def options(self) -> dict[str, Any]:
+        """Those of our options that the file gives."""
+        keys = {key: self.ini.get(key, str) for key in self.ini.lines if self.is_ours(key) and key not in _GRID}
+        for key in keys.keys() & {*NUMBERS, _PRESET}:
+            self.ini.get(key, _parse_preset if key == _PRESET else parse_number)
+        try:
+            options = _records.from_keys(keys)
+            _options.parse_settings(None, options.get("cosmorec_settings"))
+        except InputError as error:
+            raise self.blame(error, {}) from None
+        return options
 
     @property
     def unknown(self) -> list[str]:
         known = self.format.keys.is_known
-        return [key for key in self.ini.lines if not (known(key) or key in _IN_ANY_FILE or key in self.ini.used)]
+        return [key for key in self.ini.lines if not (known(key) or self.is_ours(key) or key in self.ini.used)]
 
     @property
     def inert(self) -> list[str]:
         """After a reading: keys that could have changed the history, but need others which are not there."""
         return [key for key in self.ini.lines if key in self.format.keys.followed and key not in self.ini.used]
 
-    def host_keys(self) -> dict[str, str]:
-        """The keys that are not ours, with numbers checked and spelt as both hosts read them."""
-        keys = {}
-        for key in [key for key in self.ini.lines if key not in _IN_ANY_FILE]:
-            keys[key] = value = self.ini.lines[key].value
-            if key in self.format.keys.numbers:
-                self.ini.get(key, parse_list if key in self.format.keys.lists else parse_number)
-            if re.fullmatch(r"[-+.,\d\sdD]+", value) and re.search(r"\d", value):
-                keys[key] = value.lower().replace("d", "e")
-        return keys
+    def slips(self, found: dict[str, str]) -> dict[str, str]:
+        """Keys that a host has not `found`, as with a tab in their name, and numbers that CLASS would misread."""
+        slips = {} if self.ini.faults else {key: line.value for key, line in self.ini.lines.items() if key not in found}
+        for key, value in (found | slips).items():
+            numbers = plain(value)
+            if key in self.format.keys.numbers and re.search(r"\d,\d", numbers) and key in self.ini:
+                self.ini.get(key, parse_list if key in self.format.keys.lists else parse_number)  # a decimal comma
+            if (
+                self.format.name == "CLASS"
+                and numbers
+                and all(map(NUMBER.fullmatch, numbers.replace(",", " ").split()))
+            ):
+                meant = numbers.replace("d", "e").replace("D", "e")
+                slips |= {} if value.startswith(meant) or self.is_ours(key) else {key: meant}
+        return slips
+
+    def adopt(self, found: dict[str, str]) -> None:
+        """Take the values that a host has found. It may have followed a variable or a file that we have not."""
+        for error in self.ini.repeats:
+            if any(f": {key} is repeated" in str(error) for key in found if self.is_ours(key)):
+                raise error
+        for key, value in found.items():
+            if plain(value) and (key in self.ini or re.fullmatch(r"\w+(\(\d+\))?", key, re.ASCII)):
+                line = self.ini.lines.get(key, Line(self.ini.paths[0], 0, ""))
+                self.ini.lines[key] = dataclasses.replace(line, text=f"{key} = {plain(value)}")
 
     def built_in(self, overrides: dict[str, float]) -> Parameters:
         """Convert the file to a Cosmology, and then replace the fields in `overrides`."""
+        for error in *self.ini.faults, *self._doubts:
+            raise error
+        options = self.options()
+        preset, changes = options.pop(_PRESET, None), options.pop("cosmorec_settings", {})
         if self.format.name != "plain" and not self._version:
-            self.check_unread(self.unknown, NeedsHost)
+            self.check_unread(self.unknown, is_hosted=False)
         model = self._read(overrides)
-        for name in self.physics.keys() & model.values.keys():
+        for name in options.keys() & model.values.keys():
             raise self.ini.error(name, f"{self.format.name}'s own keys give the same quantity; keep one")
-        model.values |= self.physics
+        model.settings, model.changes = preset or model.settings, model.changes | changes
         try:
+            model.values |= _options.gathered(options)
             cosmology = model.cosmology(overrides)
         except InputError as error:
             raise self.blame(error, overrides) from None
@@ -127,6 +164,8 @@ class ParameterFile:
         ini = self.ini
         if self.format.keys is cosmorec.KEYS:
             return cosmorec.read(ini, self.format.name == "Recfast++", self._version)
+        if self.format.keys is hyrec.KEYS:
+            return hyrec.read(ini)
         if self.format.host:
             return (camb if self.format.name == "CAMB" else classy).read(ini, overrides)
         for key in self.unknown:  # no other program reads a plain file, so any other key is a mistake
@@ -138,31 +177,32 @@ class ParameterFile:
         culprit = str(error).split()[0]
         return self.ini.error(culprit, error) if culprit in self.ini and culprit not in overrides else error
 
-    def check_unread(self, unknown: list[str], kind: type[InputError] = InputError) -> None:
-        """Refuse what was surely meant to count: a fork's key, another code's, a wrong case, a misspelling of ours."""
+    def check_unread(self, unknown: list[str], is_hosted: bool = True) -> None:
+        """Refuse what was surely meant to count: a fork's key, or a misspelling of ours.
+
+        A host runs a file that has another code's key, or one in the wrong case. The built-in reader refuses those too.
+        """
         keys, name = self.format.keys, self.format.name
         valid = {key.lower(): key for key in (*keys.followed, *_IN_ANY_FILE)}
         for key in unknown:
             line, close = self.ini.lines[key], difflib.get_close_matches(key[:50].lower(), [*NUMBERS, _PRESET], 1, 0.88)
-            if (
-                keys.is_foreign(key)
-                and key.lower() not in valid
-                and line.value.lower() not in ("0", "0.", "0.0", "f", "no")
-            ):
+            if keys.is_foreign(key) and key.lower() not in valid and not _OFF.fullmatch(line.value):
                 cause = f"this belongs to a species or a fork that cannot be followed. Install the {name} that reads it"
-                raise line.error(cause, kind)
-            if _first_word(key) in _FOLLOWED_SOMEWHERE and key.lower() not in valid:
+                raise line.error(cause, InputError if is_hosted else NeedsHost)
+            if not is_hosted and _first_word(key) in _FOLLOWED_SOMEWHERE and key.lower() not in valid:
                 raise line.error(f"this is read as a {name} file, and {key} is not a key of one")
-            if meant := valid.get(key.lower()) or next(iter(close), None):
+            meant = valid.get(key.lower()) or next(iter(close), None)
+            if meant and (meant in _IN_ANY_FILE or not is_hosted):
                 raise line.error(f"there is no such key. Did you mean {meant}?")
             if is_option(key):
-                raise line.error("a file cannot give this. Use Python, or --set for a field of Settings")
+                cause = "a file cannot give a function. Use Python" if key in FUNCTIONS else "there is no such key"
+                raise line.error(cause)
 
     def parameters(
         self, cosmology: Cosmology, model: Model, reader: str, unknown: list[str], overrides: dict[str, float]
     ) -> Parameters:
         """With the notes on a reading, in which the keys `unknown` were neither read nor known to be harmless."""
-        ini = self.ini
+        ini, grid = self.ini, _read_grid(self.ini)
         lists = {
             "absent, so at their defaults": [f"{key} = {value:g}" for key, value in ini.defaults.items()],
             "replaced by flags": list(overrides),
@@ -172,14 +212,16 @@ class ParameterFile:
         }
         notes = [f"read {ini.paths[0]} as a {self.format.name} file, with {reader}", *model.notes]
         notes += [f"{title}: {', '.join(items)}" for title, items in lists.items() if items]
-        warned = dataclasses.replace(model, warnings=list(model.warnings))
+        warned = dataclasses.replace(model, warnings=[*model.warnings, *map(str, self._doubts)])
         for key in unknown:
-            close = difflib.get_close_matches(key[:50], self.format.keys.followed, 1, 0.8)
+            close = [each for each in self.format.keys.followed if each.lower() == key.lower()][:1]
+            close = close or difflib.get_close_matches(key[:50], self.format.keys.followed, 1, 0.8)
             warned.warn(
                 ini, key, "this key is unknown, and was not used" + "".join(f". Did you mean {c}?" for c in close)
             )
-        preset = self.preset or model.settings or "default"
-        return Parameters(cosmology, preset, model.changes, self.grid, ini.paths, notes, warned.warnings)
+        return Parameters(
+            cosmology, model.settings or "default", model.changes, grid, ini.paths, notes, warned.warnings
+        )
 
 
 def read_parameters(path: Path, overrides: dict[str, float], kind: str | None = None) -> Parameters:
@@ -194,11 +236,13 @@ def _detect(ini: Ini) -> str:
         lower = set(map(str.lower, keys.followed))
         return sum(keys.is_known(key) or key.lower() in lower for key in theirs), sum(map(keys.is_known, theirs))
 
-    theirs = [key for key in ini.lines if key not in _IN_ANY_FILE]
-    best = max(FORMATS, key=score)
+    theirs = [key for key in ini.lines if key not in _GRID and not _records.is_key(key)]
+    best = max((kind for kind in FORMATS if kind != "hyrec"), key=score)
     if any(score(best)):
         return "recfast++" if best == "cosmorec" and cosmorec.is_recfast(ini) else best
-    if ini.lines.keys() & _IN_ANY_FILE or any(_first_word(line.text) in _FOLLOWED_SOMEWHERE for line in ini.prose):
+    if ini.faults:
+        raise ini.faults[0]
+    if len(theirs) < len(ini.lines) or any(_first_word(line.text) in _FOLLOWED_SOMEWHERE for line in ini.prose):
         return "plain"
     raise InputError(f"{ini.paths[0]} has no `key = value` line that gives a cosmological parameter")
 

@@ -14,7 +14,7 @@ KEYS = Keys.of(
     words="""
     use_physical share_delta_neff dark_energy_model use_tabulated_w wafile recombination_model
 """,
-    alongside="cs2_lam",
+    alongside="cs2_lam cosmorec_min_a_evolve_Tm",
     # Output, accuracy, the primordial spectrum, reionization, RECFAST, and keys that CAMB has dropped
     harmless="""
     SPk_feedback SPk_SO SPk_relation_kind SPk_fb_a SPk_fb_pow SPk_fb_pivot SPk_alpha SPk_beta SPk_gamma SPk_epsilon

@@ -120,11 +120,12 @@ KEYS = Keys.of(
     lensing_verbose distortions_verbose output_verbose write_parameters write~parameters write_warnings write~warnings
     special_iso tol_perturb_integration recfast_Nz0 perturb_sampling_stepsize perturb_integration_stepsize
     spectra_verbose nonlinear_verbose thermodynamics_Nz recfast_z_initial a_today on~the~spot write~heating
-    selection_file
+    selection_file annihilation_variation annihilation_z annihilation_zmax annihilation_zmin annihilation_f_halo
+    annihilation_z_halo
 """,
     # Of CLASS 2, AxiCLASS, CLASS_EDE, TriggerCLASS and hi_class
     foreign="""
-    annihilation decay annihilation_variation annihilation_f_halo Omega_idm_dr omega_idm_dr f_idm_dr Omega_idr
+    annihilation decay Omega_idm_dr omega_idm_dr f_idm_dr Omega_idr
     scf_potential m_axion f_axion log10_f_axion log10_m_axion theta_axion n_axion Omega0_axion fraction_axion_ac
     log10_fraction_axion_ac log10_axion_ac fraction_fld_ac Omega_fld_ac omega_fld N_eff_fld ede_parametrization a_c
     log10_a_c n_pheno_axion DMDE_interaction fEDE log10z_c thetai_scf n_scf CC_scf log10f_scf log10m_scf f_NEDE

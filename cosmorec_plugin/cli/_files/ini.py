@@ -42,7 +42,7 @@ class Line:
 
     @property
     def place(self) -> str:
-        return f"{self.path}, line {self.number}"
+        return f"{self.path}, line {self.number}" if self.number else str(self.path)
 
     @property
     def value(self) -> str:
@@ -70,11 +70,18 @@ def _decode(content: bytes, path: Path) -> str:
 
 
 def read_text(path: Path) -> list[str]:
+    """No more than the limit."""
+    return re.split(r"\r*\n|\r", _decode(_start_of(path)[:_MOST_BYTES], path))
+
+
+def _start_of(path: Path) -> bytes:
     with open_file(path, "r") as file:
-        content = file.read(_MOST_BYTES + 1)
-    if len(content) > _MOST_BYTES:
-        raise InputError(f"{path} is over the limit of {_MOST_BYTES:,} bytes for a parameter file")
-    return re.split(r"\r*\n|\r", _decode(content, path))
+        return file.read(_MOST_BYTES + 1)
+
+
+def plain(value: str) -> str:
+    """Without a comment, quotes or a word processor's marks."""
+    return _COMMENT.split(value.translate(_TYPOGRAPHY).strip())[0].strip().strip("'\"").strip()
 
 
 def _read_lines(path: Path) -> list[Line]:
@@ -94,6 +101,10 @@ class Ini:
         self.used: dict[str, Any] = {}
         self.defaults: dict[str, float] = {}
         """The numbers that stood in for absent keys."""
+        self.faults: list[InputError] = []
+        """Why the built-in reader cannot take the file. Its host may."""
+        self.is_wide = False
+        """Whether a file is in UTF-16 or UTF-32, which no host reads."""
         self.repeats: list[InputError] = []
         """An error for each key that is given twice. The last value stands."""
         every = self._read(path, (), lines)
@@ -105,6 +116,9 @@ class Ini:
 
     def _read(self, path: Path, parents: tuple[str, ...], given: list[Line] | None = None) -> dict[str, Line]:
         self.paths.append(path)
+        self.is_wide |= b"\0" in (content := _start_of(path))
+        if len(content) > _MOST_BYTES:
+            self.faults.append(InputError(f"{path} is over the limit of {_MOST_BYTES:,} bytes for a parameter file"))
         lines: dict[str, Line] = {}
         references: dict[str, list[dict[str, Line]]] = {"INCLUDE": [], "DEFAULT": []}
         for line in (remaining := iter(given or _read_lines(path))):
@@ -125,7 +139,8 @@ class Ini:
 
     def _add(self, lines: dict[str, Line], key: str, line: Line) -> None:
         if not (key.isascii() and key.isprintable()):
-            raise line.error("a key must be plain ASCII; start a comment with #")
+            self.faults.append(line.error("a key must be plain ASCII; start a comment with #"))
+            return
         if key in lines and lines[key].value:
             if not line.value:
                 return
@@ -133,14 +148,18 @@ class Ini:
         lines[key] = line
 
     def _follow(self, line: Line, name: str, parents: tuple[str, ...]) -> dict[str, Line]:
-        path = line.path.parent / name.strip().strip("'\"")
-        if not os.path.isfile(path):
-            raise line.error(f"there is no file {path}")
-        if os.path.realpath(path) in parents:
-            raise line.error("the files refer to each other in a circle")
-        if len(self.paths) >= _MOST_FILES:
-            raise line.error(f"this is over the limit of {_MOST_FILES} files")
-        return self._read(path, parents)
+        name = name.strip().strip("'\"")
+        path = next(filter(os.path.isfile, [line.path.parent / name, Path(name)]), None)
+        if path is None:
+            cause = f"there is no file {line.path.parent / name}"
+        elif os.path.realpath(path) in parents:
+            raise line.error("the files refer to each other in a circle")  # CAMB would never return
+        elif len(self.paths) >= _MOST_FILES:
+            cause = f"this is over the limit of {_MOST_FILES} files"
+        else:
+            return self._read(path, parents)
+        self.faults.append(line.error(cause))
+        return {}
 
     def keep_first_words(self) -> None:
         """CosmoRec takes the first word of a value, and lets a remark follow it."""

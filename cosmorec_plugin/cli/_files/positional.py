@@ -1,9 +1,10 @@
-"""The files of CosmoRec and Recfast++ that hold bare numbers in a fixed order, as the lines of an .ini file."""
+"""The files of CosmoRec, Recfast++ and HyRec that hold bare numbers in a fixed order, as the lines of an .ini file."""
 
 from pathlib import Path
 
 from ..._base.text import NUMBER
 from ...errors import InputError
+from . import hyrec
 from .ini import Ini, Line, read_text
 
 _GRID = "nzpts", "zstart", "zend"
@@ -39,16 +40,18 @@ def read(path: Path) -> tuple[Ini, str, str] | None:
         return None
     count = next((i for i, (_, word) in enumerate(words) if not NUMBER.fullmatch(word)), len(words))
     stray = count < len(words) and words[count][1].lstrip("+-")[:1].isdigit()  # as with a decimal comma
-    if (
-        count not in LAYOUTS
-        or stray
-        or (LAYOUTS[count][0] == "recfast++") != (float(words[0][1].lower().replace("d", "e")) < 1)
-    ):
+    layout, first = LAYOUTS.get(count), float(words[0][1].lower().replace("d", "e"))
+    if count == len(hyrec.NAMES) and first < 2:  # h, where CosmoRec has the number of rows
+        layout = "hyrec", "2", hyrec.NAMES
+    elif layout is None or (layout[0] == "recfast++") != (first < 1):
+        layout = None
+    if layout is None or stray:
         end = "its end" if count == len(words) else "{1!r} on line {0}".format(*words[count])
         raise InputError(
             f"{path} has {count} numbers before {end}. A parameters.dat of CosmoRec has 23, 24, 26 or 31, and one of "
-            "Recfast++ has 11, 15 or 20, from Yp on. Write them with decimal points, and no comments among them"
+            "Recfast++ has 11, 15 or 20, from Yp on. HyRec's input.dat has 26. Write them with decimal points, and no "
+            "comments among them"
         )
-    kind, version, keys = LAYOUTS[count]
+    kind, version, keys = layout
     given = [Line(path, number, f"{key} = {word}") for key, (number, word) in zip(keys, words, strict=False)]
     return Ini(path, lines=given), kind, version

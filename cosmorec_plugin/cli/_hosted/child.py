@@ -7,9 +7,23 @@ from typing import Any, NamedTuple
 from ..._base import child
 from ...errors import CosmoRecPluginError, InputError, SolverError, ValidityWarning
 
+_MARK = "(the file has been read)"
+
 
 class HostRefusal(InputError):
     """The host itself cannot run the file."""
+
+
+class Unreadable(HostRefusal):
+    """It stopped before it had read the file."""
+
+
+_ERRORS = Unreadable, HostRefusal, SolverError, InputError, CosmoRecPluginError
+
+
+def has_read() -> None:
+    """A job says so, in case its host then ends the process."""
+    print(_MARK, flush=True)
 
 
 class Outcome(NamedTuple):
@@ -22,11 +36,12 @@ def call(host: str, function: Callable[..., Any], *arguments: Any) -> Outcome:
     try:
         (result, cautions), printed = child.call(_recording, function, *arguments)
     except child.Stopped as error:
-        said = error.printed.partition("Error termination")[0].replace("ERROR STOP", "").strip()[-500:]
-        raise HostRefusal(f"{host} stops on this file: {said or error}") from None
+        said = error.printed.partition("Error termination")[0].replace("ERROR STOP", "")
+        kind = HostRefusal if _MARK in said else Unreadable
+        raise kind(f"{host} stops on this file: {said.replace(_MARK, '').strip()[-500:] or error}") from None
     if isinstance(result, CosmoRecPluginError):
         raise result
-    return Outcome(result, printed, cautions)
+    return Outcome(result, printed.replace(f"{_MARK}\n", ""), cautions)
 
 
 def _recording(function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:
@@ -36,8 +51,6 @@ def _recording(function: Callable[..., Any], *arguments: Any) -> tuple[Any, list
         try:
             result = function(*arguments)
         except CosmoRecPluginError as error:  # as a class that needs no host to be unpickled
-            kind = next(
-                each for each in (HostRefusal, SolverError, InputError, CosmoRecPluginError) if isinstance(error, each)
-            )
+            kind = next(each for each in _ERRORS if isinstance(error, each))
             result = kind(getattr(error, "message", str(error)).removeprefix("cosmorec_plugin: "))
     return result, [str(each.message) for each in caught]

@@ -1,72 +1,82 @@
 """The jobs that run with CAMB, each in a process of its own."""
 
 import contextlib
-import re
-import tempfile
+import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, SolverError
 from ...history import History
-from .child import HostRefusal
+from .child import HostRefusal, Unreadable, has_read
+from .overlay import Overlay, writing_to
 
 FLAGS = {
     "H0": ("hubble", "thetastar", "cosmomc_theta"),
     "YHe": ("helium_fraction",),
     "TCMB": ("temp_cmb",),
 } | {name: (name,) for name in ("ombh2", "omch2", "omk", "w", "wa")}
-"""The key that a flag becomes, and those that it displaces."""
 
 _NO_SPECTRA = {
     "get_scalar_cls": "F", "get_transfer": "F", "reionization": "F", "scalar_amp(1)": "2e-9",
-    "scalar_spectral_index(1)": "1", "derived_parameters": "F", "recombination_model": "Recfast",
-}  # fmt: skip
-_ONE_TRANSFER = {
-    "get_tensor_cls": "F", "get_vector_cls": "F", "do_nonlinear": "0", "get_transfer": "T", "transfer_kmax": "1",
-    "transfer_k_per_logint": "0", "transfer_num_redshifts": "1", "transfer_redshift(1)": "0",
+    "scalar_spectral_index(1)": "1", "derived_parameters": "F",
 }  # fmt: skip
 
 
-def solve(keys: dict[str, str], options: dict[str, Any], doubtful: list[str]) -> tuple[History, list[str]]:
-    """The history, and those of the `doubtful` keys that CAMB does not read."""
-    camb, files, model = _load(options)
-    with tempfile.TemporaryDirectory() as folder, _errors(camb, model):
-        if doubtful:  # only a whole run lists the keys that were read
-            smallest = keys | _NO_SPECTRA | _ONE_TRANSFER | {"output_root": f"{folder}/b"}
-            camb.run_ini(files.write_keys(Path(folder, "a.ini"), smallest), no_validate=True)
-            read = re.findall(r"^(.*?) *=", Path(folder, "b_params.ini").read_text(), re.MULTILINE)
-            doubtful = [key for key in doubtful if key not in read]
-        parameters = files.parameters_from(keys | _NO_SPECTRA, model, no_validate=True)
-        return camb.get_background(parameters).Params.Recomb.history, doubtful
+def solve(overlay: Overlay) -> tuple[Overlay, History]:
+    """What cannot change the history is left out, so a file may lack it."""
+    with _Job(overlay, only_history=True).errors() as job:
+        return overlay, job.camb.get_background(job.read()).Params.Recomb.history
 
 
-def output_root(keys: dict[str, str], path: Path) -> str:
-    return keys["output_root"] + "_" if keys.get("output_root") else ""
+def write_spectra(overlay: Overlay, _sources: None) -> Overlay:
+    """The run itself ends the process on any failure. So first the file is read, and its history solved."""
+    with _Job(overlay, only_history=False).errors() as job:
+        job.camb.get_background(job.read())
+        job.run()
+    return overlay
 
 
-def write_spectra(keys: dict[str, str], options: dict[str, Any], root: str) -> None:
-    """The files' names start with `root` and an underscore."""
-    _, files, model = _load(options)
-    with tempfile.TemporaryDirectory() as folder:
-        path = files.write_keys(Path(folder, "a.ini"), keys | {"recombination_model": "Recfast", "output_root": root})
-        files.run_executable(path, model)
+class _Job:
+    def __init__(self, overlay: Overlay, only_history: bool) -> None:
+        try:
+            from ...adapters.camb import _files, _host, _model, _reading
+        except (ImportError, InputError) as error:
+            raise HostRefusal(str(error)) from error
+        self.camb, self._files, self._models, self._taking_part = _host.camb, _files, _model, _reading.taking_part
+        self._overlay, self._only_history, self._path = overlay, only_history, os.fspath(overlay.paths()[0])
+        self._model: Any = None
 
+    def read(self) -> Any:
+        parameters, read = self._files.read_with(self._choose, self._path)
+        has_read()
+        self._overlay.judge(read)
+        return parameters
 
-def _load(options: dict[str, Any]) -> tuple[Any, Any, Any]:
-    try:
-        from ...adapters import camb as adapter
-        from ...adapters.camb import _files, _host
-    except (ImportError, InputError) as error:
-        raise HostRefusal(str(error)) from error
-    return _host.camb, _files, (adapter.CosmoRec if "fdm" in options else adapter.CosmoRecPlugin)(**options)
+    def run(self) -> None:
+        with writing_to(self._overlay.root, ["params.ini"]), self._taking_part(self._choose, is_run=True):
+            self._files.call_executable("Run", self._path)
 
+    def _choose(self, table: Any) -> Any:
+        if self._model is None:
+            overlay, found = self._overlay, table.items()
+            self._changes = overlay.changes(found)
+            if self._only_history:
+                self._changes |= dict.fromkeys(filter(overlay.file.format.keys.is_harmless, found | self._changes))
+                self._changes |= _NO_SPECTRA
+            if root := (found | self._changes).get("output_root"):
+                overlay.root = f"{root}_"
+            kind = self._models.CosmoRec if "fdm" in overlay.options else self._models.CosmoRecPlugin
+            self._model = kind(**overlay.options, min_a_evolve_Tm=self._files.start_in(found))
+        table.change(self._changes)
+        return self._model
 
-@contextlib.contextmanager
-def _errors(camb: Any, model: Any) -> Iterator[None]:
-    try:
-        yield
-    except (camb.CAMBError, camb.baseconfig.CAMBValueError) as error:
-        if (failure := model._setup.failure) and failure.message in str(error):
-            raise (SolverError if failure.only_this_point else InputError)(failure.message) from error
-        raise HostRefusal(f"CAMB refuses this file: {error}") from error
+    @contextlib.contextmanager
+    def errors(self) -> Iterator["_Job"]:
+        try:
+            yield self
+        except (self.camb.CAMBError, self.camb.baseconfig.CAMBValueError) as error:
+            if self._model is not None and (failure := self._model._setup.failure) and failure.message in str(error):
+                raise (SolverError if failure.only_this_point else InputError)(failure.message) from error
+            raise (Unreadable if "read_ini" in str(error) else HostRefusal)(
+                f"CAMB refuses this file: {error}"
+            ) from error

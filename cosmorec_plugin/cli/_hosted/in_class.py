@@ -1,16 +1,13 @@
 """The jobs that run with CLASS, each in a process of its own."""
 
-import itertools
 import os
-import tempfile
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-from ..._base.text import parse_switch
 from ...errors import CosmoRecPluginError, InputError
 from ...history import History
-from .child import HostRefusal
+from .child import HostRefusal, Unreadable, has_read
+from .overlay import Overlay, writing_to
 
 FLAGS = {
     "H0": ("H0", "h", "100*theta_s", "theta_s_100"),
@@ -20,63 +17,68 @@ FLAGS = {
     "TCMB": ("T_cmb", "omega_g", "Omega_g"),
     "omk": ("Omega_k",),
 }
-"""The key that a flag becomes, and those that it displaces."""
 
 _NO_REIONIZATION = {"reio_parametrization": "reio_none", "z_end_reco_test": "0"}
 _UNREAD = "did not read input parameter(s):"
-_ENDINGS = (
-    "cl.dat",
-    "pk.dat",
-    "tk.dat",
-    "parameters.ini",
-    "background.dat",
-    "thermodynamics.dat",
-    "perturbations_k0.dat",
-)
 
 
-def solve(keys: dict[str, str], options: dict[str, Any], doubtful: list[str]) -> tuple[History, list[str]]:
-    """The history, and the keys that CLASS does not read. Like its executable, this goes on without them."""
-    adapter = _load()
-    unread: list[str] = []
-    for _ in range(len(keys) + 2):
+def solve(overlay: Overlay) -> tuple[Overlay, History]:
+    """What cannot change the history is left out. As in CLASS's executable, so are keys that it does not read."""
+    adapter, _, listed = _read(overlay)
+    if overlay.file.ini.number("cross_idm_b", 0):
+        cause = "this cools the gas in CLASS, not in the solver's history. Use `spectra`"
+        raise overlay.file.ini.error("cross_idm_b", cause)
+    known = overlay.file.format.keys
+    keys = {key: value for key, value in listed if not known.is_harmless(key)}
+    for key in keys.keys() & known.followed:
+        if sum(key == name for name, _ in listed) > 1:
+            raise overlay.file.ini.error(key, "this key is repeated; keep one")
+    keys |= _NO_REIONIZATION
+    for _ in range(len(keys)):
         host = adapter.Class()
-        host.set({key: value for key, value in (keys | _NO_REIONIZATION).items() if key not in unread} | options)
+        host.set(keys | overlay.options)
         try:
-            return host.history, [key for key in unread if key in keys]
+            history = host.history
+            overlay.judge(keys)
+            return overlay, history
         except CosmoRecPluginError:  # the solver's, which is one of CLASS's too
             raise
         except (adapter.classy.CosmoSevereError, adapter.classy.CosmoComputationError) as error:
             if _UNREAD not in error.message:
                 raise HostRefusal(f"CLASS refuses this file: {error.message.strip().rpartition('=>')[2]}") from error
-            unread += [key.strip() for key in error.message.partition(_UNREAD)[2].split(",")]
-    raise HostRefusal(f"CLASS does not read {', '.join(unread)}")
+            unread = error.message.partition(_UNREAD)[2].strip()
+            keys = {key: value for key, value in keys.items() if f", {key.strip()}, " not in f", {unread}, "}
+    raise HostRefusal(f"CLASS does not read {unread}")
 
 
-def output_root(keys: dict[str, str], path: Path) -> str:
-    """As CLASS chooses it: numbered, unless it may overwrite."""
-    root = keys.get("root") or f"output/{path.stem}"
-    if parse_switch(keys.get("overwrite_root") or "no"):
-        return f"{root}_"
-    roots = (f"{root}{number:02d}_" for number in itertools.count())
-    return next(each for each in roots if not any(os.path.exists(each + ending) for ending in _ENDINGS))
+def write_spectra(overlay: Overlay, sources: Path) -> Overlay:
+    _, parser, keys = _read(overlay)
+    from ...adapters.classy._executable import run_executable
+
+    path = overlay.file.given_paths[0]
+    overlay.root = parser.root(keys, path)
+    if not os.path.isdir(
+        os.path.dirname(overlay.root) or "."
+    ):  # CLASS would fail. Its default repeats the file's folders
+        overlay.root = parser.root(keys, Path(path.name))
+    keys = [*(each for each in keys if each[0] != "root"), ("root", overlay.root)]
+    with writing_to(overlay.root, ["parameters.ini", "unused_parameters"]):
+        run_executable(keys, overlay.options, sources, lambda read: overlay.judge({*read, "overwrite_root"}))
+    return overlay
 
 
-def write_spectra(keys: dict[str, str], options: dict[str, Any], root: str, sources: Path) -> None:
-    """The files' names start with `root` and an underscore."""
-    _load()
-    from ...adapters.classy import _executable
-
-    keys = {key: value for key, value in keys.items() if value and key != "recombination"}
-    inputs = _executable.inputs_for(keys, options) | {"root": root, "overwrite_root": "yes"}
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "a.ini").write_text("".join(f"{key} = {value}\n" for key, value in inputs.items()))
-        _executable.run_executable(f"{folder}/a.ini", keys, options, sources)
-
-
-def _load() -> ModuleType:
+def _read(overlay: Overlay) -> tuple[Any, Any, list[tuple[str, str]]]:
+    """The adapter, CLASS's parser, and the keys with ours laid over them. Our solver takes the place of any model."""
     try:
-        from ...adapters.classy import _class
+        from ...adapters.classy import _class, _files
     except (ImportError, InputError) as error:
         raise HostRefusal(str(error)) from error
-    return _class
+    parser = _files.Parser(_class.library.path)
+    try:
+        found = [each for path in overlay.paths() for each in parser.read(path)]
+    except _files.Refusal as error:
+        raise Unreadable(f"CLASS refuses this file: {error}") from error
+    has_read()
+    changes = overlay.changes(dict(found)) | {"recombination": None}
+    kept = [(key, value) for key, value in found if key not in changes]
+    return _class, parser, kept + [(key, value) for key, value in changes.items() if value is not None]

@@ -1,0 +1,50 @@
+"""Our options as the keys of a parameter file. A record of a run that holds them repeats that run."""
+
+import dataclasses
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..deposition import Deposition
+from ..errors import InputError
+from ..settings import _as_changed_preset
+from . import _options
+
+# CLASS reads 1024 characters of a line, so a long value goes on in `name(2)`. A host would strip a quote at either end.
+_PIECE = re.compile(r"(.{0,900}[^'])(?: (?!')|$)")
+_CONTINUED = re.compile(r"(\w+)\((\d+)\)")
+
+
+def is_key(key: str) -> bool:
+    """Whether a file may give it."""
+    name = match[1] if (match := _CONTINUED.fullmatch(key)) else key
+    return (name in _options.NAMES or _options.is_parameter(name)) and name not in _options.FUNCTIONS
+
+
+def as_keys(options: _options.Options) -> dict[str, str]:
+    preset, changes = _as_changed_preset(options.settings)
+    values = {"cosmorec_preset": preset, **({"cosmorec_settings": changes} if changes else {}), **options.physics}
+    keys = {}
+    for name, value in values.items():
+        if callable(value):
+            raise InputError(f"{name} is a Python function, which a record of the inputs cannot hold. Use pickle")
+        if isinstance(value, Deposition):
+            value = {field: each for field, each in dataclasses.asdict(value).items() if each is not None}
+        for number, piece in enumerate(_PIECE.findall(str(value)), 1):
+            keys[name if number == 1 else f"{name}({number})"] = piece
+    return keys
+
+
+def from_keys(keys: Mapping[str, str]) -> dict[str, Any]:
+    """The options that these keys give."""
+    for key in keys:
+        if not is_key(key):
+            _options.check_name(key)
+            raise InputError(f"{key} is a Python function, which a file cannot give")
+    texts = {key: value for key, value in keys.items() if not _CONTINUED.fullmatch(key)}
+    pieces = dict.fromkeys(texts, 1)
+    for number, name, key in sorted((int(m[2]), m[1], m[0]) for m in map(_CONTINUED.fullmatch, keys) if m):
+        if pieces.get(name) != number - 1:
+            raise InputError(f"{key} goes on with a value of {name}, but the line before it is missing")
+        texts[name], pieces[name] = f"{texts[name]} {keys[key]}", number
+    return {name: _options.from_text(name, text) for name, text in texts.items()}

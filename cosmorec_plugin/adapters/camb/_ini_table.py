@@ -1,0 +1,48 @@
+"""The keys of a parameter file, as CAMB has read them into its TIniFile. All that is done here is CAMB's own doing."""
+
+import ctypes
+import os
+from collections.abc import Mapping
+from ctypes import byref, c_int, c_size_t, c_void_p
+from typing import Any
+
+from . import _binding
+
+READ_STRING = "__iniobjects_MOD_ini_read_string"
+
+
+class IniTable:
+    """It is valid while CAMB reads the file."""
+
+    def __init__(self, address: int) -> None:
+        self._this = c_void_p(address)
+
+    def items(self) -> dict[str, str]:
+        """With includes followed, and variables expanded."""
+        count = ctypes.cast(self._this, ctypes.POINTER(ctypes.POINTER(c_int)))[0][0]  # the type's first component
+        return {self._text("name", index): self._text("value", index) for index in range(1, count + 1)}
+
+    def change(self, keys: Mapping[str, str | None]) -> None:
+        """None removes a key."""
+        for key, value in keys.items():
+            name, text = os.fsencode(key), os.fsencode(value or "")
+            if (index := _procedure("indexof", c_int)(self._this, name, c_size_t(len(name)))) > 0:
+                _procedure("delete")(self._this, byref(c_int(index)))
+            if value is not None:
+                _procedure("add")(self._this, name, text, None, c_size_t(len(name)), c_size_t(len(text)))
+
+    def record(self, keys: Mapping[str, str]) -> None:
+        """Have CAMB read these, so that they enter its record of the run. That keeps the first value of a key."""
+        self.change(keys)
+        read = ctypes.PYFUNCTYPE(None)(_binding.address(READ_STRING))
+        for name in map(os.fsencode, keys):
+            read(byref(c_void_p()), byref(c_size_t()), self._this, name, None, c_size_t(len(name)))
+
+    def _text(self, part: str, index: int) -> str:
+        start, length = c_void_p(), c_size_t()
+        _procedure(part)(byref(start), byref(length), self._this, byref(c_int(index)))
+        return os.fsdecode(ctypes.string_at(start, length.value))
+
+
+def _procedure(name: str, result: Any = None) -> Any:
+    return ctypes.PYFUNCTYPE(result)(_binding.address(f"__iniobjects_MOD_tnamevaluelist_{name}"))

@@ -1,0 +1,108 @@
+"""The methods of CAMB's results that need more from a model than its slots can give."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..._engine.compiled import camb as callbacks
+from ._host import camb
+from ._model import KEPT_RUN, CosmoRecPlugin, run_of
+from ._nesting import is_background
+
+
+def wrap_results() -> None:
+    data, config = camb.CAMBdata, type(camb.config)
+    config.check_global_error = _raising_what_escaped(config.check_global_error)
+    data.f_get_zstar = _background_only(_raising_failures(data.f_get_zstar))
+    data.calc_background = _background_only(data.calc_background)
+    data.get_background_time_evolution = _with_true_gas(data.get_background_time_evolution)
+    for name in "set_params", "calc_background_no_thermo":
+        setattr(data, name, _without_history(getattr(data, name)))
+    for name in "set_params", "calc_background_no_thermo", "calc_background", "calc_transfers", "calc_power_spectra":
+        setattr(data, name, _starting_anew(getattr(data, name)))
+
+
+def _raising_what_escaped(check: Callable[..., None]) -> Callable[..., None]:
+    """Ctrl-C, SystemExit and a signal handler's exception have to wait until Fortran has returned."""
+
+    @functools.wraps(check)
+    def checked(config: Any, *arguments: Any, **keywords: Any) -> None:
+        if (error := callbacks.escaped.get()) is None:
+            return check(config, *arguments, **keywords)
+        callbacks.escaped.set(None)
+        config.global_error_flag = 0
+        raise error
+
+    return checked
+
+
+def _raising_failures(get_zstar: Callable[..., float]) -> Callable[..., float]:
+    """The search for thetastar does not look at CAMB's error flag, and would go on with a meaningless z_star."""
+
+    @functools.wraps(get_zstar)
+    def checked(self: Any, *arguments: Any) -> float:
+        z_star = get_zstar(self, *arguments)
+        if camb.config.global_error_flag and isinstance(self.Params.Recomb, CosmoRecPlugin) and run_of(self) is None:
+            camb.config.check_global_error()
+        return z_star
+
+    return checked
+
+
+def _background_only(calculate: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(calculate)
+    def marked(*arguments: Any, **keywords: Any) -> Any:
+        token = is_background.set(True)
+        try:
+            return calculate(*arguments, **keywords)
+        finally:
+            is_background.reset(token)
+
+    return marked
+
+
+def _starting_anew(calculate: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(calculate)
+    def started(self: Any, params: Any = None, *arguments: Any, **keywords: Any) -> Any:
+        if params is not None:
+            vars(self).pop(KEPT_RUN, None)
+        return calculate(self, params, *arguments, **keywords)
+
+    return started
+
+
+def _without_history(take_parameters: Callable[..., Any]) -> Callable[..., Any]:
+    """These copy the parameters, with any history that they hold, and solve nothing."""
+
+    @functools.wraps(take_parameters)
+    def forgetting(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        result = take_parameters(self, *arguments, **keywords)
+        if isinstance(model := self.Params.Recomb, CosmoRecPlugin):
+            model._forget_run()
+        return result
+
+    return forgetting
+
+
+def _with_true_gas(get_evolution: Callable[..., Any]) -> Callable[..., Any]:
+    """CAMB holds the X_e and T_b that give the true opacity and sound speed. Report the gas's own."""
+
+    @functools.wraps(get_evolution)
+    def corrected(self: Any, eta: Any, vars: Any = camb.model.background_names, format: str = "dict") -> Any:
+        result = get_evolution(self, eta, vars, format)
+        run, names = run_of(self), [vars] if isinstance(vars, str) else list(vars)
+        if run is None or not {"x_e", "T_b"} & set(names):
+            return result
+        z = np.maximum(self.redshift_at_conformal_time(np.clip(np.atleast_1d(eta), 1e-3, self.tau0)), 0)
+        for column, name in enumerate(names):
+            values = result[name] if format == "dict" else result[:, column]
+            if name == "T_b":
+                values[:] = run.history.Te(z)
+            elif name == "x_e":
+                held = np.array([run.scattering_electrons(a) for a in 1 / (1 + z)])
+                values -= (1 - run.history.Xe(z) / held) * np.minimum(values, held)  # The rest is reionization's.
+        return result
+
+    return corrected
