@@ -75,6 +75,12 @@ def test_a_wrong_set_up_stops_at_the_start(pipeline, values, options, message):
         pipeline(values, options)
 
 
+def test_cosmosis_still_warns_of_a_misspelt_option(pipeline, capfd, recwarn):
+    pipeline(SAMPLED, "A2s1s_raito = 1.05\nB0 = 1")
+    said = "".join([*capfd.readouterr(), *(str(each.message) for each in recwarn)]).lower()
+    assert "a2s1s_raito" in said and "b0" not in said
+
+
 def test_a_function_that_fails_stops_the_chain(pipeline):
     with pytest.raises(InputError, match="ZeroDivisionError"):
         pipeline(SAMPLED, "injection = sources:broken").run_results([1.0])

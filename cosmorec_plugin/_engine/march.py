@@ -1,5 +1,6 @@
 """One march through time, for gas of one density."""
 
+import collections
 import functools
 import math
 from collections.abc import Sequence
@@ -66,12 +67,12 @@ class March:
         return Solution(log_a, columns, self._spectrum(log_a, columns))
 
     def _refuse_noise(self) -> None:
-        """A function that is noisy gets one more march, if that might reach today. Each takes many calls of it."""
+        """If a function is noisy, and the march could not reach today at its present pace. Each step calls it often."""
         log_a, rows = self._marcher.steps()
         if self._cosmology.injection is None or len(log_a) <= _RECENT:
             return
         still_to_take = _RECENT * -log_a[-1] / (log_a[-1] - log_a[-1 - _RECENT])
-        if still_to_take < _MOST_STEPS and self._room < 2 * (len(self._problem.plan.nodes) + _SPARE_STEPS):
+        if len(log_a) + still_to_take < _MOST_STEPS:
             return
         last = Columns(rows[-1:], _column_indices(False))
         state = np.exp(last["ln_xe"]), expit(-last["hydrogen_logit"]), np.ones(1), np.exp(last["ln_te_ratio"])
@@ -165,13 +166,15 @@ def run(marches: Sequence[March]) -> None:
 
 
 def run_abreast(marches: Sequence[March]) -> None:
-    """For marches with one plan. It is faster, but their solutions may hold only X_e, T_e and H.
+    """It is faster, but their solutions may hold only X_e, T_e and H.
 
     They differ from those of `run` by rounding, and do not depend on each other.
     """
-    planned = [march for march in marches if march._problem.pace is None]
-    for without_collisions in True, False:
-        alike = [march for march in planned if (march._problem.collisions is None) == without_collisions]
+    kinds = collections.defaultdict(list)  # threads that start together may each have made the plan
+    for march in marches:
+        if march._problem.pace is None:
+            kinds[march._problem.plan, march._problem.collisions is None].append(march)
+    for alike in kinds.values():
         for march, electrons in zip(alike, kernels().abreast.run([each._problem for each in alike]), strict=True):
             march._electrons = electrons
     run([march for march in marches if march._electrons is None])

@@ -41,10 +41,15 @@ def from_keys(keys: Mapping[str, str]) -> dict[str, Any]:
         if not is_key(key):
             _options.check_name(key)
             raise InputError(f"{key} is a Python function, which a file cannot give")
-    texts = {key: value for key, value in keys.items() if not _CONTINUED.fullmatch(key)}
-    pieces = dict.fromkeys(texts, 1)
-    for number, name, key in sorted((int(m[2]), m[1], m[0]) for m in map(_CONTINUED.fullmatch, keys) if m):
+    return {name: _options.from_text(name, text) for name, text in joined(keys).items()}
+
+
+def joined(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """With each of our long values in one piece."""
+    continued = [match for key in keys if (match := _CONTINUED.fullmatch(key)) and is_key(key)]
+    whole, pieces = dict(keys), dict.fromkeys(keys, 1)
+    for number, name, key in sorted((int(match[2]), match[1], match[0]) for match in continued):
         if pieces.get(name) != number - 1:
             raise InputError(f"{key} goes on with a value of {name}, but the line before it is missing")
-        texts[name], pieces[name] = f"{texts[name]} {keys[key]}", number
-    return {name: _options.from_text(name, text) for name, text in texts.items()}
+        whole[name], pieces[name] = f"{whole[name]} {whole.pop(key)}", number
+    return whole

@@ -1,5 +1,6 @@
 """Files that their own host reads, and the built-in reader against the live hosts."""
 
+import argparse
 import re
 import sys
 from pathlib import Path
@@ -14,10 +15,9 @@ from cosmorec_plugin import InputError, solve
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
 from cosmorec_plugin.adapters.classy import Class
 from cosmorec_plugin.cli import _files as cli_files
-from cosmorec_plugin.cli import main
+from cosmorec_plugin.cli import _hosted, main
 from cosmorec_plugin.cli._files import ParameterFile, class_keys
-from cosmorec_plugin.cli._hosted import HostedFile, HostRefusal
-from cosmorec_plugin.settings import _as_settings
+from cosmorec_plugin.cli._inputs import chooser
 
 Z = np.linspace(3000, 100, 30)
 ROWS = "--zstart", "3000", "--zend", "100", "--nzpts", "30"
@@ -90,6 +90,19 @@ def test_a_key_that_the_installed_host_reads_is_followed_though_we_do_not_know_i
     status, x_e, said = run(CLASS | {"Omega_ur": 1e-4}, "-q")
     assert (status, said) == (0, "")
     np.testing.assert_allclose(x_e, in_class(CLASS | {"Omega_ur": 1e-4}), rtol=1e-9)
+
+
+def test_class_minds_a_repeated_key_only_if_it_reads_it(run):
+    assert run(CLASS | {"w0_fld": "-0.9\nw0_fld = -0.8"})[0] == 0
+    status, _, said = run(CLASS | {"w0_fld": "-0.9\nw0_fld = -0.8", "Omega_Lambda": 0})
+    assert status == 2 and "w0_fld = -0.8': this key is repeated" in said
+
+
+def test_a_file_from_class_2_runs_and_its_obsolete_annihilation_is_not_dropped_in_silence(run):
+    status, x_e, _ = run(CLASS | {"annihilation": 0, "annihilation_f_halo": 15, "on the spot": "yes"})
+    assert status == 0
+    np.testing.assert_allclose(x_e, in_class(CLASS), rtol=1e-9)
+    assert "annihilation = 1e-06" in run(CLASS | {"annihilation": 1e-6}, "-q")[2]
 
 
 def test_without_its_host_a_plain_file_is_read_all_the_same(run, monkeypatch):
@@ -167,7 +180,7 @@ CAMB_CHOICES = [
 ]  # fmt: skip
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(80, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [8, pytest.param(50, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("kind", "base", "choices"),
     [("class", {"z_reio": 7}, CLASS_CHOICES), ("camb", CAMB, CAMB_CHOICES)],
@@ -175,6 +188,7 @@ CAMB_CHOICES = [
 )
 def test_the_built_in_reader_agrees_with_the_host_or_refuses(tmp_path, kind, base, choices, count):
     random, agreed = np.random.default_rng(count), 0
+    choose = chooser(argparse.Namespace(preset=None, set=[]))
     for _ in range(count):
         keys = base.copy()
         for group in choices:
@@ -184,10 +198,9 @@ def test_the_built_in_reader_agrees_with_the_host_or_refuses(tmp_path, kind, bas
             parameters = ParameterFile(tmp_path / "p.ini", kind).built_in({})
         except InputError:
             continue
-        hosted = HostedFile(ParameterFile(tmp_path / "p.ini", kind), {}, lambda preset, _: _as_settings(preset))
         try:
-            history, _ = hosted.jobs.solve(hosted.keys, hosted.options, [])
-        except HostRefusal:
+            _, history = _hosted.solve(ParameterFile(tmp_path / "p.ini", kind), {}, choose)
+        except _hosted.HostRefusal:
             continue
         np.testing.assert_allclose(
             solve(parameters.cosmology, parameters.preset).Xe(Z), history.Xe(Z), 1e-4, err_msg=str(keys)

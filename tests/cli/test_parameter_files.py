@@ -239,7 +239,7 @@ AMBIGUOUS = [
     (CAMB, "YHe = 0.3", "CAMB file, and YHe is not a key"),
     (CAMB, "alpha_raito = 1.01", "Did you mean alpha_ratio"),
     (CAMB, "alpha_ratio = -1", "must be positive"),
-    (CAMB, "xe_control_1 = 0.1", "a file cannot give this"),
+    (CAMB, "xe_control_1 = 0.1", "needs xe_control_z"),
     (CAMB, "cosmorec_preset = quick", "Unknown preset"),
     (CAMB, "nu_mass_fractions = 0.5", "add up to 1"),
     (CAMB, "cosmorec_fdm = 1e-24", "only with recombination_model = CosmoRec"),

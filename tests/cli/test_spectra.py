@@ -1,11 +1,13 @@
 """`cosmorec-plugin spectra`, against the adapters run from Python."""
 
 import re
+import shutil
 from pathlib import Path
 
 import camb
 import numpy as np
 import pytest
+from support.builds import class_sources, edit
 from support.files import CAMB, CLASS, COSMOREC, text
 
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
@@ -36,7 +38,8 @@ def spectra(tmp_path, monkeypatch):
 def test_camb_writes_its_own_files_with_our_history(spectra):
     status, files = spectra(CAMB_RUN | {"me_ratio": 1.05}, "--preset", "fast")
     assert status == 0 and {"out/run_scalCls.dat", "out/run_power.dat", "out/run_transfer_out.dat"} < set(files)
-    parameters = camb.read_ini("p.ini")
+    Path("stock.ini").write_text(text(CAMB_RUN))
+    parameters = camb.read_ini("stock.ini")
     stock = camb.get_results(parameters).get_unlensed_scalar_cls(300, CMB_unit="muK")
     parameters.Recomb = CosmoRecPlugin(me_ratio=1.05, cosmorec_preset="fast")
     results = camb.get_results(parameters)
@@ -61,6 +64,34 @@ def test_class_writes_its_own_files_and_numbers_them(spectra):
     np.testing.assert_allclose(written[:, 1], ell * (ell + 1) / (2 * np.pi) * host.raw_cl(300)["tt"][2:], rtol=1e-11)
     np.testing.assert_allclose(power[:, 1], host.get_pk_all(0.7 * power[:, 0], 0, False) * 0.7**3, rtol=1e-10)
     assert spectra(CLASS | {"write_thermodynamics": "yes"}, "-q") == (0, ["output/p01_thermodynamics.dat"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("keys", "record", "table"),
+    [
+        (CAMB_RUN, "out/run_params.ini", "out/run_scalCls.dat"),
+        (CLASS_RUN | {"write_parameters": "yes", "root": "out/run", "overwrite_root": "yes"},
+         "out/run_parameters.ini", "out/run_cl.dat"),
+    ],
+    ids=["camb", "class"],
+)  # fmt: skip
+def test_the_record_repeats_the_run_with_its_flags(spectra, keys, record, table):
+    flags = "--p_ann", "1e-27", "--me_ratio", "1.05", "--ombh2", "0.025", "--preset", "fast", "--set", "recoil=false"
+    assert spectra(keys | {"xe_control_z": "500, 900, 1800", "xe_control_1": 0.01}, *flags, "-q")[0] == 0
+    first = Path(table).read_text()
+    Path(table).unlink()
+    assert main(["spectra", str(Path(record).rename("again.ini")), "-q"]) == 0
+    assert next(Path("out").glob(f"run*{table[8:]}")).read_text() == first
+
+
+@pytest.mark.slow
+def test_sources_whose_structs_differ_from_the_library_s_are_refused(spectra, tmp_path, monkeypatch, capsys):
+    tree = shutil.copytree(class_sources(), tmp_path / "tree", ignore=shutil.ignore_patterns("*.dat", "doc", "*.ipynb"))
+    edit(tree / "include/harmonic.h", "struct harmonic {", "struct harmonic { double added;", backdate=True)
+    monkeypatch.setenv("COSMOREC_PLUGIN_CLASS_TREE", str(tree))
+    assert spectra(CLASS_RUN, "-q") == (2, [])
+    assert "they differ at harmonic." in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.core import PLANCK, changed, gaussian, per_efold
 
-from cosmorec_plugin import Cosmology, Deposition, ValidityWarning, solve
+from cosmorec_plugin import Cosmology, Deposition, SolverError, ValidityWarning, solve
 from cosmorec_plugin.adapters._view import view_of
 
 pytestmark = pytest.mark.filterwarnings("error::cosmorec_plugin.ValidityWarning")
@@ -113,3 +113,15 @@ def test_smooth_models_are_smooth_in_their_parameters(name, others):
 
 def test_a_smooth_expansion_from_a_function_keeps_the_plan_s_steps():
     np.testing.assert_array_equal(view_of(solve(Cosmology(hubble=PLANCK.H))).log_a, view_of(STANDARD).log_a)
+
+
+def test_a_noisy_source_is_refused_early():
+    random, calls = np.random.default_rng(0), []
+
+    def noisy(z, x_e, T_e):
+        calls.append(z)
+        return per_efold(z, 1.0) * random.uniform(0.5, 1.5)
+
+    with pytest.raises(SolverError, match="too noisy"):
+        solve(Cosmology(injection=noisy))
+    assert len(calls) < 200_000  # about two seconds' worth

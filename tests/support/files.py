@@ -11,6 +11,14 @@ COSMOREC = {
     "h100": 0.71, "nzpts": 500, "zstart": 2500, "zend": 50,
 }  # fmt: skip
 
+_Z = [10 + 30.123456789 * i for i in range(100)]
+LONG_OPTIONS = {
+    "cosmorec_preset": "fast", "cosmorec_settings": {"recoil": False}, "me_ratio": 1.05, "p_ann": 1e-27,
+    "xe_control_z": [500, 900, 1200, 1800], "xe_control_2": 0.01,
+    "deposition": {"z": _Z, "heat": [0.3] * 100, "ionization": [z / 1e4 for z in _Z], "excitation": [0.1] * 100},
+}  # fmt: skip
+"""One of each kind. The table is longer than a line of CLASS's."""
+
 
 def text(keys):
     return "".join(f"{key} = {value}\n" for key, value in keys.items() if value is not None)

@@ -4,6 +4,7 @@ import ctypes
 import functools
 import inspect
 from collections.abc import Callable, Collection, Mapping
+from contextvars import ContextVar
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
@@ -27,6 +28,8 @@ KEPT_RUN = "_cosmorec_run"
 """The attribute in which results keep their run, once their model has been replaced."""
 _NAMED_CONTROL_POINTS = 50
 _BOOKKEEPING = ("fortran_self", "_key", "_look_up", "_owner")
+left_to_the_fork = ContextVar("left_to_the_fork", default=frozenset[str]())
+"""Names that a fork has too, and that are its alone. camb.set_params hands a keyword to every setter that names it."""
 
 
 def _with_keywords(names: Collection[str]) -> Callable[[Any], Any]:
@@ -108,7 +111,7 @@ class CosmoRecPlugin(RecombinationModel):
         for name in options:
             if not self._is_option(name):
                 raise self._unknown_option(name)
-        if options:
+        if options := {name: value for name, value in options.items() if name not in left_to_the_fork.get()}:
             old, new = self._setup, self._setup_type({**self._setup.given, **options})
             # CAMB's equation for the gas temperature is stiff until hydrogen has recombined.
             self.min_a_evolve_Tm *= _energy_ratio(old) / _energy_ratio(new)
@@ -180,10 +183,11 @@ class CosmoRecPlugin(RecombinationModel):
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         CosmoRecPlugin.__init__(self, **{name: value for name, value in state.items() if name != "history"})
         if "history" in state:
-            callbacks.store(self._address(), self._setup, make_run(state["history"], self._setup, None))
+            callbacks.store(self._address(), self._setup, make_run(state["history"], self._setup))
 
     def __repr__(self) -> str:
-        return f"{type(self).__module__}.{type(self).__name__}.dict({self._fields()!r})"
+        """CAMB's own can be evaluated where only camb has been imported."""
+        return f"__import__({__package__!r}).adapters.camb.{type(self).__name__}.dict({self._fields()!r})"
 
     def _as_string(self) -> str:
         """What `print(params)` shows."""
@@ -230,7 +234,7 @@ def _recfast_s_options() -> frozenset[str]:
 
 
 def is_recfast_s(name: str) -> bool:
-    return name in _recfast_s_options()
+    return name in _recfast_s_options() or name.startswith("RECFAST_")
 
 
 def _energy_ratio(setup: Setup) -> float:

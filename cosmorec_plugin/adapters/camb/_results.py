@@ -44,7 +44,10 @@ def _raising_failures(get_zstar: Callable[..., float]) -> Callable[..., float]:
     @functools.wraps(get_zstar)
     def checked(self: Any, *arguments: Any) -> float:
         z_star = get_zstar(self, *arguments)
-        if camb.config.global_error_flag and isinstance(self.Params.Recomb, CosmoRecPlugin) and run_of(self) is None:
+        if isinstance(model := self.Params.Recomb, CosmoRecPlugin) and run_of(self) is None:
+            if callbacks.escaped.get() is None and (failure := model._setup.failure):
+                camb.config.global_error_flag = 0  # the search's own complaint may have replaced our message
+                raise camb.CAMBError(failure.message)
             camb.config.check_global_error()
         return z_star
 

@@ -103,7 +103,7 @@ def _hubble(state: callbacks.State, z: Array) -> Array:
         return c.SPEED_OF_LIGHT / c.MEGAPARSEC / (a * a * state.conformal_time_slope(a))
 
 
-def make_run(history: History, setup: Setup, parameters: tuple[Any, ...] | None) -> callbacks.Run:
+def make_run(history: History, setup: Setup | None = None, parameters: tuple[Any, ...] | None = None) -> callbacks.Run:
     view, cosmology = view_of(history), history.cosmology
     values = np.array([view.columns[name] for name in callbacks.COLUMNS])
     constants = {

@@ -13,7 +13,7 @@ from .. import _options
 from .._cosmorec import CAMB_FIELDS
 from . import _default, _files, _results
 from ._host import camb
-from ._model import KEPT_RUN, CosmoRec, CosmoRecPlugin, is_recfast_s, results_of, run_of
+from ._model import KEPT_RUN, CosmoRec, CosmoRecPlugin, is_recfast_s, left_to_the_fork, results_of, run_of
 
 
 def wrap_camb() -> None:
@@ -64,9 +64,13 @@ def _passing_options(set_params: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(set_params)
     def passing(cp: Any = None, verbose: bool = False, **keywords: Any) -> Any:
+        theirs = {name: keywords.pop(name) for name in keywords.keys() & left_to_the_fork.get()}
+        return set_params(take_ours(cp, keywords), verbose, **keywords, **theirs)
+
+    def take_ours(cp: Any, keywords: dict[str, Any]) -> Any:
         names = {key.removeprefix("Recomb.") for key in keywords}
         if not any(_options.is_option(name) or name in CAMB_FIELDS or is_recfast_s(name) for name in names):
-            return set_params(cp, verbose, **keywords)
+            return cp
         cp = camb.CAMBparams() if cp is None else cp
         cp.set_classes(recombination_model=keywords.pop("recombination_model", None))
         if isinstance(model := cp.Recomb, CosmoRecPlugin):
@@ -79,7 +83,7 @@ def _passing_options(set_params: Callable[..., Any]) -> Callable[..., Any]:
                 )
             ours = [name for name in keywords if model._is_option(name) or _options.is_option(name)]
             model.set_params(**{name: keywords.pop(name) for name in ours})
-        return set_params(cp, verbose, **keywords)
+        return cp
 
     return passing
 

@@ -10,7 +10,7 @@ from ..._engine.compiled.class_callbacks import active_run
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...settings import Settings
-from .. import _hosts, _options
+from .. import _hosts, _options, _records
 from ._files import completing_the_record
 from ._library import Library
 from ._run import Run
@@ -54,8 +54,8 @@ class Class(_Stock):
         """Set inputs from a dict, keywords, or both. None takes back one of this package's options."""
         if len(pars) > 1:
             raise _WrongSetUp("set takes one dict of inputs, keywords, or both")
-        ours, theirs = _options.split(dict(*pars, **values))
         try:
+            ours, theirs = _options.split(_records.joined(dict(*pars, **values)))
             for name in ours:
                 _options.check_name(name)
         except InputError as error:

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from importlib import metadata
 from types import MappingProxyType
 from typing import Any
@@ -76,6 +76,7 @@ class PluginTheory:
         options, self.extra_args = _options.split(self.extra_args)
         with stop_on_input_error(self.log):
             _check_shared(self._shared)
+            self.extra_args |= {name: options.pop(name) for name in self._left_to_the_host(options)}
             for name in options:
                 _options.check_name(name)
             choice = {name: options.get(name) for name in ("cosmorec_preset", "cosmorec_settings")}
@@ -90,10 +91,24 @@ class PluginTheory:
     def _is_ours(self, name: str) -> bool:
         return _options.is_parameter(name) and self._shared.get(name, True)
 
+    def _names_of_the_host(self) -> Collection[str]:
+        """Ours that a fork is known to have too."""
+        return ()
+
+    def _left_to_the_host(self, names: Iterable[str]) -> frozenset[str]:
+        for name in (both := set(names).intersection(self._names_of_the_host())) - self._shared.keys():
+            raise LoggedError(
+                self.log, "%s is an input both of the host and of cosmorec_plugin. Add `%s: {%s: true}` to this "
+                "component's extra_args to give it to us alone, or `%s: {%s: false}` to give it to the host alone",
+                name, _SHARED, name, _SHARED, name,
+            )  # fmt: skip
+        return frozenset(name for name in both if not self._shared[name])
+
     def _report(self, model: Any, taker: Any) -> None:
         """At the start: what runs, and which of our names another component has too. `taker` gets our parameters."""
         sampled = {name: self.translate_param(name) for name in taker.input_params}  # type: ignore[attr-defined]
-        sampled = {name: ours for name, ours in sampled.items() if _options.is_parameter(ours)}
+        theirs = self._left_to_the_host(sampled.values())
+        sampled = {name: ours for name, ours in sampled.items() if _options.is_parameter(ours) and ours not in theirs}
         self.log.info("%s", _options.announcement(self._settings, self._physics | dict.fromkeys(sampled.values(), ...)))
         for name, ours in sampled.items():
             if not self._is_ours(ours):

@@ -12,6 +12,11 @@ from .. import _options
 from ._base import PluginTheory, stop_on_input_error
 
 
+def _adapter(part: str) -> Any:
+    """It is imported only when Cobaya has loaded CAMB from the `path` that the user gave."""
+    return importlib.import_module(f"..camb.{part}", __package__)
+
+
 class CAMB(PluginTheory, stock.CAMB):
     """CAMB, with the recombination history from cosmorec_plugin.
 
@@ -38,9 +43,7 @@ class CAMB(PluginTheory, stock.CAMB):
         self._report(provider.model, self._camb_transfers)
 
     def _choose_model(self, choice: Any) -> Any:
-        """The adapter is imported only now, when Cobaya has loaded CAMB from the `path` that the user gave."""
-        adapter = importlib.import_module("..camb", __package__)
-        known = self.camb.baseconfig.F2003Class._class_names
+        adapter, known = _adapter("_model"), self.camb.baseconfig.F2003Class._class_names
         model_type = known.get(choice) if isinstance(choice, str) else choice or adapter.CosmoRecPlugin
         if model_type not in (adapter.CosmoRecPlugin, adapter.CosmoRec):
             raise InputError(
@@ -58,9 +61,12 @@ class CAMB(PluginTheory, stock.CAMB):
                 raise self._model._unknown_option(field)
             self.extra_args[field] = self.extra_args.pop(name)
         names = [name for name in (*self._model._defaults, "min_a_evolve_Tm") if not _options.is_option(name)]
-        for name in filter(importlib.import_module("..camb._model", __package__).is_recfast_s, self.extra_args):
+        for name in filter(_adapter("_model").is_recfast_s, self.extra_args):
             raise self._model._unknown_option(name)
         return {name: self.extra_args.pop(name) for name in names if name in self.extra_args}
+
+    def _names_of_the_host(self) -> frozenset[str]:
+        return _adapter("_wrappers").shared_names()
 
     def _is_parameter(self, name: str) -> bool:
         return self._is_ours(name) or (name == "fdm" and self._model._is_option(name))
@@ -75,6 +81,8 @@ class CAMB(PluginTheory, stock.CAMB):
         else:  # Cobaya builds its first CAMBparams from a class, and may search for H0 before we could set any option
             maker = type(self._model_type.__name__, (self._model_type,), {"__new__": lambda _: self._model.copy()})
             self.extra_args["recombination_model"] = maker
+        left = _adapter("_model").left_to_the_fork
+        token = left.set(self._left_to_the_host([*values, *self.extra_args]))
         try:
             return super().set(values, state)
         except LoggedError as error:
@@ -83,6 +91,7 @@ class CAMB(PluginTheory, stock.CAMB):
             valid = ", ".join(self._model._defaults)  # The name may be one of ours, misspelt.
             raise LoggedError(self.log, "%s. cosmorec_plugin's valid names: %s", error.__context__, valid) from error
         finally:
+            left.reset(token)
             self.extra_args["recombination_model"] = self._model_type  # the class above cannot be sent to a worker
 
     def get_helper_theories(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The jobs that run with CLASS, each in a process of its own."""
 
 import os
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -30,15 +31,15 @@ def solve(overlay: Overlay) -> tuple[Overlay, History]:
         raise overlay.file.ini.error("cross_idm_b", cause)
     known = overlay.file.format.keys
     keys = {key: value for key, value in listed if not known.is_harmless(key)}
-    for key in keys.keys() & known.followed:
-        if sum(key == name for name, _ in listed) > 1:
-            raise overlay.file.ini.error(key, "this key is repeated; keep one")
     keys |= _NO_REIONIZATION
     for _ in range(len(keys)):
         host = adapter.Class()
         host.set(keys | overlay.options)
         try:
             history = host.history
+            for key, count in Counter(name for name, _ in listed).items():
+                if count > 1 and key in keys and key in known.followed:  # a dict has hidden it from CLASS
+                    raise overlay.file.ini.error(key, "this key is repeated; keep one")
             overlay.judge(keys)
             return overlay, history
         except CosmoRecPluginError:  # the solver's, which is one of CLASS's too

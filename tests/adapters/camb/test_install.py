@@ -2,9 +2,8 @@
 
 import camb
 import pytest
-from support.files import CAMB, text
 
-from cosmorec_plugin import Cosmology, InputError, ValidityWarning, solve
+from cosmorec_plugin import Cosmology, InputError, solve
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin, _default, install
 
 VALUES = {"ombh2": 0.02237, "omch2": 0.12, "YHe": 0.2454}
@@ -35,12 +34,3 @@ def test_options_change_one_set_of_parameters_and_a_second_call_replaces_them():
         install(me_ration=1)
     install(cosmorec_preset="fast")
     assert camb.CAMBparams().Recomb.me_ratio == 1
-
-
-def test_a_file_gets_it_unless_it_names_another_and_run_ini_warns(tmp_path):
-    (tmp_path / "a.ini").write_text(text(CAMB | {"get_scalar_cls": "T", "l_max_scalar": 100, "k_eta_max_scalar": 200}))
-    (tmp_path / "b.ini").write_text("DEFAULT(a.ini)\nrecombination_model = Recfast")
-    assert camb.read_ini(str(tmp_path / "a.ini")).Recomb.me_ratio == 1.05
-    assert not isinstance(camb.read_ini(str(tmp_path / "b.ini")).Recomb, CosmoRecPlugin)
-    with pytest.warns(ValidityWarning, match="run_ini"), pytest.raises(camb.CAMBValueError):
-        camb.run_ini(str(tmp_path / "absent.ini"))

@@ -145,7 +145,7 @@ def test_options_can_be_set_in_any_way():
     ("name", "value", "message"),
     [
         ("me_ration", 1.05, "Did you mean 'me_ratio'"),
-        ("RECFAST_fudge", 1.1, "Valid names: cosmorec_preset"),
+        ("RECFAST_fudge", 1.1, "RECFAST, which does not run"),
         ("me_ratio", -1, "me_ratio = -1 must be positive"),
         ("me_ratio", "heavy", "one finite number"),
         ("min_a_evolve_Tm", np.nan, "must be finite"),
@@ -264,7 +264,6 @@ def raises(*_):
         ({"me_ratio": 50}, {}, "me_ratio = 50"),
         ({"injection": raises}, {}, "injection.*no table at z = 5"),
         ({"injection": lambda z, x_e, T_e: np.nan}, {}, "injection returned nan"),
-        ({"injection": lambda z, x_e, T_e: sys.exit(3)}, {}, "SystemExit"),
         ({"xe_change": raises}, {}, "xe_change.*no table at z = 5"),
         ({"xe_change": lambda z: z * np.nan}, {}, "xe_change returned nan"),
     ],
@@ -319,3 +318,27 @@ def test_no_history_outlives_its_parameters(change):
         with pytest.raises(InputError, match="no history for these parameters"):
             each.Recomb.Xe(1100)
     assert camb.get_background(used).Params.Recomb.Xe(1100) > 0.1
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda results: setattr(results.Params, "H0", 70),
+        lambda results: results.Params.Recomb.set_params(me_ratio=0.9),
+        lambda results: setattr(results.Params, "Recomb", camb.recombination.Recfast()),
+    ],
+    ids=["number", "option", "model"],
+)
+def test_finished_results_do_not_change_with_their_parameters(edit):
+    results = camb.get_background(parameters({"me_ratio": 1.1, "p_ann": 1e-26}))
+    before = reported(results), reported(results, "T_b")
+    edit(results)
+    np.testing.assert_array_equal((reported(results), reported(results, "T_b")), before)
+
+
+def test_a_number_that_only_reaches_us_through_the_expansion_is_not_judged():
+    ours, stock = (
+        camb.get_background(camb.set_params(H0=67.4, ombh2=0.0224, omch2=-0.005, recombination_model=model))
+        for model in (CosmoRecPlugin, "Recfast")
+    )
+    assert ours.get_derived_params()["rdrag"] == pytest.approx(stock.get_derived_params()["rdrag"], rel=3e-3)

@@ -170,7 +170,7 @@ def test_any_injection_of_class_s_changes_the_history_as_it_changes_hyrec_s(sour
 @pytest.mark.parametrize(
     ("inputs", "message"),
     [
-        ({"me_ratio": 1.1, "varying_fundamental_constants": "none"}, "me_ratio or CLASS's varying_fundamental_const"),
+        ({"me_ratio": 1.1, "varying_me": 1.05}, "me_ratio or CLASS's varying_me"),
         ({"me_power": 0.01, "varying_transition_redshift": 300}, "me_power or CLASS's varying_transition_redshift"),
         ({"injection": lambda z, xe, Te: 0.0, "DM_annihilation_efficiency": 1e-23}, "injection.*not both"),
     ],
