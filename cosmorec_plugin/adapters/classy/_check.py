@@ -68,7 +68,8 @@ def _error_of_plain_class() -> float:
     host = _Stock()
     host.set(_CLASS)
     host.compute(["thermodynamics"])
-    return abs(host.ionization_fraction(1100) / solve(Cosmology(**_OURS)).Xe(1100) - 1)
+    table = host.get_thermodynamics()
+    return abs(np.interp(1100, table["z"], table["x_e"]) / solve(Cosmology(**_OURS)).Xe(1100) - 1)
 
 
 def _ratios(inputs: dict[str, Any], physics: dict[str, Any]) -> dict[str, Any]:
