@@ -8,9 +8,9 @@ from numerics cimport lanes as vectors
 from numerics.arena cimport Arena, release, reserve, zeros
 from numerics.lanes cimport Real, lanes, log, where
 from numerics.multistep cimport MAX_UNKNOWNS
-from physics.gas cimport TEMPERATURE, Gas
-from physics.planned_march cimport Course, run_planned
-from physics.stepping cimport March
+from physics.gas.state cimport TEMPERATURE, Gas
+from physics.march.planned cimport Course, run_planned
+from physics.march.stepping cimport March
 from workspace cimport allocate
 
 cdef enum:

@@ -8,12 +8,12 @@ from numerics.interpolation cimport Table
 from numerics.lanes cimport NODES, Shared, lanes, real
 from numerics.packs cimport WIDTH
 from numerics.voigt cimport VOIGT_TERMS
-from physics.atom cimport RATIO_POINTS, Atom, Rates
-from physics.conditions cimport Couplings
-from physics.field cimport Channel, Field, Line
-from physics.level_mixing cimport MOST_RATIOS, Axis, Mixing
-from physics.planned_march cimport Course
-from physics.stepping cimport March
+from physics.atoms.atom cimport RATIO_POINTS, Atom, Rates
+from physics.atoms.level_mixing cimport MOST_RATIOS, Axis, Mixing
+from physics.gas.conditions cimport Couplings
+from physics.march.planned cimport Course
+from physics.march.stepping cimport March
+from physics.photons.field cimport Channel, Field, Line
 
 
 cdef inline Table table_of(array, Py_ssize_t rows, Py_ssize_t width) except *:

@@ -1,9 +1,9 @@
 """What bindings.pxd does, for the parts that only a driven march has."""
 
 from buffers cimport values
-from physics.injection cimport CHANNELS, Deposition
-from physics.pace cimport Pace
-from physics.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Timeline
+from physics.gas.injection cimport CHANNELS, Deposition
+from physics.march.pace cimport Pace
+from physics.march.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Timeline
 
 
 cdef inline int bind_timeline(Timeline* timeline, given) except -1:

@@ -9,16 +9,16 @@ from buffers cimport room, values
 from driven_bindings cimport bind_deposition, bind_pace, bind_timeline
 from numerics.arena cimport Arena, release
 from numerics.packs cimport Pack
-from physics cimport injection as shares
-from physics cimport record
-from physics.conditions cimport Conditions
-from physics.driven_march cimport Driven, run_driven
-from physics.field cimport Field
-from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE
-from physics.injection cimport CHANNELS, Injection, deposited_power
-from physics.planned_march cimport Course, run_planned
-from physics.stepping cimport NO_ROOM, NO_SOLUTION, SOLVED, TOO_COLD, TOO_HOT, March, Outcome
-from physics.timeline cimport POWER, moment_at
+from physics.gas cimport injection as shares
+from physics.gas.conditions cimport Conditions
+from physics.gas.injection cimport CHANNELS, Injection, deposited_power
+from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE
+from physics.march cimport record
+from physics.march.driven cimport Driven, run_driven
+from physics.march.planned cimport Course, run_planned
+from physics.march.stepping cimport NO_ROOM, NO_SOLUTION, SOLVED, TOO_COLD, TOO_HOT, March, Outcome
+from physics.march.timeline cimport POWER, moment_at
+from physics.photons.field cimport Field
 from workspace cimport allocate
 
 COLUMNS = {

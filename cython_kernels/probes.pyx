@@ -14,17 +14,17 @@ from numerics.multistep cimport MAX_ORDER, Formula, set_formulas
 from numerics.packs cimport WIDTH, Pack, spread
 from numerics.stencils cimport GHOSTS, add_diffusion, close_advection, link_neighbours, set_advection
 from numerics.voigt cimport VOIGT_TERMS, voigt_wing
-from physics.atom cimport Atom, Drive, select_rates, set_recombination
-from physics.corrections cimport set_transfer_rates
-from physics.escape cimport set_escape_rates
-from physics.field cimport Field, photons_on, select_field_rates
-from physics.gas cimport Gas
-from physics.level_mixing cimport mix_levels
-from physics.network cimport find_departures, reduce_network, set_feeding
-from physics.planned_march cimport Course, enter_node
-from physics.plasma cimport ionization_rate
-from physics.stepping cimport March, set_units
-from physics.transfer cimport settle_field, solve_field
+from physics.atoms.atom cimport Atom, Drive, select_rates, set_recombination
+from physics.atoms.escape cimport set_escape_rates
+from physics.atoms.level_mixing cimport mix_levels
+from physics.atoms.network cimport find_departures, reduce_network, set_feeding
+from physics.gas.plasma cimport ionization_rate
+from physics.gas.state cimport Gas
+from physics.march.planned cimport Course, enter_node
+from physics.march.stepping cimport March, set_units
+from physics.photons.corrections cimport set_transfer_rates
+from physics.photons.field cimport Field, photons_on, select_field_rates
+from physics.photons.transfer cimport settle_field, solve_field
 from workspace cimport allocate
 
 

@@ -8,9 +8,9 @@ from numerics.interpolation cimport Table
 from numerics.lanes cimport LANES, NODES, Pair, Real, Shared, real
 from numerics.packs cimport Pack
 from numerics.stencils cimport GHOSTS
-from physics.atom cimport EMITTER_ORDER, Atom
-from physics.field cimport FIELD_ORDER, Broad, Core, Field, Line, LineState
-from physics.stepping cimport March, owner_of
+from physics.atoms.atom cimport EMITTER_ORDER, Atom
+from physics.march.stepping cimport March, owner_of
+from physics.photons.field cimport FIELD_ORDER, Broad, Core, Field, Line, LineState
 
 
 cdef inline Real* reals(Arena* arena, Py_ssize_t count) noexcept nogil:

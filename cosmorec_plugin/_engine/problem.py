@@ -27,7 +27,7 @@ class Species(NamedTuple):
 
 
 class Pace(NamedTuple):
-    """See cython_kernels/physics/pace.pxd."""
+    """See cython_kernels/physics/march/pace.pxd."""
 
     start: float
     roughness: float

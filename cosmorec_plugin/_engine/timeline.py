@@ -1,4 +1,4 @@
-"""What a cosmology gives the march, sampled in ln a. See cython_kernels/physics/timeline.pxd."""
+"""What a cosmology gives the march, sampled in ln a. See cython_kernels/physics/march/timeline.pxd."""
 
 import math
 from typing import NamedTuple

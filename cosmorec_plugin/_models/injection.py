@@ -19,7 +19,7 @@ from .expansion import Expansion, hydrogen_density
 
 _P_ANN_TO_SI = 1e-6 / (1e9 * c.ELECTRON_VOLT)  # from cm^3/s/GeV
 
-_SPLITS = ("class", "chluba2010", "cosmorec2", "cosmorec3")  # see cython_kernels/physics/injection.pxd
+_SPLITS = ("class", "chluba2010", "cosmorec2", "cosmorec3")  # see cython_kernels/physics/gas/injection.pxd
 
 PowerFunction = Callable[[float, float, float], list[float]]
 
@@ -64,7 +64,7 @@ class EnergyInjection(Expansion):
 
 
 class Shares(NamedTuple):
-    """See Deposition in cython_kernels/physics/injection.pxd."""
+    """See Deposition in cython_kernels/physics/gas/injection.pxd."""
 
     ln_stretch: Array
     ln_xe: Array

@@ -39,7 +39,7 @@ class MagneticField(VaryingConstants, Expansion):
 
 
 def heating(model: MagneticField, settings: Settings, log_a: Array, hubble: Array) -> Array:
-    """The curves PURE_HEAT and AMBIPOLAR of cython_kernels/physics/timeline.pxd."""
+    """The curves PURE_HEAT and AMBIPOLAR of cython_kernels/physics/march/timeline.pxd."""
     curves = np.zeros((2, log_a.size))
     stretch = np.exp(-log_a)
     if model.B0 and settings.turbulent_decay:

@@ -1,6 +1,6 @@
 """Other values of the fine-structure constant and the electron mass, which may drift (Hart & Chluba 2018).
 
-The atoms scale exactly: see cython_kernels/physics/scaling.pxd.
+The atoms scale exactly: see cython_kernels/physics/gas/scaling.pxd.
 """
 
 import math

@@ -25,7 +25,7 @@ from hosts.camb_curves cimport (
     sound_temperature,
     spin_temperature_at,
 )
-from physics.ionization_perturbation cimport HydrogenBalance, perturbation_growth
+from physics.gas.ionization_perturbation cimport HydrogenBalance, perturbation_growth
 
 import numpy as np
 

@@ -3,8 +3,8 @@
 from libc.math cimport exp, fmax, log
 
 from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
-from physics.ionization_perturbation cimport HydrogenBalance
-from physics.spin_temperature cimport HyperfineLine, spin_temperature
+from physics.gas.ionization_perturbation cimport HydrogenBalance
+from physics.gas.spin_temperature cimport HyperfineLine, spin_temperature
 
 ctypedef double (*CollisionRate)(const double* temperature, const int* want_slope) noexcept nogil
 

@@ -1,7 +1,7 @@
 """The functions that CLASS's thermodynamics module calls in place of its own.
 
 CLASS integrates three unknowns: x_H, x_He and T_b - T_gamma. In a run of ours they measure the departure from the
-solved history: the first two hold odds ratios (physics/response.pxd), and the third T_b - T_e. So CLASS follows the
+solved history: the first two hold odds ratios (physics/gas/response.pxd), and the third T_b - T_e. So CLASS follows the
 history wherever its own steps fall, and departs from it as far as its own couplings push.
 
 Each callback passes any other run to CLASS's own function.
@@ -16,7 +16,7 @@ from libc.string cimport memcpy, strcpy
 from buffers cimport fitted_cubic, values
 from hosts cimport class_curves as solved
 from hosts.class_curves cimport Curves, move_to
-from physics.response cimport Recombination, Species, odds_ratio_slope
+from physics.gas.response cimport Recombination, Species, odds_ratio_slope
 
 cdef enum:
     SUCCESS = 0

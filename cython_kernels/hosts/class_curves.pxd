@@ -3,7 +3,7 @@
 from libc.math cimport exp, expm1, log
 
 from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
-from physics.response cimport Recombination, Species, ionized_fraction, species_at, thermal_push
+from physics.gas.response cimport Recombination, Species, ionized_fraction, species_at, thermal_push
 
 cdef enum Column:  # in the order of COLUMNS in class_callbacks.pyx
     LN_XE, LN_TE_RATIO, HYDROGEN_LOGIT, HELIUM_LOGIT, LN_HYDROGEN_RATE, LN_HELIUM_RATE, LN_ALPHA, LN_ME, COLUMN_COUNT

@@ -35,7 +35,7 @@ def test_the_source_folder_borrows_the_kernels_that_were_built_from_it(checkout)
 
 
 @pytest.mark.parametrize(
-    "changed", ["cosmorec_plugin/_base/version.py", "cython_kernels/physics/plasma.pxd", "tables/helium.npz"]
+    "changed", ["cosmorec_plugin/_base/version.py", "cython_kernels/physics/gas/plasma.pxd", "tables/helium.npz"]
 )
 def test_kernels_from_other_sources_are_refused(checkout, changed):
     with open(checkout / changed, "a") as file:

@@ -21,7 +21,7 @@ from .steps import step_temperatures
 
 __all__ = ["AtomPlan", "Plan", "hydrogen_for", "plan_for"]
 
-_COUPLINGS = (  # the first members of Couplings, in cython_kernels/physics/conditions.pxd
+_COUPLINGS = (  # the first members of Couplings, in cython_kernels/physics/gas/conditions.pxd
     c.COMPTON_RATE,
     c.THOMSON * c.SPEED_OF_LIGHT,
     c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT**2),

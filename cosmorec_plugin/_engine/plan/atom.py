@@ -1,4 +1,4 @@
-"""An atom's effective rates at each step. cython_kernels/physics/atom.pxd says what each array means."""
+"""An atom's effective rates at each step. cython_kernels/physics/atoms/atom.pxd says what each array means."""
 
 import functools
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Collisions among hydrogen's excited levels, at each step. cython_kernels/physics/level_mixing.pxd reads this."""
+"""Collisions among hydrogen's excited levels at each step, for cython_kernels/physics/atoms/level_mixing.pxd."""
 
 import functools
 import math

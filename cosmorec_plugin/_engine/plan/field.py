@@ -1,4 +1,4 @@
-"""The fixed parts of a photon field. cython_kernels/physics/field.pxd says what each array means."""
+"""The fixed parts of a photon field. cython_kernels/physics/photons/field.pxd says what each array means."""
 
 import functools
 from collections.abc import Sequence

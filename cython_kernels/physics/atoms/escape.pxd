@@ -1,8 +1,8 @@
 """Rates to the ground state without a photon field: the Sobolev approximation and the plain two-photon decay."""
 
 from numerics.lanes cimport Flags, Real, any_of, expm1, greater, less, lesser, real, sqrt, where
-from physics.atom cimport Atom, active_levels, has_line
-from physics.conditions cimport Conditions
+from physics.atoms.atom cimport Atom, active_levels, has_line
+from physics.gas.conditions cimport Conditions
 
 
 cdef inline Real sobolev_depth(const Atom* atom, Real column, Py_ssize_t level) noexcept nogil:

@@ -8,12 +8,12 @@ from libc.string cimport memcpy
 
 from numerics.interpolation cimport linear, walk_to
 from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS
-from physics.atom cimport Atom, Drive
-from physics.driven_gas cimport Plasma, driven_residual, solve_driven
-from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas
-from physics.pace cimport Pace, following_step, planned_step, surprise
-from physics.sources cimport Sources
-from physics.stepping cimport (
+from physics.atoms.atom cimport Atom, Drive
+from physics.gas.driven cimport Plasma, driven_residual, solve_driven
+from physics.gas.sources cimport Sources
+from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas
+from physics.march.pace cimport Pace, following_step, planned_step, surprise
+from physics.march.stepping cimport (
     NO_ROOM,
     NO_SOLUTION,
     SOLVED,
@@ -24,13 +24,13 @@ from physics.stepping cimport (
     begin_step,
     current_row,
     finish_step,
-    is_too_cold,
+    next_order,
     prepare_atoms,
     set_conditions,
     set_units,
     settle_atoms,
 )
-from physics.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Moment, Timeline, moment_at
+from physics.march.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Moment, Timeline, moment_at
 
 cdef enum:
     MOST_REPEATS = 6
@@ -128,9 +128,9 @@ cdef inline void enter_moment(Driven* driven, double log_a) noexcept nogil:
     if march.step == 0 or ln_alpha != march.gas.units.ln_alpha or ln_me != march.gas.units.ln_me:
         set_units(march, ln_alpha, ln_me)
     driven.log_a[march.step] = march.gas.now.log_a = log_a
-    march.place.x = log_a + 2 * ln_alpha + ln_me - log(march.temperature_today)
-    march.place.node = walk_to(march.place.nodes, driven.pace.nodes - 1, march.place.node, march.place.x + 1e-9)
-    set_conditions(march, moment.value[<int>LN_HUBBLE])
+    cdef double x = log_a + 2 * ln_alpha + ln_me - log(march.temperature_today)
+    cdef Py_ssize_t node = walk_to(march.place.nodes, driven.pace.nodes - 1, march.place.node, x + 1e-9)
+    set_conditions(march, node, x, moment.value[<int>LN_HUBBLE])
     march.gas.now.redshifting *= max(fabs(1 + moment.drift), 0.05)
     enter_sources(driven, &moment)
 
@@ -156,9 +156,8 @@ cdef inline double advance(Driven* driven, double step, int* order) noexcept nog
 
 cdef inline Outcome accept(Driven* driven) noexcept nogil:
     cdef const Gas* gas = &driven.march.gas
-    finish_step(driven.march)
     driven.unabsorbed = max(driven.unabsorbed, driven.plasma.sources.unabsorbed)
-    if is_too_cold(driven.march):
+    if finish_step(driven.march):
         return TOO_COLD
     if gas.now.temperature * gas.now.te_ratio * gas.units.energy > driven.pace.hottest:
         return TOO_HOT
@@ -176,7 +175,7 @@ cdef inline Outcome run_driven(March* march, Driven* driven) noexcept nogil:
     march.gas.unknowns, march.times = STRIPPED + 1, driven.log_a
     cdef Outcome outcome = accept(driven) if step_to(driven, log_a, order) else NO_SOLUTION
     while outcome == SOLVED and log_a < 0:
-        order, planned = min(order + 1, <int>MAX_ORDER), planned_step(march, pace)
+        order, planned = next_order(order), planned_step(march, pace)
         step = planned * min(share * FASTEST_GROWTH, 1.0)
         step = min(step, linear(pace.limit_log_a, pace.longest, pace.limits, log_a))
         if order > 3:

@@ -5,8 +5,8 @@ from numerics.lanes cimport NODES, from_node
 from numerics.multistep cimport Formula
 from numerics.packs cimport Pack, spread
 from numerics.stencils cimport add_diffusion, close_advection, diffusion_of_one, set_advection
-from physics.conditions cimport Conditions, Couplings
-from physics.field cimport FIELD_ORDER, Field, Past, photons_on
+from physics.gas.conditions cimport Conditions, Couplings
+from physics.photons.field cimport FIELD_ORDER, Field, Past, photons_on
 
 
 cdef inline void set_past(Field* field, const Formula* formulas) noexcept nogil:

@@ -5,8 +5,8 @@ Marches that run abreast share them, so here a Pack holds neighbouring frequenci
 
 from numerics.lanes cimport Shared
 from numerics.packs cimport WIDTH, Pack, exponential, inverse, pack_sum, plain_exp, root, spread
-from physics.atom cimport Atom
-from physics.field cimport Broad, Channel, Field
+from physics.atoms.atom cimport Atom
+from physics.photons.field cimport Broad, Channel, Field
 
 
 cdef inline Pack* packed(const Shared* array, Py_ssize_t node) noexcept nogil:

@@ -1,9 +1,10 @@
 """The terms of the rate equations: hydrogen, helium and the electron temperature, with one X_e for all."""
 
 from numerics.lanes cimport Real
-from physics.atom cimport Atom, Drive
-from physics.gas cimport Gas
-from physics.network cimport capture_coefficient, upward_rate
+from physics.atoms.atom cimport Atom, Drive
+from physics.atoms.network cimport capture_coefficient, upward_rate
+from physics.atoms.trapping cimport trapped
+from physics.gas.state cimport Gas
 
 
 cdef inline Real ionization_rate(const Gas* gas, const Atom* atom, const Drive* drive, Real ions) noexcept nogil:
@@ -14,6 +15,11 @@ cdef inline Real ionization_rate(const Gas* gas, const Atom* atom, const Drive* 
 
 cdef inline Real logit_rate(const Gas* gas, const Atom* atom, Real rate) noexcept nogil:
     return rate / (gas.now.hubble * atom.ionized * atom.neutral)
+
+
+cdef inline Real species_rate(const Gas* gas, const Atom* atom, const Drive* drive, Real ions) noexcept nogil:
+    """d ln(ionized/neutral)/d ln a."""
+    return logit_rate(gas, atom, ionization_rate(gas, atom, drive, ions) + trapped(atom))
 
 
 cdef inline Real particles(const Gas* gas) noexcept nogil:

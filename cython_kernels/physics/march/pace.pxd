@@ -4,12 +4,12 @@ It is the plan's, shortened where the inputs are known to change quickly, and wh
 limits are continuous in the parameters, so the result is too.
 """
 
-from libc.math cimport cbrt, fabs, sqrt
+from libc.math cimport cbrt, sqrt
 
 from numerics.interpolation cimport linear
 from numerics.multistep cimport MAX_UNKNOWNS, third_derivative
-from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas
-from physics.stepping cimport March, current_row
+from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas
+from physics.march.stepping cimport March, miss
 
 
 cdef struct Pace:
@@ -41,13 +41,13 @@ cdef inline void set_weights(const Gas* gas, double* weights) noexcept nogil:
 
 
 cdef inline double surprise(const March* march) noexcept nogil:
-    """How far the step has ended from its prediction."""
+    """The largest weighted miss."""
     cdef double weights[MAX_UNKNOWNS]
     cdef double largest = 0
     cdef int i
     set_weights(&march.gas, weights)
     for i in range(MAX_UNKNOWNS):
-        largest = max(largest, max(weights[i], 3e-3) * fabs(current_row(march)[i] - march.prediction[i]))
+        largest = max(largest, max(weights[i], 3e-3) * miss(march, i))
     return largest
 
 

@@ -1,8 +1,8 @@
 """The fine-structure constant and the electron mass of the moment, absorbed into the units (see conditions.pxd)."""
 
 from numerics.lanes cimport Real, exp, real
-from physics.atom cimport Atom
-from physics.conditions cimport Couplings
+from physics.atoms.atom cimport Atom
+from physics.gas.conditions cimport Couplings
 
 
 cdef struct Units:

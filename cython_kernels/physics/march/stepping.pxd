@@ -5,17 +5,13 @@ the fields give. Until `finish_step`, it can be tried again at any other moment.
 """
 
 from numerics.interpolation cimport Place
-from numerics.lanes cimport Flags, Real, any_of, exp, flags, less, log, real, where
+from numerics.lanes cimport Flags, Real, any_of, exp, fabs, flags, less, log, real, where
 from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS, Formula, combine_past, set_formulas
 from numerics.packs cimport plain_exp
-from physics.atom cimport EMITTER_ORDER, Atom, Drive, prefetch_rates, select_rates
-from physics.conditions cimport Couplings
-from physics.corrections cimport set_transfer_rates
-from physics.escape cimport set_escape_rates
-from physics.field cimport Field, select_field_rates
-from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_fractions, set_temperature
-from physics.level_mixing cimport Mixing, mix_levels
-from physics.network cimport (
+from physics.atoms.atom cimport EMITTER_ORDER, Atom, Drive, prefetch_rates, select_rates
+from physics.atoms.escape cimport set_escape_rates
+from physics.atoms.level_mixing cimport Mixing, mix_levels
+from physics.atoms.network cimport (
     capture_coefficient,
     capture_slope,
     find_departures,
@@ -25,10 +21,14 @@ from physics.network cimport (
     set_feeding,
     upward_rate,
 )
-from physics.presence cimport keep_presence, set_presence
-from physics.scaling cimport scale_atom, scaled_couplings, units_for
-from physics.transfer cimport settle_field, solve_field
-from physics.trapping cimport prepare_trapping, trap_lines, trapping_factor
+from physics.atoms.trapping cimport prepare_trapping, trap_lines, trapping_factor
+from physics.gas.conditions cimport Couplings
+from physics.gas.scaling cimport scale_atom, scaled_couplings, units_for
+from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_fractions, set_temperature
+from physics.photons.corrections cimport set_transfer_rates
+from physics.photons.field cimport Field, select_field_rates
+from physics.photons.presence cimport keep_presence, set_presence
+from physics.photons.transfer cimport settle_field, solve_field
 
 cdef enum Outcome:
     SOLVED
@@ -75,9 +75,13 @@ cdef inline Atom* owner_of(March* march, int field) noexcept nogil:
     return &march.gas.hydrogen if field < march.hydrogen_fields else &march.gas.helium
 
 
-cdef inline Flags is_too_cold(const March* march) noexcept nogil:
-    """For the atomic tables."""
-    return less(march.gas.now.ln_te_ratio, march.gas.hydrogen.lowest_ratio)
+cdef inline Real miss(const March* march, int unknown) noexcept nogil:
+    """How far the step has ended from its prediction."""
+    return fabs(current_row(march)[unknown] - march.prediction[unknown])
+
+
+cdef inline int next_order(int order) noexcept nogil:
+    return min(order + 1, <int>MAX_ORDER)
 
 
 cdef inline void set_units(March* march, Real ln_alpha, Real ln_me) noexcept nogil:
@@ -91,13 +95,14 @@ cdef inline void set_units(March* march, Real ln_alpha, Real ln_me) noexcept nog
     march.ln_saha_scale = log(real(march.thermal_density) / march.density_scale)
 
 
-cdef inline void set_conditions(March* march, Real ln_hubble) noexcept nogil:
-    """At the temperature of `march.place`."""
+cdef inline void set_conditions(March* march, Py_ssize_t node, double x, Real ln_hubble) noexcept nogil:
+    """At x = -ln T, on or after this node of the plan."""
     cdef Gas* gas = &march.gas
-    cdef double T = plain_exp(-march.place.x)
+    cdef double T = plain_exp(-x)
+    march.place.node, march.place.x = node, x
     gas.now.temperature, gas.now.density = T, march.density_scale * (T * T * T)
     gas.now.redshifting = gas.now.hubble = exp(ln_hubble) / gas.units.rate
-    gas.ln_helium_iii_saha = march.ln_saha_scale + (1.5 * march.place.x - march.helium_ii_energy / T)
+    gas.ln_helium_iii_saha = march.ln_saha_scale + (1.5 * x - march.helium_ii_energy / T)
     gas.helium_iii_saha = where(less(gas.ln_helium_iii_saha, -60), 0, exp(gas.ln_helium_iii_saha))
 
 
@@ -213,8 +218,8 @@ cdef inline void finish_field(Field* field, const Atom* atom, Py_ssize_t step) n
         settle_field(field, trapping_factor(atom, level) * atom.emitters[level] - atom.predicted[level])
 
 
-cdef inline void finish_step(March* march) noexcept nogil:
-    """Accept the settled step."""
+cdef inline Flags finish_step(March* march) noexcept nogil:
+    """Accept the settled step. Returns where the gas has become too cold for the atomic tables."""
     cdef int f
     for f in range(march.field_count):
         finish_field(&march.fields[f], owner_of(march, f), march.step)
@@ -222,3 +227,4 @@ cdef inline void finish_step(March* march) noexcept nogil:
     keep_departures(&march.gas.helium)
     march.record(&march.gas, current_row(march))
     march.step += 1
+    return less(march.gas.now.ln_te_ratio, march.gas.hydrogen.lowest_ratio)

@@ -10,9 +10,9 @@ from libc.math cimport M_PI
 from numerics.lanes cimport NODES, Real, Shared, any_of, differ, greater, real, sqrt, total
 from numerics.packs cimport Pack, exponential, smaller, spread
 from numerics.voigt cimport voigt_wing
-from physics.atom cimport Atom
-from physics.conditions cimport Conditions, Couplings
-from physics.field cimport Broad, Channel, Core, Field, LineState, Strengths, excess
+from physics.atoms.atom cimport Atom
+from physics.gas.conditions cimport Conditions, Couplings
+from physics.photons.field cimport Broad, Channel, Core, Field, LineState, Strengths, excess
 
 
 cdef inline void shape_core(Field* field, Py_ssize_t k, double centre, Real width) noexcept nogil:

@@ -17,13 +17,13 @@ from numerics.banded cimport NARROW, Sides, System, solve_band
 from numerics.lanes cimport NODES, Real, pack_where, real
 from numerics.multistep cimport Formula
 from numerics.packs cimport Pack, spread
-from physics.atom cimport Atom
-from physics.blackbody cimport set_blackbody
-from physics.conditions cimport Conditions, Couplings
-from physics.emission cimport set_emission
-from physics.field cimport Field, photons_on
-from physics.scattering cimport set_diffusion, solve_with_thomson_kernel
-from physics.transport cimport assemble_transport, past_growth, set_past, set_transport
+from physics.atoms.atom cimport Atom
+from physics.gas.conditions cimport Conditions, Couplings
+from physics.photons.blackbody cimport set_blackbody
+from physics.photons.emission cimport set_emission
+from physics.photons.field cimport Field, photons_on
+from physics.photons.scattering cimport set_diffusion, solve_with_thomson_kernel
+from physics.photons.transport cimport assemble_transport, past_growth, set_past, set_transport
 
 
 cdef inline void solve_field(

@@ -3,7 +3,7 @@
 from libc.math cimport log
 
 from numerics.interpolation cimport Bracket, bracket
-from physics.conditions cimport Conditions
+from physics.gas.conditions cimport Conditions
 
 cdef enum:
     HEAT

@@ -5,11 +5,18 @@ to X_e, and helium's to T_e): that slows the iteration a little, and does not mo
 """
 
 from numerics.lanes cimport Flags, Real, any_of, fabs, flags, greater, less, lesser, real, where
-from physics.atom cimport Atom, Drive, no_drive
-from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, ion_growth, set_fractions, set_temperature
-from physics.network cimport capture_coefficient
-from physics.plasma cimport compton_rate, electron_dilution, ionization_rate, logit_rate, particles, temperature_rate
-from physics.trapping cimport trapped, trapped_slope
+from physics.atoms.atom cimport Atom, Drive, no_drive
+from physics.atoms.network cimport capture_coefficient
+from physics.atoms.trapping cimport trapped_slope
+from physics.gas.plasma cimport (
+    compton_rate,
+    electron_dilution,
+    logit_rate,
+    particles,
+    species_rate,
+    temperature_rate,
+)
+from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, ion_growth, set_fractions, set_temperature
 
 cdef enum:
     QUIET_UNKNOWNS = HELIUM + 1
@@ -33,7 +40,7 @@ cdef inline Equation ionization_equation(
     """`share` is that of the ions which can recombine."""
     cdef Drive none = no_drive()
     cdef Real scale = logit_rate(gas, atom, real(1)), ions = share * atom.ionized
-    cdef Real rate = scale * (ionization_rate(gas, atom, &none, ions) + trapped(atom))
+    cdef Real rate = species_rate(gas, atom, &none, ions)
     cdef Real capture = scale * capture_coefficient(atom) * gas.now.density * ions
     cdef Equation equation = Equation(rate - growth(gas, y, unknown), [real(0), real(0), real(0)])
     equation.slope[TEMPERATURE] = -capture * gas.now.x_e * atom.capture_slope

@@ -4,7 +4,16 @@ from libc.string cimport memmove
 
 from numerics.lanes cimport Flags, Real, any_of, differ, exp, fabs, less, real, where
 from numerics.multistep cimport Formula, combine_past
-from physics.atom cimport CONTINUUM, EMITTER_ORDER, Atom, Drive, Reduced, active_levels, has_line, ln_recombination
+from physics.atoms.atom cimport (
+    CONTINUUM,
+    EMITTER_ORDER,
+    Atom,
+    Drive,
+    Reduced,
+    active_levels,
+    has_line,
+    ln_recombination,
+)
 
 
 cdef inline void set_feeding(Atom* atom, Real ln_te_ratio) noexcept nogil:

@@ -3,12 +3,12 @@
 They are fixed in temperature, which makes the result a smooth function of the parameters.
 """
 
-from numerics.lanes cimport LANES, Flags, Real, any_of, exp, fabs, flags, greater, lanes, less, real, where
+from numerics.lanes cimport LANES, Flags, Real, any_of, exp, flags, greater, lanes, less, real, where
 from numerics.multistep cimport MAX_ORDER
-from physics.atom cimport Drive, no_drive
-from physics.gas cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, split
-from physics.quiet_gas cimport solve_quiet
-from physics.stepping cimport (
+from physics.atoms.atom cimport Drive, no_drive
+from physics.gas.quiet cimport solve_quiet
+from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, split
+from physics.march.stepping cimport (
     NO_SOLUTION,
     SOLVED,
     TOO_COLD,
@@ -17,7 +17,8 @@ from physics.stepping cimport (
     begin_step,
     current_row,
     finish_step,
-    is_too_cold,
+    miss,
+    next_order,
     set_conditions,
     set_units,
     settle_atoms,
@@ -39,8 +40,8 @@ cdef inline void enter_node(March* march, const Course* course, Py_ssize_t node)
     cdef int k
     for k in range(LANES):
         lanes(&ln_hubble)[k] = course.ln_hubble[k][min(node, <Py_ssize_t>lanes(&course.steps)[k] - 1)]
-    march.place.node, march.place.x, march.place.on_node = node, march.place.nodes[node], True
-    set_conditions(march, ln_hubble)
+    march.place.on_node = True
+    set_conditions(march, node, march.place.nodes[node], ln_hubble)
 
 
 cdef inline void fade_helium(March* march, Course* course, Flags live) noexcept nogil:
@@ -69,12 +70,9 @@ cdef inline void fade_helium(March* march, Course* course, Flags live) noexcept 
 
 cdef inline Flags try_step(March* march, int order, Flags live) noexcept nogil:
     """Returns where Newton's method has failed, or the gas has changed too suddenly for the highest order."""
-    cdef Real* row = current_row(march)
     begin_step(march, order)
-    cdef Flags failed = solve_quiet(&march.gas, row, march.tolerance, live)
-    cdef Real surprise = fabs(row[HYDROGEN] - march.prediction[HYDROGEN])
-    surprise += fabs(row[TEMPERATURE] - march.prediction[TEMPERATURE])
-    return failed | (live & flags(order == MAX_ORDER) & less(0.1, surprise))
+    cdef Flags failed = solve_quiet(&march.gas, current_row(march), march.tolerance, live)
+    return failed | (live & flags(order == MAX_ORDER) & less(0.1, miss(march, HYDROGEN) + miss(march, TEMPERATURE)))
 
 
 cdef inline Outcome run_planned(March* march, Course* course) noexcept nogil:
@@ -94,7 +92,6 @@ cdef inline Outcome run_planned(March* march, Course* course) noexcept nogil:
                 return NO_SOLUTION
             order, failed = 1, flags(False)
         settle_atoms(march, &none, &none)
-        finish_step(march)
-        course.strayed |= failed | (live & is_too_cold(march))
-        order, live = min(order + 1, <int>MAX_ORDER), ~course.strayed & less(<double>march.step, course.steps)
+        course.strayed |= failed | (live & finish_step(march))
+        order, live = next_order(order), ~course.strayed & less(<double>march.step, course.steps)
     return TOO_COLD if any_of(course.strayed) else SOLVED

@@ -4,9 +4,9 @@ from libc.math cimport isfinite, log
 
 from numerics.multistep cimport MAX_UNKNOWNS
 from numerics.packs cimport WIDTH, Pack, logarithm, smaller, spread
-from physics.atom cimport Atom
-from physics.gas cimport STRIPPED, Gas
-from physics.sensitivity cimport line_share, slow_share
+from physics.atoms.atom cimport Atom
+from physics.atoms.sensitivity cimport line_share, slow_share
+from physics.gas.state cimport STRIPPED, Gas
 
 cdef enum:  # after the unknowns
     X_E = MAX_UNKNOWNS

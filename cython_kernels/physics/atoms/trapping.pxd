@@ -6,8 +6,8 @@ the rates, the departures and the stored photons all follow the X_ground that th
 """
 
 from numerics.lanes cimport Real, real
-from physics.atom cimport Atom, has_line
-from physics.network cimport reduce_network
+from physics.atoms.atom cimport Atom, has_line
+from physics.atoms.network cimport reduce_network
 
 
 cdef inline void prepare_trapping(Atom* atom) noexcept nogil:

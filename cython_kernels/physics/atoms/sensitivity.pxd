@@ -1,6 +1,6 @@
 """How an atom's net rate answers a change of conditions. Hosts that perturb the history need this."""
 
-from physics.atom cimport Atom, Reduced
+from physics.atoms.atom cimport Atom, Reduced
 
 
 cdef inline double line_share(const Atom* atom, int level) noexcept nogil:

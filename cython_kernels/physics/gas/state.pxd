@@ -7,9 +7,9 @@ fourth, the logit of the share of helium's ions that they hold in He III.
 
 from numerics.lanes cimport Flags, Real, any_of, differ, exp, expm1, real, sqrt
 from numerics.multistep cimport MAX_UNKNOWNS
-from physics.atom cimport Atom, set_recombination
-from physics.conditions cimport Conditions, Couplings
-from physics.scaling cimport Units
+from physics.atoms.atom cimport Atom, set_recombination
+from physics.gas.conditions cimport Conditions, Couplings
+from physics.gas.scaling cimport Units
 
 cdef enum:  # in this order, so that the last ones can be left out
     HYDROGEN = 0
@@ -27,7 +27,7 @@ cdef struct Gas:
     Couplings couplings
     Conditions now
     int unknowns
-    Flags faded  # where helium is no longer one of them: see planned_march.pxd
+    Flags faded  # where helium is no longer one of them: see march/planned.pxd
     Real te_excess  # T_e/T_gamma - 1
     Real helium_iii_saha  # x_e X_HeIII/X_HeII in the blackbody, or 0 once that is below rounding
     Real ln_helium_iii_saha

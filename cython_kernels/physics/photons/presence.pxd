@@ -5,7 +5,7 @@ It fades in and out, so that X_e does not jump when a change of the cosmology mo
 """
 
 from numerics.lanes cimport Flags, Real, any_of, flags, greater, less, lesser, where
-from physics.field cimport Field
+from physics.photons.field cimport Field
 
 cdef extern from *:
     """

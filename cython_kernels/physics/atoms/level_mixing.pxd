@@ -4,8 +4,8 @@ from libc.math cimport M_LOG10E
 
 from numerics.interpolation cimport Place, Stencil, Table, even_cubic, even_cubics, row_at, stencil_at
 from numerics.lanes cimport LANES, Real, exp, greater, lanes, lesser, log, real, sqrt
-from physics.atom cimport Atom
-from physics.conditions cimport Conditions
+from physics.atoms.atom cimport Atom
+from physics.gas.conditions cimport Conditions
 
 cdef enum:
     MOST_RATIOS = 16

@@ -7,11 +7,11 @@ and no photon is gained or lost between atom and field.
 
 from numerics.lanes cimport NODES, Real, Shared, real, total
 from numerics.packs cimport Pack, spread
-from physics.atom cimport Atom
-from physics.conditions cimport Couplings
-from physics.emission cimport core_profile, resonant_conductances, resonant_wing
-from physics.field cimport Broad, Field, LineState, excess
-from physics.presence cimport blend
+from physics.atoms.atom cimport Atom
+from physics.gas.conditions cimport Couplings
+from physics.photons.emission cimport core_profile, resonant_conductances, resonant_wing
+from physics.photons.field cimport Broad, Field, LineState, excess
+from physics.photons.presence cimport blend
 
 cdef enum:
     AT_ONCE = 4  # profiles in one pass, so that no sum waits on its last term

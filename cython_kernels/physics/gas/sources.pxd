@@ -2,8 +2,8 @@
 
 from libc.math cimport pow
 
-from physics.atom cimport Atom, Drive
-from physics.collisions cimport (
+from physics.atoms.atom cimport Atom, Drive
+from physics.gas.impacts cimport (
     H_I,
     HE_I,
     HE_II,
@@ -12,8 +12,8 @@ from physics.collisions cimport (
     electron_impacts,
     free_free_cooling,
 )
-from physics.gas cimport Gas
-from physics.injection cimport CHANNELS, EXCITATION, HEAT, HELIUM_IONIZATION, IONIZATION, Injection, deposited_power
+from physics.gas.injection cimport CHANNELS, EXCITATION, HEAT, HELIUM_IONIZATION, IONIZATION, Injection, deposited_power
+from physics.gas.state cimport Gas
 
 cdef extern from *:
     """

@@ -4,10 +4,10 @@ from numerics.banded cimport NARROW, WIDE, Sides, System, block, solve_band
 from numerics.lanes cimport Real, beside, lesser, real, shared_beside
 from numerics.packs cimport Pack, exponential, inverse, root, smaller, spread
 from numerics.stencils cimport Tridiagonal, link_neighbours, row_times, times_tridiagonal, tridiagonal_times
-from physics.atom cimport Atom
-from physics.conditions cimport Conditions, Couplings
-from physics.field cimport Field
-from physics.transport cimport assemble_transport
+from physics.atoms.atom cimport Atom
+from physics.gas.conditions cimport Conditions, Couplings
+from physics.photons.field cimport Field
+from physics.photons.transport cimport assemble_transport
 
 cdef enum:
     # In a line's core, diffusion beats redshifting by up to 1e9 and the spectrum is flat. Past this ratio, all that a

@@ -1,14 +1,14 @@
-"""The implicit rate equations of a gas with sources. As these vanish, they tend to those of quiet_gas.pxd."""
+"""The implicit rate equations of a gas with sources. As these vanish, they tend to those of quiet.pxd."""
 
 from libc.math cimport exp, log
 
 from numerics.newton cimport newton
-from physics.atom cimport Atom, Drive, ln_recombination
-from physics.gas cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, ion_growth, set_state
-from physics.network cimport capture_coefficient, capture_slope, upward_rate
-from physics.plasma cimport electron_dilution, ionization_rate, logit_rate, temperature_rate
-from physics.sources cimport Sources, set_sources
-from physics.trapping cimport prepare_trapping, trapped
+from physics.atoms.atom cimport Atom, Drive, ln_recombination
+from physics.atoms.network cimport capture_coefficient, capture_slope
+from physics.atoms.trapping cimport prepare_trapping
+from physics.gas.plasma cimport electron_dilution, species_rate, temperature_rate
+from physics.gas.sources cimport Sources, set_sources
+from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, ion_growth, set_state
 
 cdef extern from *:
     """
@@ -76,7 +76,7 @@ cdef inline double drive_helium(Plasma* plasma, const double* y, double* out) no
     dilution += (2. / 3) * plasma.stripped_slope * stripped_capture * electrons * atom.ionized * gas.stripped
 
     drive.ionization += radiative * TRACE * atom.neutral - dielectronic
-    out[HELIUM] = logit_rate(gas, atom, upward_rate(atom, drive) + trapped(atom) - radiative * single)
+    out[HELIUM] = species_rate(gas, atom, drive, single)
     out[STRIPPED] = stripped_rate(plasma, y, stripped_capture)
     return gas.helium_ratio * dilution
 
@@ -92,7 +92,7 @@ cdef inline bint driven_residual(void* context, const double* y, double* out) no
         return False
     cdef double dilution = drive_helium(plasma, y, out)
     dilution += electron_dilution(drive.ionization, ion_growth(gas, atom, y, HYDROGEN), atom.capture_slope)
-    out[HYDROGEN] = logit_rate(gas, atom, ionization_rate(gas, atom, drive, atom.ionized) + trapped(atom))
+    out[HYDROGEN] = species_rate(gas, atom, drive, atom.ionized)
     out[TEMPERATURE] = temperature_rate(gas, plasma.sources.heating, dilution)
     for i in range(gas.unknowns):
         out[i] -= growth(gas, y, i)
