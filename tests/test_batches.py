@@ -94,13 +94,23 @@ def test_points_run_abreast_though_threads_have_each_made_the_plan(monkeypatch):
 
 @pytest.mark.slow
 def test_real_dask_loses_no_point_of_a_small_batch():
+    class Awkward(Exception):
+        """It cannot be unpickled."""
+
+        def __init__(self, z, cause):
+            super().__init__(f"{cause} at {z}")
+
+    def fails(z, x_e, T_e):
+        raise Awkward(z, "outside my table")
+
     expected = tabulate(POINTS, Z).Xe
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with cluster, Client(cluster) as client:
         for count in range(1, 101):
             table = tabulate(POINTS[:count], Z[: 1 + count % 4], executor=client.get_executor())
             np.testing.assert_array_equal(table.Xe, expected[:count, : 1 + count % 4])
-        histories = solve_many(POINTS[:7], executor=client.get_executor())
+        *histories, failed = solve_many([*POINTS[:7], Cosmology(injection=fails)], executor=client.get_executor())
+    assert "outside my table" in str(failed)
     np.testing.assert_allclose([each.Xe(Z) for each in histories], expected[:7], rtol=1e-10)
 
 

@@ -4,6 +4,7 @@ import collections
 import contextlib
 import itertools
 import os
+import pickle
 import re
 import uuid
 import warnings
@@ -56,16 +57,28 @@ class _Fault:
 
 def _open(parcel: _Parcel) -> Any:
     try:
-        return parcel.work([fields.restored(*each) for each in parcel.chunk] if parcel.abridged else parcel.chunk)
+        result = parcel.work([fields.restored(*each) for each in parcel.chunk] if parcel.abridged else parcel.chunk)
     except (Exception, SystemExit) as error:
-        return _Fault(error)
+        return _Fault(_sendable(error) if parcel.abridged else error)
+    if parcel.abridged and isinstance(result, list):
+        return [_sendable(each) if isinstance(each, BaseException) else each for each in result]
+    return result
+
+
+def _sendable(error: BaseException) -> BaseException:
+    """Dask sends an error's causes too, and waits for ever if one of them cannot be unpickled."""
+    error.__cause__ = error.__context__ = None
+    try:
+        return pickle.loads(pickle.dumps(error))
+    except Exception:
+        return RuntimeError(f"A worker raised {error!r}")
 
 
 class Pool:
     def __init__(self, workers: int | None, executor: Executor | None, progress: bool) -> None:
         if executor is not None and workers is not None:
             raise InputError("Give workers or executor, not both")
-        if executor is not None and not hasattr(executor, "submit"):
+        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
         self._workers = _workers_of(executor) if executor else _cores()
         if workers is not None:

@@ -1,8 +1,13 @@
 """An exception from the caller's signal handler, such as a time limit, can arise anywhere. It is no failure of ours."""
 
+import contextlib
 import itertools
+import sys
+import threading
 import traceback
+from collections.abc import Iterator
 from types import FrameType
+from typing import Any
 
 
 def let_through(error: BaseException) -> None:
@@ -21,3 +26,21 @@ def is_from_handler(error: BaseException) -> bool:
         if any(isinstance(a, int) and isinstance(b, FrameType) for a, b in itertools.pairwise(values)):
             return True
     return False
+
+
+@contextlib.contextmanager
+def losing_no_signal() -> Iterator[None]:
+    """Around code that drops objects with destructors, as CAMB's are. Python only prints what is raised in one."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    swallowed, hook = list[Any](), sys.unraisablehook
+    try:
+        sys.unraisablehook = swallowed.append
+        yield
+    finally:
+        sys.unraisablehook = hook
+        for each in swallowed:
+            if isinstance(each.exc_value, KeyboardInterrupt) or is_from_handler(each.exc_value):
+                raise each.exc_value
+            hook(each)

@@ -1,6 +1,7 @@
 """Our options as the keys of a parameter file. A record of a run that holds them repeats that run."""
 
 import dataclasses
+import difflib
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -19,6 +20,12 @@ def is_key(key: str) -> bool:
     """Whether a file may give it."""
     name = match[1] if (match := _CONTINUED.fullmatch(key)) else key
     return (name in _options.NAMES or _options.is_parameter(name)) and name not in _options.FUNCTIONS
+
+
+def meant_by(key: str) -> str | None:
+    """The one of our keys that this is surely a misspelling of."""
+    names = {name.lower(): name for name in (*_options.NUMBERS, "cosmorec_preset")}
+    return next((names[each] for each in difflib.get_close_matches(key[:50].lower(), names, 1, 0.88)), None)
 
 
 def as_keys(options: _options.Options) -> dict[str, str]:

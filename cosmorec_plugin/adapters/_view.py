@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import Array
-from .._engine.deposits import deposited_power
+from .._engine.deposits import deposited_power, magnetic_heat
 from .._models import expansion
 from ..atoms import _tables
 from ..cosmology import Cosmology
@@ -57,7 +57,8 @@ def knots_of(history: History) -> Array:
 
 def deposited_heat(history: History, cosmology: Cosmology, z: Array) -> Array:
     """In W/m^3, from this cosmology's sources, on a fine grid of falling redshifts."""
-    return deposited_power(cosmology, history.settings, history._solution, z)[CHANNELS.index("heat")]
+    along = cosmology, history.settings, history._solution, -np.log1p(z), cosmology.H(z)
+    return deposited_power(*along)[CHANNELS.index("heat")] + magnetic_heat(*along)
 
 
 @functools.cache

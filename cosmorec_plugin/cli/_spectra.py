@@ -5,9 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..adapters import _hosts
+from ..adapters import _hosts, _options
 from ..adapters._class_tree.sources import sources_of
-from ..adapters._options import provenance
 from ..cosmology import Cosmology
 from ..errors import InputError
 from . import _hosted, _inputs
@@ -45,9 +44,10 @@ def _spectra(arguments: argparse.Namespace) -> None:
         sys.stdout.write(printed)
     reading = overlay.parameters(Cosmology())
     notes = [note for note in reading.notes if not note.startswith(("keys not used", "lines passed over"))]
-    solver = provenance(overlay.options["cosmorec_settings"])
+    options = _options.parse({name: value for name, value in overlay.options.items() if _options.is_option(name)})
+    solver = _options.announcement(options.settings, options.physics)
     _inputs.report(
         arguments,
-        [*notes, f"solved with {solver}", *[f"the files' names start with {overlay.root}"] * bool(overlay.root)],
+        [*notes, solver, *[f"the files' names start with {overlay.root}"] * bool(overlay.root)],
     )
     _inputs.warn([*reading.warnings, *warnings])

@@ -4,8 +4,6 @@ An object holds references to two Python objects: its set-up, and the Run that i
 copies share them. Only Init, the copy and the finalizer take the GIL.
 """
 
-import sys
-import threading
 from contextvars import ContextVar
 
 from cpython.ref cimport PyObject, Py_XDECREF, Py_XINCREF
@@ -29,7 +27,7 @@ from physics.gas.ionization_perturbation cimport HydrogenBalance, perturbation_g
 
 import numpy as np
 
-from cosmorec_plugin._base.signals import is_from_handler
+from cosmorec_plugin._base.signals import losing_no_signal
 
 escaped = ContextVar("escaped", default=None)  # an exception that the adapter raises once CAMB has returned
 
@@ -181,28 +179,12 @@ cdef void init(const Polymorphic* this, const Polymorphic* host_state, const int
     hold(&(<Model*> this.data).run, NULL)
     try:
         if escaped.get() is None:
-            solve_losing_no_signal(<Model*> this.data, state)
+            with losing_no_signal():
+                solve_into(<Model*> this.data, state)
             return
     except BaseException as error:
         escaped.set(error)
     report(b"cosmorec_plugin: interrupted")
-
-
-cdef int solve_losing_no_signal(Model* model, State state) except -1:
-    """Each of CAMB's Python objects has a destructor. Python would only print an exception that arose in one."""
-    if threading.current_thread() is not threading.main_thread():
-        return solve_into(model, state)
-    swallowed, hook = [], sys.unraisablehook
-    sys.unraisablehook = swallowed.append
-    try:
-        solve_into(model, state)
-    finally:
-        sys.unraisablehook = hook
-    for each in swallowed:
-        if isinstance(each.exc_value, KeyboardInterrupt) or is_from_handler(each.exc_value):
-            raise each.exc_value
-        hook(each)
-    return 0
 
 
 cdef int solve_into(Model* model, State state) except -1:

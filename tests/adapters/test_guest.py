@@ -83,6 +83,19 @@ def test_the_same_exception_from_a_function_is_the_host_s_error_and_the_next_run
     np.testing.assert_array_equal(run(), before)
 
 
+def test_a_signal_that_lands_in_one_of_camb_s_destructors_is_not_lost(monkeypatch):
+    destroy = camb.CAMBdata.__del__
+
+    def signalled(self):
+        destroy(self)
+        monkeypatch.undo()
+        signal.raise_signal(signal.SIGUSR1)
+
+    monkeypatch.setattr(camb.CAMBdata, "__del__", signalled)
+    with raising_on_a_signal(TimeoutError()), pytest.raises(TimeoutError):
+        in_camb_s_search()
+
+
 def once(action):
     """A source of no power, which does this when it is first called."""
     done = []

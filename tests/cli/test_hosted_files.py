@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -90,6 +91,24 @@ def test_a_key_that_the_installed_host_reads_is_followed_though_we_do_not_know_i
     status, x_e, said = run(CLASS | {"Omega_ur": 1e-4}, "-q")
     assert (status, said) == (0, "")
     np.testing.assert_allclose(x_e, in_class(CLASS | {"Omega_ur": 1e-4}), rtol=1e-9)
+
+
+@pytest.mark.parametrize("more", [{}, {"Ω_Λ": "what is left"}, {"T_cmb": "2.7255 (Fixsen 2009, eq. 1,2)"}], ids=str)
+def test_class_gets_a_key_that_a_tab_would_hide(run, more):
+    status, x_e, said = run(CLASS | {"omega_b": None, "omega_b\t": 0.03} | more)
+    assert status == 0 and "with CLASS itself" in said
+    np.testing.assert_allclose(x_e, in_class(CLASS | {"omega_b": 0.03}), rtol=1e-9)
+
+
+def test_a_flag_that_the_host_does_not_read_is_refused(run):
+    status, _, said = run(CLASS | {"xi_idr": 0.5}, "--w", "-0.8")
+    assert status == 2 and "A flag gives w0_fld" in said
+
+
+def test_a_file_may_come_through_a_pipe():
+    command = [sys.executable, "-m", "cosmorec_plugin", "run", "/dev/stdin", *ROWS]
+    table = subprocess.run(command, input=text(CLASS), capture_output=True, text=True, check=True).stdout
+    np.testing.assert_allclose(np.loadtxt(table.splitlines())[:, 1], in_class(CLASS), rtol=1e-9)
 
 
 def test_class_minds_a_repeated_key_only_if_it_reads_it(run):

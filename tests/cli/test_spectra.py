@@ -71,7 +71,7 @@ def test_class_writes_its_own_files_and_numbers_them(spectra):
     ("keys", "record", "table"),
     [
         (CAMB_RUN, "out/run_params.ini", "out/run_scalCls.dat"),
-        (CLASS_RUN | {"write_parameters": "yes", "root": "out/run", "overwrite_root": "yes"},
+        (CLASS_RUN | {"write_parameters": "yes", "root": "out/run", "overwrite_root": "yes", "sigma8": 0.8},
          "out/run_parameters.ini", "out/run_cl.dat"),
     ],
     ids=["camb", "class"],
@@ -101,9 +101,10 @@ def test_sources_whose_structs_differ_from_the_library_s_are_refused(spectra, tm
         (CAMB_RUN | {"l_max_scalar": None}, 2, "CAMB stops on this file.*l_max_scalar"),
         pytest.param(CLASS_RUN | {"write_parameters": "yes", "tau_reio": 5}, 2,
          "CLASS fails in thermodynamics_init.*reioniz", marks=pytest.mark.slow),
+        (CAMB_RUN | {"omch2": -0.001}, 2, "CAMB stops on this file"),
         (COSMOREC, 2, "needs one of CAMB's or CLASS's"),
     ],
-    ids=["point", "camb", "class", "kind"],
+    ids=["point", "camb", "class", "in the run", "kind"],
 )  # fmt: skip
 def test_a_failed_run_leaves_no_file(spectra, capsys, keys, status, message):
     assert spectra(keys, "-q") == (status, [])

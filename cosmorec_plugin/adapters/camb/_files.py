@@ -1,5 +1,6 @@
 """`camb.read_ini`, `run_ini` and `write_ini` with our models."""
 
+import ctypes
 import functools
 import os
 import re
@@ -12,13 +13,14 @@ from ...errors import InputError, ValidityWarning
 from .. import _hosts, _options, _records
 from .._cosmorec import CAMB_FIELDS
 from . import _default
+from ._functions import twin_of
 from ._host import camb
 from ._ini_table import IniTable
 from ._model import START_KEY, CosmoRec, CosmoRecPlugin
 from ._reading import Choose, taking_part
 
 _FIELDS = {f"cosmorec_{name}": name for name in CAMB_FIELDS}
-_read_ini = camb.read_ini
+_read_ini = twin_of(camb.read_ini)
 _ANY_HUBBLE = {"hubble": "67", "thetastar": None, "cosmomc_theta": None}
 _READS_THETASTAR = hasattr(camb.baseconfig.camblib, "__camb_MOD_camb_seth0fortheta")  # from CAMB 2
 
@@ -26,6 +28,11 @@ _READS_THETASTAR = hasattr(camb.baseconfig.camblib, "__camb_MOD_camb_seth0forthe
 def _value(keys: dict[str, str], key: str) -> str:
     """CAMB leaves a comment in a value, and Fortran's reading of a number stops before it."""
     return re.split("[#!]", keys.get(key, ""))[0].strip(" \t\"'")
+
+
+def _cleaned(keys: dict[str, str]) -> dict[str, str]:
+    """CAMB leaves a tab or a byte-order mark in a key, and so misses it."""
+    return {key.strip(" \t\ufeff"): value for key, value in keys.items()} | keys
 
 
 def _start_of(keys: dict[str, str], default: CosmoRecPlugin | None) -> CosmoRecPlugin | None:
@@ -37,25 +44,41 @@ def _start_of(keys: dict[str, str], default: CosmoRecPlugin | None) -> CosmoRecP
 
 
 def model_for(keys: dict[str, str]) -> CosmoRecPlugin | None:
-    given = {key: _value(keys, key) for key in keys if _records.is_key(key) or _options.is_option(key)}
-    given = {key: value for key, value in given.items() if value and key != START_KEY}
+    keys = _cleaned(keys)
+    ours = [
+        key for key in keys if key == key.strip() != START_KEY and (_records.is_key(key) or _options.is_option(key))
+    ]
+    given = {key: value for key in ours if (value := _value(keys, key))}
     if (model := _start_of(keys, _default.model)) is None:
-        if idle := [key for key in given if key not in _FIELDS]:
-            message = f"{', '.join(idle)} had no effect: the file needs recombination_model = CosmoRecPlugin"
-            warnings.warn(message, ValidityWarning, stacklevel=2)
+        _warn_of([key for key in given if key not in _FIELDS], "the file needs recombination_model = CosmoRecPlugin")
         return None
+    for key in keys.keys() - ours:
+        if (meant := _records.meant_by(key)) and key == key.strip(" \t\ufeff"):
+            _warn_of([key], f"there is no such key. Did you mean {meant}?")
     fields = {_FIELDS[key]: text.number(key, given.pop(key)) for key in list(given) if key in _FIELDS}
     if fields.get("fdm") and not isinstance(model, CosmoRec):
         raise InputError("cosmorec_fdm needs recombination_model = CosmoRec")
+    if not isinstance(model, CosmoRec):
+        idle = [f"cosmorec_{name}" for name, value in fields.items() if value != CAMB_FIELDS[name]]
+        _warn_of(idle, "the file needs recombination_model = CosmoRec")
     model.set_params(**_records.from_keys(given), **(fields if isinstance(model, CosmoRec) else {}))
     if (start := start_in(keys)) is not None:
         model.min_a_evolve_Tm = start
     return model
 
 
+def _warn_of(idle: list[str], cause: str) -> None:
+    if idle:
+        warnings.warn(f"{', '.join(idle)} had no effect: {cause}", ValidityWarning, stacklevel=3)
+
+
 def start_in(keys: dict[str, str]) -> float | None:
     """The model's min_a_evolve_Tm, if the file gives it."""
     return text.number(START_KEY, _value(keys, START_KEY) or None)
+
+
+def _has_unread_angle(keys: dict[str, str]) -> bool:
+    return not _READS_THETASTAR and "thetastar" in keys and "hubble" not in keys
 
 
 def read_with(choose: Choose, filename: Any, no_validate: bool = True) -> tuple[Any, set[str]]:
@@ -64,7 +87,7 @@ def read_with(choose: Choose, filename: Any, no_validate: bool = True) -> tuple[
 
     def choose_for_any_camb(table: IniTable) -> CosmoRecPlugin | None:
         model, keys = choose(table), table.items()
-        if model is not None and not _READS_THETASTAR and "thetastar" in keys and "hubble" not in keys:
+        if model is not None and _has_unread_angle(keys):
             angle.append(_value(keys, "thetastar"))
             table.change(_ANY_HUBBLE)
         return model
@@ -85,10 +108,17 @@ def read_ini(ini_filename: Any, no_validate: bool = False) -> Any:
 def running(run_ini: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(run_ini)
     def run(*arguments: Any, **keywords: Any) -> None:
-        with taking_part(lambda table: model_for(table.items()), is_run=True):
+        with taking_part(_model_to_run, is_run=True):
             run_ini(*arguments, **keywords)
 
     return run
+
+
+def _model_to_run(table: IniTable) -> CosmoRecPlugin | None:
+    if (model := model_for(keys := table.items())) is not None and _has_unread_angle(keys):
+        table.change(_ANY_HUBBLE)  # or CAMB would end the process
+        raise InputError(f"run_ini needs hubble in CAMB {camb.__version__}. read_ini also takes thetastar")
+    return model
 
 
 def validating(validate: Callable[[Any], bool]) -> Callable[[Any], bool]:
@@ -115,7 +145,7 @@ def _try(filename: Any, has_default: bool) -> None:
     """A fault ends the process. The search for an angle cannot have such a fault, and is left to the true model."""
 
     def choose(table: IniTable) -> None:
-        if _start_of(keys := table.items(), CosmoRecPlugin() if has_default else None) is not None:
+        if _start_of(keys := _cleaned(table.items()), CosmoRecPlugin() if has_default else None) is not None:
             table.change({"recombination_model": None} | (_ANY_HUBBLE if keys.keys() & _ANY_HUBBLE else {}))
 
     with taking_part(choose):
@@ -124,7 +154,8 @@ def _try(filename: Any, has_default: bool) -> None:
 
 def call_executable(job: str, filename: Any) -> None:
     """`Run` or `Validate`, as the command `camb` does. A fault in the file ends the process."""
-    camb.baseconfig.lib_import("camb", "camb", f"CommandLine{job}")(*camb.baseconfig.filepath_to_fortran(filename))
+    name = os.fsencode(filename)
+    camb.baseconfig.lib_import("camb", "camb", f"CommandLine{job}")(name, ctypes.c_long(len(name)))
 
 
 def writing(write_ini: Callable[..., Any]) -> Callable[..., Any]:

@@ -7,9 +7,11 @@ import contextlib
 import ctypes
 import functools
 import os
+import warnings
 from collections.abc import Callable, Iterator
 
 from ..._engine.compiled import camb_files as callbacks
+from ...errors import ValidityWarning
 from .. import _options
 from . import _binding
 from ._host import camb, refusal
@@ -60,6 +62,7 @@ class Reading:
         self.model = self._choose(table)
         if self.model is None:
             return
+        self.model._setup.failure = None
         if self._is_run and table.items().get("output_root"):
             table.record({"# recombination": _options.provenance(self.model.settings), **self.model._as_keys()})
         table.change({"recombination_model": "Recfast"})
@@ -73,7 +76,9 @@ def taking_part(choose: Choose, is_run: bool = False) -> Iterator[Reading]:
     token = callbacks.listening.set(reading)
     try:
         yield reading
-    except camb.CAMBError:
+    except camb.CAMBError as error:
+        if reading.model is not None and (failure := reading.model._setup.failure):  # the search has its own message
+            raise camb.CAMBError(failure.message) from error
         if reading.error is None:
             raise
     finally:
@@ -83,6 +88,9 @@ def taking_part(choose: Choose, is_run: bool = False) -> Iterator[Reading]:
         raise reading.error
     if not reading.keys_read or (reading.model is not None and not reading.is_in_place):
         raise refusal(_UNUSUAL)
+    for name in reading.keys_read.intersection(reading.model._setup.given if reading.model else ()):
+        message = f"{name} is an input both of this {camb.__name__} and of cosmorec_plugin, and both have used it"
+        warnings.warn(message, ValidityWarning, stacklevel=3)
 
 
 @functools.cache

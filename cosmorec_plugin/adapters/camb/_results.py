@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.signals import losing_no_signal
 from ..._engine.compiled import camb as callbacks
 from ._host import camb
 from ._model import KEPT_RUN, CosmoRecPlugin, run_of
@@ -18,10 +19,11 @@ def wrap_results() -> None:
     data.f_get_zstar = _background_only(_raising_failures(data.f_get_zstar))
     data.calc_background = _background_only(data.calc_background)
     data.get_background_time_evolution = _with_true_gas(data.get_background_time_evolution)
+    data.copy = data.__copy__ = _with_kept_run(data.copy)
     for name in "set_params", "calc_background_no_thermo":
         setattr(data, name, _without_history(getattr(data, name)))
     for name in "set_params", "calc_background_no_thermo", "calc_background", "calc_transfers", "calc_power_spectra":
-        setattr(data, name, _starting_anew(getattr(data, name)))
+        setattr(data, name, losing_no_signal()(_starting_anew(getattr(data, name))))
 
 
 def _raising_what_escaped(check: Callable[..., None]) -> Callable[..., None]:
@@ -74,6 +76,17 @@ def _starting_anew(calculate: Callable[..., Any]) -> Callable[..., Any]:
         return calculate(self, params, *arguments, **keywords)
 
     return started
+
+
+def _with_kept_run(copy: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    @functools.wraps(copy)
+    def copied(self: Any) -> Any:
+        other = copy(self)
+        if KEPT_RUN in vars(self):
+            vars(other)[KEPT_RUN] = vars(self)[KEPT_RUN]
+        return other
+
+    return copied
 
 
 def _without_history(take_parameters: Callable[..., Any]) -> Callable[..., Any]:

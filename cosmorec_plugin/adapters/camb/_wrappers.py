@@ -12,6 +12,7 @@ from ...errors import InputError
 from .. import _options
 from .._cosmorec import CAMB_FIELDS
 from . import _default, _files, _results
+from ._functions import wrap_in_place
 from ._host import camb
 from ._model import KEPT_RUN, CosmoRec, CosmoRecPlugin, is_recfast_s, left_to_the_fork, results_of, run_of
 
@@ -20,19 +21,17 @@ def wrap_camb() -> None:
     camb.CAMBparams.Recomb = _OwnedModel(vars(camb.CAMBparams)["Recomb"])
     if hasattr(camb.CAMBparams, "write_ini"):
         camb.CAMBparams.write_ini = _files.writing(camb.CAMBparams.write_ini)
-    camb.camb.validate_ini_file = _files.validating(camb.camb.validate_ini_file)
     _results.wrap_results()
     _default.wrap_constructors()
     functions: dict[str, Callable[..., Any]] = {
         "read_ini": lambda _: _files.read_ini,
         "run_ini": _files.running,
+        "validate_ini_file": _files.validating,
         "set_params": _passing_options,
         "set_params_cosmomc": _keeping_the_model,
     }
     for name, wrap in functions.items():
-        wrapped = wrap(getattr(camb, name))
-        for module in camb, camb.camb:
-            setattr(module, name, wrapped)
+        wrap_in_place(getattr(camb.camb, name), wrap)
     if camb.baseconfig.F2003Class._class_names["CosmoRec"] is CosmoRec:  # CAMB was built without the C++ code
         camb.recombination.CosmoRec = CosmoRec
 

@@ -22,10 +22,11 @@ def inputs_for_class(pars: dict[str, Any], physics: Any) -> dict[str, Any]:
     """With our ratios as CLASS's inputs, so that its opacity scales with them. With a drift, our callback sets it."""
     if not (ours := [name for name in (*_RATIOS, *_DRIFTS) if name in physics]):
         return pars
+    is_off = "none" in str(pars.get(_OWN[0], ""))  # as in CLASS's sample
     for name in _OWN[1:]:
-        if text.number(name, pars.get(name, 1)) != 1:
+        if not is_off and text.number(name, pars.get(name, 1)) != 1:
             raise InputError(f"Give {ours[0]} or CLASS's {name}, not both")
-    idle = (*_OWN, _TRANSITION, _SENSITIVITY) if "none" in str(pars.get(_OWN[0], "")) else _OWN  # as in CLASS's sample
+    idle = (*_OWN, _TRANSITION, _SENSITIVITY) if is_off else _OWN
     pars = {name: value for name, value in pars.items() if name not in idle}
     if _TRANSITION in pars and drift(physics):
         raise InputError(f"Give {ours[-1]} or CLASS's {_TRANSITION}, not both")

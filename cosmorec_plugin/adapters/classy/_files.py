@@ -88,11 +88,18 @@ class Parser:
             raise Refusal(message.value.decode("latin-1").rpartition("=>")[2].strip())
 
 
+def is_on(inputs: Mapping[str, Any], flag: str) -> bool:
+    """Under its present name or its old one."""
+    return any(str(inputs.get(key, "")).strip().lower().startswith("y") for key in (flag, flag.replace("_", " ")))
+
+
 @contextlib.contextmanager
 def completing_the_record(inputs: Mapping[str, Any], added: Collection[str]) -> Iterator[None]:
-    """Around a run. If CLASS records its inputs, our options take the place of the keys that we `added` for them."""
-    flags = (str(inputs.get(key, "")).strip() for key in ("write_parameters", "write parameters"))
-    if not any(flag.lower().startswith("y") for flag in flags):
+    """Around a run. If CLASS records its inputs, our options take the place of the keys that we `added` for them.
+
+    What a search such as that for theta_s has added goes too, since CLASS refuses it beside its target.
+    """
+    if not is_on(inputs, "write_parameters"):
         yield
         return
     path, parsed = (
@@ -106,7 +113,8 @@ def completing_the_record(inputs: Mapping[str, Any], added: Collection[str]) -> 
     finally:
         if _version_of(path) != before:
             lines = [f"# Recombination by {_options.provenance(parsed.settings)}"]
-            lines += [line for line in os.fsdecode(path.read_bytes()).splitlines() if line.split(" = ")[0] not in added]
+            recorded = {line.split(" = ")[0]: line for line in os.fsdecode(path.read_bytes()).splitlines()}
+            lines += [line for key, line in recorded.items() if key.startswith("#") or key in inputs.keys() - added]
             lines += [
                 f"{key} = {value}"
                 for key, value in ({key: inputs[key] for key in inputs if key in added} | ours).items()

@@ -22,6 +22,7 @@ from .._loans import cosmology_of_host, detached, lent_hubble
 from .._options import Options, announcement
 from .._view import deposited_heat, recombination_table, view_of
 from . import _constants
+from ._files import is_on
 from ._injection import add_heat, host_injection
 from ._library import Library
 from ._sampling import sampling_of
@@ -67,8 +68,11 @@ class Run:
         physics = self.options.physics
         inputs = _constants.inputs_for_class(theirs, physics) | self._finer
         self._follows_constants = _constants.leads(inputs, physics)
-        has_source = physics.get("p_ann") or physics.get("decay_fraction") or "injection" in physics
-        self._distorts = bool(has_source) and "sd" in str(theirs.get("output", "")).lower()
+        has_source = any(map(physics.get, ("p_ann", "decay_fraction", "B0"))) or "injection" in physics
+        self._distorts = has_source and "sd" in str(theirs.get("output", "")).lower()
+        if has_source and is_on(theirs, "write_exotic_injection"):
+            message = "CLASS's file of exotic injection has the columns of its own sources only, and not of ours"
+            cautions.issue({"CLASS's injection file": message})
         self.added.update(key for key, value in inputs.items() if value is not theirs.get(key))
         return inputs
 

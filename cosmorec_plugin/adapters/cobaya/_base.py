@@ -113,12 +113,15 @@ class PluginTheory:
         for name, ours in sampled.items():
             if not self._is_ours(ours):
                 raise LoggedError(
-                    self.log, "%s says that %s is not ours, but no other component takes it", _SHARED, name
+                    self.log,
+                    "%s says that %s is not ours, but no other component takes it. Give it `drop: true`",
+                    _SHARED,
+                    name,
                 )
-            others = [each.get_name() for each in model.components if each is not taker and name in each.input_params]
+            others = [each.get_name() for each in model.components if each is not taker and _may_use(model, each, name)]
             if others and name == ours and name not in self._shared and not name.startswith(_UNMISTAKABLE):
                 self.log.warning(
-                    "%s is a parameter of %s, and cosmorec_plugin also takes it, for %s. If that is meant, add `%s: "
+                    "%s may be meant for %s, and cosmorec_plugin also takes it, for %s. If that is meant, add `%s: "
                     "{%s: true}` to this component's extra_args. If it is another quantity, add `%s: {%s: false}`",
                     name, ", ".join(others), _options.NEW_PHYSICS[name].description, _SHARED, name, _SHARED, name,
                 )  # fmt: skip
@@ -148,6 +151,15 @@ class PluginTheory:
         _warn_of_new_atomic_data(str(version_a))
         pairs = [(a, b) for a, b in zip(_versions(version_a), _versions(version_b), strict=False) if a and b]
         return any(a > b for a, b in pairs) or (equal and all(a == b for a, b in pairs))
+
+
+def _may_use(model: Any, component: Any, name: str) -> bool:
+    """As an input, through one that is a function of it, or because it takes whatever no other component claims."""
+    functions = model.parameterization.input_dependencies
+    if isinstance(component, PluginTheory):
+        return False
+    uses = any(name == each or name in functions.get(each, ()) for each in component.input_params)
+    return uses or (component.get_allow_agnostic() and type(component).__name__ != "one")
 
 
 def _check_shared(shared: Any) -> None:

@@ -19,7 +19,7 @@ from ...errors import InputError
 from ...settings import Settings
 from .._model import Model
 from . import camb, camb_keys, class_keys, classy, cosmorec, hyrec, positional
-from .ini import Ini, Line, NeedsHost, plain
+from .ini import Ini, Line, NeedsHost, plain, rereadable
 from .keys import Keys
 
 BACKGROUND = tuple(name for name, each in inputs_of(Expansion).items() if each.kind == "number")
@@ -71,7 +71,8 @@ class ParameterFile:
     """A file, its kind, and those of its keys that are ours."""
 
     def __init__(self, path: Path, kind: str | None = None, more: Iterable[Path] = ()) -> None:
-        self.given_paths = [path, *more]
+        self.given_paths = [rereadable(each) for each in (path, *more)]
+        path = self.given_paths[0]
         self.ini, found, self._version = positional.read(path) or (Ini(*self.given_paths), "", "")
         if found and kind not in (None, found):
             raise InputError(
@@ -117,10 +118,10 @@ class ParameterFile:
 
     def slips(self, found: dict[str, str]) -> dict[str, str]:
         """Keys that a host has not `found`, as with a tab in their name, and numbers that CLASS would misread."""
-        slips = {} if self.ini.faults else {key: line.value for key, line in self.ini.lines.items() if key not in found}
+        slips = {key: line.value for key, line in self.ini.lines.items() if key not in found}
         for key, value in (found | slips).items():
             numbers = plain(value)
-            if key in self.format.keys.numbers and re.search(r"\d,\d", numbers) and key in self.ini:
+            if key in self.format.keys.numbers and re.match(r"[-+]?\d+,\d", numbers) and key in self.ini:
                 self.ini.get(key, parse_list if key in self.format.keys.lists else parse_number)  # a decimal comma
             if (
                 self.format.name == "CLASS"
@@ -185,13 +186,13 @@ class ParameterFile:
         keys, name = self.format.keys, self.format.name
         valid = {key.lower(): key for key in (*keys.followed, *_IN_ANY_FILE)}
         for key in unknown:
-            line, close = self.ini.lines[key], difflib.get_close_matches(key[:50].lower(), [*NUMBERS, _PRESET], 1, 0.88)
+            line = self.ini.lines[key]
             if keys.is_foreign(key) and key.lower() not in valid and not _OFF.fullmatch(line.value):
                 cause = f"this belongs to a species or a fork that cannot be followed. Install the {name} that reads it"
                 raise line.error(cause, InputError if is_hosted else NeedsHost)
             if not is_hosted and _first_word(key) in _FOLLOWED_SOMEWHERE and key.lower() not in valid:
                 raise line.error(f"this is read as a {name} file, and {key} is not a key of one")
-            meant = valid.get(key.lower()) or next(iter(close), None)
+            meant = valid.get(key.lower()) or _records.meant_by(key)
             if meant and (meant in _IN_ANY_FILE or not is_hosted):
                 raise line.error(f"there is no such key. Did you mean {meant}?")
             if is_option(key):

@@ -1,9 +1,12 @@
 """Files of `key = value` lines, in any encoding that an editor saves, with CAMB's DEFAULT() and INCLUDE()."""
 
+import atexit
 import codecs
 import dataclasses
 import os
 import re
+import shutil
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -67,6 +70,15 @@ def _decode(content: bytes, path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return text.translate(_TYPOGRAPHY)
+
+
+def rereadable(path: Path) -> Path:
+    """The file itself, or a copy of what a pipe holds."""
+    if not path.is_fifo():
+        return path
+    atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(), ignore_errors=True)
+    (copy := Path(folder, path.name)).write_bytes(_start_of(path))
+    return copy
 
 
 def read_text(path: Path) -> list[str]:

@@ -1,13 +1,20 @@
 """Runs a host's job in a process of its own. A host prints, and CAMB's Fortran ends the process on a faulty file."""
 
+import contextlib
+import json
+import os
+import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._base import child
 from ...errors import CosmoRecPluginError, InputError, SolverError, ValidityWarning
 
 _MARK = "(the file has been read)"
+_NEW = "These paths are new: "
+_NEW_LINE = re.compile(f"{_NEW}(.*)\n")
 
 
 class HostRefusal(InputError):
@@ -26,6 +33,23 @@ def has_read() -> None:
     print(_MARK, flush=True)
 
 
+def prepare_for(root: str, records: Collection[str]) -> None:
+    """Make the folder of the host's files. It records its inputs first, and a run that fails takes all that back."""
+    folder = Path(os.path.dirname(root))
+    new = [root + name for name in records if root] + [os.fspath(each) for each in (folder, *folder.parents)]
+    print(_NEW + json.dumps([path for path in new if not os.path.lexists(path)]), flush=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write in {folder}: {error.strerror}") from error
+
+
+def _take_back(printed: str) -> None:
+    for path in (Path(each) for line in _NEW_LINE.findall(printed) for each in json.loads(line)):
+        with contextlib.suppress(OSError):
+            path.rmdir() if path.is_dir() else path.unlink()
+
+
 class Outcome(NamedTuple):
     result: Any
     printed: str
@@ -36,12 +60,14 @@ def call(host: str, function: Callable[..., Any], *arguments: Any) -> Outcome:
     try:
         (result, cautions), printed = child.call(_recording, function, *arguments)
     except child.Stopped as error:
-        said = error.printed.partition("Error termination")[0].replace("ERROR STOP", "")
+        _take_back(error.printed)
+        said = _NEW_LINE.sub("", error.printed).partition("Error termination")[0].replace("ERROR STOP", "")
         kind = HostRefusal if _MARK in said else Unreadable
         raise kind(f"{host} stops on this file: {said.replace(_MARK, '').strip()[-500:] or error}") from None
     if isinstance(result, CosmoRecPluginError):
+        _take_back(printed)
         raise result
-    return Outcome(result, printed.replace(f"{_MARK}\n", ""), cautions)
+    return Outcome(result, _NEW_LINE.sub("", printed).replace(f"{_MARK}\n", ""), cautions)
 
 
 def _recording(function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:

@@ -5,10 +5,11 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
+from ...adapters._options import NUMBERS
 from ...errors import InputError, SolverError
 from ...history import History
-from .child import HostRefusal, Unreadable, has_read
-from .overlay import Overlay, writing_to
+from .child import HostRefusal, Unreadable, has_read, prepare_for
+from .overlay import Overlay
 
 FLAGS = {
     "H0": ("hubble", "thetastar", "cosmomc_theta"),
@@ -53,13 +54,14 @@ class _Job:
         return parameters
 
     def run(self) -> None:
-        with writing_to(self._overlay.root, ["params.ini"]), self._taking_part(self._choose, is_run=True):
+        prepare_for(self._overlay.root, ["params.ini"])
+        with self._taking_part(self._choose, is_run=True):
             self._files.call_executable("Run", self._path)
 
     def _choose(self, table: Any) -> Any:
         if self._model is None:
             overlay, found = self._overlay, table.items()
-            self._changes = overlay.changes(found)
+            self._changes = {key: value for key, value in overlay.changes(found).items() if value or key not in NUMBERS}
             if self._only_history:
                 self._changes |= dict.fromkeys(filter(overlay.file.format.keys.is_harmless, found | self._changes))
                 self._changes |= _NO_SPECTRA

@@ -7,8 +7,8 @@ from typing import Any
 
 from ...errors import CosmoRecPluginError, InputError
 from ...history import History
-from .child import HostRefusal, Unreadable, has_read
-from .overlay import Overlay, writing_to
+from .child import HostRefusal, Unreadable, has_read, prepare_for
+from .overlay import Overlay
 
 FLAGS = {
     "H0": ("H0", "h", "100*theta_s", "theta_s_100"),
@@ -17,6 +17,8 @@ FLAGS = {
     "YHe": ("YHe",),
     "TCMB": ("T_cmb", "omega_g", "Omega_g"),
     "omk": ("Omega_k",),
+    "w": ("w0_fld",),
+    "wa": ("wa_fld",),
 }
 
 _NO_REIONIZATION = {"reio_parametrization": "reio_none", "z_end_reco_test": "0"}
@@ -58,13 +60,11 @@ def write_spectra(overlay: Overlay, sources: Path) -> Overlay:
 
     path = overlay.file.given_paths[0]
     overlay.root = parser.root(keys, path)
-    if not os.path.isdir(
-        os.path.dirname(overlay.root) or "."
-    ):  # CLASS would fail. Its default repeats the file's folders
+    if not os.path.isdir(os.path.dirname(overlay.root) or "."):  # CLASS's default repeats the file's folders
         overlay.root = parser.root(keys, Path(path.name))
     keys = [*(each for each in keys if each[0] != "root"), ("root", overlay.root)]
-    with writing_to(overlay.root, ["parameters.ini", "unused_parameters"]):
-        run_executable(keys, overlay.options, sources, lambda read: overlay.judge({*read, "overwrite_root"}))
+    prepare_for(overlay.root, ["parameters.ini", "unused_parameters"])
+    run_executable(keys, overlay.options, sources, lambda read: overlay.judge({*read, "overwrite_root"}))
     return overlay
 
 
@@ -81,5 +81,5 @@ def _read(overlay: Overlay) -> tuple[Any, Any, list[tuple[str, str]]]:
         raise Unreadable(f"CLASS refuses this file: {error}") from error
     has_read()
     changes = overlay.changes(dict(found)) | {"recombination": None}
-    kept = [(key, value) for key, value in found if key not in changes]
+    kept = [(key, value) for key, value in found if key.strip("\t \ufeff") not in changes]
     return _class, parser, kept + [(key, value) for key, value in changes.items() if value is not None]

@@ -1,9 +1,8 @@
 """What we lay over the keys that a host has read from a file: our options, the flags, and slips that we forgive."""
 
-import contextlib
 import os
 import tempfile
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +62,8 @@ class Overlay:
 
     def judge(self, read: Collection[str]) -> None:
         """Refuse the file if a key that the host has not `read` was surely meant to change the history."""
+        for key in (key for key, value in self._flagged.items() if value and key not in read):
+            raise InputError(f"A flag gives {key}, which {self.file.format.name} does not read with this file's model")
         self._unknown = [key for key in self.file.unknown if key not in read]
         self.file.check_unread(self._unknown)
         self.file.ini.used |= dict.fromkeys([*read, *self._flagged])
@@ -70,24 +71,3 @@ class Overlay:
     def parameters(self, cosmology: Cosmology) -> Parameters:
         reader = f"{self.file.format.name} itself"
         return self.file.parameters(cosmology, self._model, reader, self._unknown, self._overrides)
-
-
-@contextlib.contextmanager
-def writing_to(root: str, records: Collection[str]) -> Iterator[None]:
-    """Make the folder of the host's files. It records its inputs first, and a run that fails takes that record back."""
-    folder = Path(os.path.dirname(root))
-    new_folders = [each for each in (folder, *folder.parents) if not each.exists()]
-    new_records = [Path(root + name) for name in records if root and not os.path.lexists(root + name)]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write in {folder}: {error.strerror}") from error
-    try:
-        yield
-    except BaseException:
-        with contextlib.suppress(OSError):
-            for record in new_records:
-                record.unlink(missing_ok=True)
-            for each in new_folders:
-                each.rmdir()
-        raise

@@ -6,6 +6,7 @@ from pathlib import Path
 import camb
 import numpy as np
 import pytest
+from support.builds import run_python
 from support.camb_runs import Z, parameters, reported, standalone
 from support.files import CAMB, LONG_OPTIONS, text
 
@@ -45,6 +46,37 @@ def test_after_install_a_file_gets_our_model_and_its_keys_unless_it_names_anothe
 def test_our_keys_beside_another_model_are_warned_of():
     with pytest.warns(ValidityWarning, match="me_ratio had no effect"):
         camb.read_ini(file({"me_ratio": 1.05}), no_validate=True)
+
+
+@pytest.mark.parametrize(
+    ("key", "message"),
+    [("me_ration", "Did you mean me_ratio"), ("P_ann", "Did you mean p_ann"), ("cosmorec_accuracy", "= CosmoRec$")],
+)
+def test_a_key_that_was_meant_for_us_and_does_nothing_is_warned_of(key, message):
+    with pytest.warns(ValidityWarning, match=f"{key} had no effect.*{message}"):
+        camb.read_ini(file(OURS | {key: 1}), no_validate=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_tab_or_a_byte_order_mark_does_not_hide_our_keys():
+    Path("a.ini").write_text("recombination_model = CosmoRecPlugin\nme_ratio\t= 1.05\n" + text(RUN), "utf-8-sig")
+    assert camb.read_ini("a.ini").Recomb.me_ratio == 1.05
+
+
+def test_functions_that_were_imported_before_the_adapter_run_our_model_too():
+    program = f"""
+from camb import read_ini
+from cosmorec_plugin.adapters.camb import install
+import pickle
+install(me_ratio=1.05)
+print(pickle.loads(pickle.dumps(read_ini))({file({})!r}, no_validate=True).Recomb.me_ratio)"""
+    assert run_python(program) == "1.05\n"
+
+
+def test_a_failure_inside_the_file_s_search_keeps_its_cause():
+    Path("a.ini").write_text(text(RUN | OURS | {"hubble": None, "thetastar": 0.0104, "me_ratio": 3}))
+    with pytest.raises(camb.CAMBError, match="me_ratio = 3 is outside"):
+        camb.read_ini("a.ini", no_validate=True)
 
 
 def test_the_search_for_thetastar_uses_our_model():

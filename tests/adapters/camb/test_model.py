@@ -333,7 +333,8 @@ def test_finished_results_do_not_change_with_their_parameters(edit):
     results = camb.get_background(parameters({"me_ratio": 1.1, "p_ann": 1e-26}))
     before = reported(results), reported(results, "T_b")
     edit(results)
-    np.testing.assert_array_equal((reported(results), reported(results, "T_b")), before)
+    for each in results, results.copy():
+        np.testing.assert_array_equal((reported(each), reported(each, "T_b")), before)
 
 
 def test_a_number_that_only_reaches_us_through_the_expansion_is_not_judged():

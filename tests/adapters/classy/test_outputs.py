@@ -49,6 +49,16 @@ def test_our_heat_distorts_the_spectrum_as_class_s_own_does(theirs, ours):
     np.testing.assert_allclose(distortion(Class, ours) - without, expected, rtol=0.02)
 
 
+@pytest.mark.slow
+def test_magnetic_heat_distorts_the_spectrum():
+    """y is a quarter of the heat over the photons' energy. CLASS counts it down to z = 1020."""
+    ys = [run(level="distortions", output="mPk, Sd", B0=B0).get_current_derived_parameters(["y_sd"]) for B0 in (0, 1)]
+    field_over_photons = 1e-26 / (8e-7 * np.pi) / (7.5657e-16 * 2.7255**4)
+    m, a = 0.2 / 2.1, 0.0503  # Chluba et al. (2015): the onset of the turbulence, and then its decay
+    spent = 1.5 * m / a * np.sqrt(np.pi / 2) * 50 / 1089 + 1 - (1 + 1.5 * np.log(1089 / 1021) / a) ** -m
+    assert ys[1]["y_sd"] - ys[0]["y_sd"] == pytest.approx(spent * field_over_photons / 4, rel=0.05)
+
+
 def test_the_log_names_the_solver_and_the_new_physics(capfd):
     run(thermodynamics_verbose=1, me_ratio=1.05, p_ann=0)
     ctypes.CDLL(None).fflush(None)
@@ -73,5 +83,5 @@ def test_a_record_that_cannot_hold_a_function_names_it(tmp_path):
 
 
 def test_class_s_constants_may_be_switched_off_beside_ours():
-    off = {"varying_fundamental_constants": "none", "varying_alpha": 1, "varying_transition_redshift": 2000}
+    off = {"varying_fundamental_constants": "none", "varying_alpha": 1.1, "varying_transition_redshift": 2000}
     np.testing.assert_array_equal(reported_xe(run(**off, me_ratio=1.05)), reported_xe(run(me_ratio=1.05)))

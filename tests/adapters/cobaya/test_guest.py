@@ -40,6 +40,16 @@ def test_a_name_that_a_likelihood_has_too_is_reported_with_the_lines_that_settle
     assert all(f"cosmorec_shared: {{B0: {answer}}}" in warnings_in(caplog) for answer in ("true", "false"))
 
 
+@pytest.mark.parametrize("is_agnostic", [False, True])
+def test_so_is_one_that_a_likelihood_would_get_in_another_way(is_agnostic, caplog):
+    members = {"get_allow_agnostic": lambda self: True} if is_agnostic else {"params": {"bias": None}}
+    counts = type("Counts", (Likelihood,), members | {"logp": lambda self, **_: 0.0})
+    params = {"H0": 67.4, "B0": {"prior": {"min": 0, "max": 2}}, "bias": {"value": "lambda B0: 1 - B0"}, "zstar": None}
+    theory = {"camb": {"class": "cosmorec_plugin.adapters.cobaya.CAMB"}}
+    get_model({"theory": theory, "likelihood": {"counts": counts}, "params": params})
+    assert "cosmorec_shared: {B0: false}" in warnings_in(caplog)
+
+
 @HOSTS
 @pytest.mark.parametrize("is_shared", [True, False])
 def test_those_lines_settle_it(host, is_shared, caplog):
