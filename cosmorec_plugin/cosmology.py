@@ -6,7 +6,7 @@ from typing import Any
 from ._base import validation as check
 from ._base.fields import describe_inputs
 from ._models import stand_ins
-from ._models.atomic_rates import AtomicRates
+from ._models.atomic_rates import AtomicRates, Unasked
 from ._models.clumping import Clumping
 from ._models.expansion import Expansion
 from ._models.injection import EnergyInjection
@@ -26,11 +26,15 @@ class Cosmology(XeChange, Clumping, MagneticField, EnergyInjection, AtomicRates,
     """
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: stand_ins.pack(value) for name, value in vars(self).items()}
+        state = {name: stand_ins.pack(value) for name, value in vars(self).items()}
+        return state | {name: None for name, value in state.items() if isinstance(value, Unasked)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A field that the pickle lacks has its default."""
+        """A field that the pickle lacks has its default, but there were no collisions before that field came."""
         vars(self).update({name: stand_ins.unpack(value) for name, value in state.items()})
+        if (strength := state.get("collision_strength", 0.0)) is None:
+            strength = AtomicRates.collision_strength
+        vars(self)["collision_strength"] = strength
 
 
 Cosmology.__doc__ = f"{Cosmology.__doc__}\n{describe_inputs(Cosmology)}"

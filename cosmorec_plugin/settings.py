@@ -33,6 +33,8 @@ class Settings:
     """Hydrogen has its measured energies. If off, it has Bohr's."""
     infinite_shells: bool = True
     """Hydrogen's effective rates are extrapolated to infinitely many shells. If off, there are 500."""
+    collisions_by_default: bool = True
+    """A cosmology that does not give `collision_strength` has collisions. If off, it has none."""
 
     # Hydrogen
     hydrogen_transfer: bool = True
@@ -57,7 +59,10 @@ class Settings:
     resonance_scattering: bool = True
     """Frequency diffusion by coherent scattering in the Lyman lines."""
     electron_scattering: bool = True
-    """Frequency diffusion by Thomson scattering."""
+    """Redistribution by Thomson scattering."""
+    hydrogen_thomson_kernel: bool = True
+    """It uses a redistribution kernel. If off, or without `recoil`, it is the paper's diffusion term, whose effect has
+    the wrong sign."""
     recoil: bool = True
     """Photons lose energy to the recoil of the atoms and electrons that they scatter on."""
 
@@ -70,6 +75,8 @@ class Settings:
     """The resonance lines n^1P are followed up to this n."""
     helium_two_photon: bool = True
     """The 2^1S two-photon decay."""
+    helium_two_photon_spectrum: bool = True
+    """Its spectrum is in the photon field: the blackbody stimulates it, and it absorbs the distortion."""
     helium_intercombination: bool = True
     helium_quadrupole: bool = True
     helium_continuum: bool = True
@@ -87,6 +94,8 @@ class Settings:
     """A line's wings reach past its neighbours. If off, they stop halfway to them."""
     helium_feedback: bool = True
     """Photons from one line reach the others. If off, each line has a photon field of its own, and none overlap."""
+    helium_iii_saha: bool = False
+    """He III is held in Saha's balance. If off, He II has its Lyman-alpha and two-photon bottleneck."""
 
     # Magnetic heating, if B0 is given
     ambipolar_diffusion: bool = True
@@ -145,7 +154,7 @@ class Settings:
         return hash((self.step, self.line_step, self.lyman_shells, self.helium_singlet_shells))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_FIRST_RELEASE | state)
+        vars(self).update(_PHYSICS_OF["1.0"] | state)
 
     @classmethod
     def preset(cls, name: str) -> "Settings":
@@ -155,8 +164,15 @@ class Settings:
         return _PRESETS[name]
 
 
-_FIRST_RELEASE: dict[str, Any] = {"published_2s_rate": True, "measured_energies": False, "infinite_shells": False}
-"""The atomic data of version 1.0.0, which is also the C++ CosmoRec's. It fills in what stored settings lack."""
+_OLD_ATOM: dict[str, Any] = {
+    "collisions_by_default": False,
+    "hydrogen_thomson_kernel": False,
+    "helium_two_photon_spectrum": False,
+    "helium_iii_saha": True,
+}
+_OLD_DATA = {"published_2s_rate": True, "measured_energies": False, "infinite_shells": False}
+_PHYSICS_OF = {"1.0": _OLD_ATOM | _OLD_DATA, "1.1": _OLD_ATOM}
+"""The switches that give back each earlier release. Those of 1.0 fill in stored settings, and are also CosmoRec's."""
 
 _PRESETS = {
     "default": Settings(),
@@ -198,7 +214,7 @@ _PRESETS = {
         helium_upper_core_width=3e-5,
     ),
     "cosmorec": Settings(
-        **_FIRST_RELEASE,
+        **_PHYSICS_OF["1.0"],
         lyman_shells=3,
         corrected_path_shells=3,
         two_photon_shells=3,

@@ -9,7 +9,7 @@ from numerics.lanes cimport NODES, Shared, lanes, real
 from numerics.packs cimport WIDTH
 from numerics.voigt cimport VOIGT_TERMS
 from physics.atoms.atom cimport RATIO_POINTS, Atom, Rates
-from physics.atoms.level_mixing cimport MOST_RATIOS, Axis, Mixing
+from physics.atoms.level_mixing cimport TERMS, Mixing
 from physics.gas.conditions cimport Couplings
 from physics.march.planned cimport Course
 from physics.march.stepping cimport March
@@ -53,6 +53,7 @@ cdef inline int bind_field(Field* field, plan) except -1:
         raise ValueError(f"a field of {size} nodes does not fill its packs")
     field.size, field.packs, field.line_count, field.channel_count = size, size // NODES, lines, channels
     field.first_node, field.last_node = plan.first_step, plan.last_step
+    field.last_thomson_node = plan.last_thomson_step
     field.wings, field.partial_redistribution, field.resonance_scattering = plan.processes[:3]
     field.thomson_diffusion, field.thomson_kernel, field.recoil = plan.processes[3:]
     field.order, field.theta, field.edge = plan.order, plan.theta, plan.edge
@@ -75,10 +76,10 @@ cdef inline int bind_plan(March* march, plan, Arena* arena) except -1:
     cdef double compton, thomson, electron_doppler
     compton, thomson, electron_doppler = plan.couplings
     march.today = Couplings(real(compton), real(thomson), real(electron_doppler), real(1))
-    march.thermal_density, march.helium_ii_energy = plan.helium_ii
     march.tolerance, march.place.nodes = plan.tolerance, values(plan.nodes, len(plan.temperature))
     bind_atom(&march.gas.hydrogen, plan.hydrogen)
     bind_atom(&march.gas.helium, plan.helium)
+    bind_atom(&march.gas.helium_ii, plan.helium_ii)
     march.field_count, march.hydrogen_fields = len(plan.fields), len(plan.hydrogen.fields)
     march.fields = <Field*>reserve(arena, march.field_count * sizeof(Field))
     if march.fields == NULL:
@@ -97,12 +98,12 @@ cdef inline int bind_species(Atom* atom, species, int lane) except -1:
 
 
 cdef inline int bind_mixing(Mixing* mixing, plan) except -1:
-    nodes, levels, ratios, densities = plan.log_gain.shape
-    if not (4 <= ratios <= MOST_RATIOS and 4 <= densities):
-        raise ValueError("the table of collisions has too many or too few points")
-    mixing.wanted, mixing.log_gain = True, table_of(plan.log_gain, nodes, levels * ratios * densities)
-    mixing.log_density = Axis(densities, plan.log_density[0], plan.log_density[1])
-    mixing.log_ratio = Axis(ratios, plan.log_ratio[0], plan.log_ratio[1])
+    nodes, knots, levels, powers = plan.log_gain.shape
+    if knots < 4 or levels * powers != TERMS:
+        raise ValueError("the table of collisions has the wrong shape")
+    mixing.wanted, mixing.log_gain = True, table_of(plan.log_gain, nodes, knots * TERMS)
+    mixing.densities, mixing.widest_ratio, mixing.hottest = knots - 2, plan.widest_ratio, plan.hottest
+    mixing.lowest_density, mixing.per_density = plan.lowest_density, plan.per_density
     return 0
 
 
@@ -112,6 +113,7 @@ cdef inline int bind_gas(March* march, problem, int lane) except -1:
     lanes(&march.gas.helium_ratio)[lane] = problem.helium_ratio
     bind_species(&march.gas.hydrogen, problem.hydrogen, lane)
     bind_species(&march.gas.helium, problem.helium, lane)
+    bind_species(&march.gas.helium_ii, problem.helium_ii, lane)
     if problem.collisions is not None:
         bind_mixing(&march.mixing, problem.collisions)
         lanes(&march.mixing.strength)[lane] = problem.collision_strength

@@ -21,7 +21,7 @@ from physics.atoms.network cimport find_departures, reduce_network, set_feeding
 from physics.gas.plasma cimport ionization_rate
 from physics.gas.state cimport Gas
 from physics.march.planned cimport Course, enter_node
-from physics.march.stepping cimport March, set_units
+from physics.march.stepping cimport March, colliders, set_units
 from physics.photons.corrections cimport set_transfer_rates
 from physics.photons.field cimport Field, photons_on, select_field_rates
 from physics.photons.transfer cimport settle_field, solve_field
@@ -118,13 +118,13 @@ cdef class Cell:
         bind_course(&course, &self.march, problem.timeline, 0)
         set_units(&self.march, course.ln_alpha, course.ln_me)
         enter_node(&self.march, &course, step)
-        self.atom = &gas.hydrogen if species == "hydrogen" else &gas.helium
+        self.atom = &gas.hydrogen if species == "hydrogen" else &gas.helium if species == "helium" else &gas.helium_ii
         self.atom.neutral, self.atom.ionized = neutral, 1 - neutral
         gas.now.x_e, gas.now.x_1s = x_e, neutral if species == "hydrogen" else 0
         gas.now.ln_te_ratio, gas.now.te_ratio = np.log(te_ratio), te_ratio
         select_rates(self.atom, &self.march.place, gas.now.temperature)
         if self.march.mixing.wanted and species == "hydrogen":
-            mix_levels(&self.march.mixing, self.atom, &self.march.place, &gas.now)
+            mix_levels(&self.march.mixing, self.atom, &self.march.place, colliders(gas), gas.now.ln_te_ratio)
         set_escape_rates(self.atom, &gas.now)
         if getattr(problem.plan, species).fields:
             self.field = &self.march.fields[self.march.hydrogen_fields if species == "helium" else 0]

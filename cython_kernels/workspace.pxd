@@ -63,6 +63,7 @@ cdef inline void allocate_thomson_kernel(Field* field, Arena* arena) noexcept no
     field.kernel.below = <Shared*>ghosted(arena, field.size, 1)
     field.kernel.above = <Shared*>ghosted(arena, field.size, 1)
     field.link = <Shared*>ghosted(arena, field.size, 1)
+    field.opacity = packs(arena, field.size)
     field.wide_band, field.work = packs(arena, 2 * WIDE * field.size), <Pack*>ghosted(arena, field.size, LANES)
 
 
@@ -95,6 +96,7 @@ cdef inline bint allocate(March* march, Arena* arena) noexcept nogil:
     march.fields = <Field*>memcpy(fields, march.fields, march.field_count * sizeof(Field))
     allocate_atom(&march.gas.hydrogen, arena)
     allocate_atom(&march.gas.helium, arena)
+    allocate_atom(&march.gas.helium_ii, arena)
     allocate_row(&march.mixing.log_gain, arena)
     for f in range(march.field_count):
         allocate_field(&fields[f], owner_of(march, f), arena)

@@ -36,7 +36,7 @@ def test_derivatives_do_not_depend_on_the_step(preset, ombh2):
 )
 def test_hydrogen_agrees_with_hyrec_in_full_mode(values):
     cosmology, z = Cosmology(**values), Z[Z < 7900]
-    as_hyrec = changed(published_2s_rate=True, measured_energies=False)
+    as_hyrec = changed(published_2s_rate=True, measured_energies=False, collisions_by_default=False)
     _, hydrogen, tail = convergence.by_era(
         solve(cosmology, as_hyrec).Xe(z), peers.PEERS["HyRec-2 FULL"](cosmology, z)[0], z
     )

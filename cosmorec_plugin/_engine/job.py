@@ -1,5 +1,6 @@
 """The stages of a solve around its marches, so that a batch can run many marches in one go."""
 
+import dataclasses
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from .._base.cautions import Cautions
 from .._base.chunks import THREAD_CHUNK
 from .._base.fields import check_ranges
 from .._base.version import __version__
+from .._models.atomic_rates import as_solved
 from .._models.clumping import density_zones
 from .._models.expansion import require_solvable_density
 from .._models.xe_change import changes_xe
@@ -19,7 +21,7 @@ from .problem import set_up
 from .rescaling import change_xe
 from .solution import Solution
 from .timeline import timeline_for
-from .validity import heating_cautions
+from .validity import heating_cautions, line_cautions, magnetic_cautions
 from .zones import mass_weighted_mean
 
 Runner = Callable[[Sequence[March]], None]
@@ -41,6 +43,7 @@ class Job:
     def __init__(self, cosmology: Cosmology, settings: Settings) -> None:
         if not isinstance(cosmology, Cosmology):
             raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
+        cosmology = as_solved(cosmology, settings)
         self._cosmology, self._settings = cosmology, settings
         self._shares = density_zones(cosmology)
         self._cautions = check_ranges(cosmology)
@@ -53,16 +56,36 @@ class Job:
         ]
 
     def finish(self) -> Solved:
-        mean = mass_weighted_mean([zone.solution() for zone in self.zones], [mass for _, mass in self._shares])
+        mean, solutions = self._solutions()
         for zone in self.zones:
             self._cautions |= zone.cautions
         if self._timeline.limit is not None:
-            self._cautions |= heating_cautions(self._cosmology, mean)
+            self._cautions |= heating_cautions(self._cosmology, self._settings, mean)
+            self._cautions |= line_cautions(self._cosmology, mean, self._solve_finer)
+        if self._cosmology.B0:
+            zones = list(zip(solutions, self._shares, strict=True))
+            self._cautions |= magnetic_cautions(self._cosmology, self._settings, mean, zones)
         if changes_xe(self._cosmology):
             mean, more = change_xe(self._cosmology, mean)
             self._cautions |= more
         versions = {"package": __version__, "tables": self._plan.tables}
         return Solved(self._cosmology, self._settings, mean, versions, self._cautions)
+
+    def _solutions(self) -> tuple[Solution, list[Solution]]:
+        """The mean, and each zone's."""
+        solutions = [zone.solution() for zone in self.zones]
+        return mass_weighted_mean(solutions, [mass for _, mass in self._shares]), solutions
+
+    def _solve_finer(self) -> Solution | None:
+        halved = {
+            name: getattr(self._settings, name) / 2 for name in ("frequency_step", "line_step", "upper_line_step")
+        }
+        try:
+            job = Job(self._cosmology, dataclasses.replace(self._settings, **halved))
+            run(job.zones)
+            return job._solutions()[0]
+        except CosmoRecPluginError:
+            return None
 
 
 def solve_one(cosmology: Cosmology, settings: Settings) -> Solved:

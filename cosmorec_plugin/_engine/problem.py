@@ -44,6 +44,7 @@ class Problem(NamedTuple):
     helium_ratio: float
     hydrogen: Species
     helium: Species
+    helium_ii: Species
     collisions: CollisionPlan | None
     collision_strength: float
     pace: Pace | None
@@ -61,6 +62,7 @@ def set_up(cosmology: Cosmology, settings: Settings, plan: Plan, timeline: Timel
         helium_ratio=helium,
         hydrogen=Species(1.0, cosmology.A2s1s_ratio, 1.0),
         helium=Species(max(helium, _TRACE), 1.0, triplet_factor(cosmology)),
+        helium_ii=Species(max(helium, _TRACE), 1.0, 1.0),
         collisions=plan_collisions(plan) if cosmology.collision_strength else None,
         collision_strength=cosmology.collision_strength,
         pace=limit and Pace(timeline.start, roughness(settings), limit),

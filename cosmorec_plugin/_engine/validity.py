@@ -1,23 +1,36 @@
 """Signs in a solution that the physics in the solver is no longer enough."""
 
+import math
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from .. import constants as c
 from .._base.cautions import Cautions
-from .._models.expansion import hydrogen_density
+from .._base.types import Array
+from .._models import magnetic
+from .._models.expansion import continued_log_hubble, hydrogen_density
+from .._models.injection import has_injection
 from ..cosmology import Cosmology
+from ..errors import CosmoRecPluginError
+from ..settings import Settings
+from .deposits import deposited_power, magnetic_heat
 from .drift import constants_at
 from .plan.steps import WARM
 from .solution import Solution
 from .timeline import redshift
 
 _RELATIVISTIC = 3e7  # K. Compton and free-free cooling are then over 1 % low
-_LINES_MATTER = 2000.0  # K
-_HOTTEST_AMONG_LINES = 3  # T_e/T_gamma. Scattering then tilts the photon field by more than its grid can follow
-_LARGEST_Y = 1e-5  # photons at Lyman alpha, with h nu/kT = 40, then rise by 1600 y, and X_e by about 1 %
+_LINES_MATTER = 2700.0  # K. Later, most atoms in n = 2 get down whatever the lines do
+_HOTTEST_AMONG_LINES = 3  # T_e/T_gamma. Scattering then tilts the photon field by more than its grid may follow
+_RESOLVED = 3e-4  # in X_e
+_LARGEST_Y = 1e-5  # photons at Lyman alpha, with h nu/kT = 40, then rise by 1600 y, and X_e by 0.16 %
+_COMPTONIZED, _THERMALIZED = 1.6e5, 5.4e6  # K. Above these, heat gives a mu distortion, and then none (Chluba 2013)
+_MU_OVER_Y = 1 / 15  # what the same heat does at Lyman alpha
+_FIRST_STARS = 30  # in z
 
 
-def heating_cautions(cosmology: Cosmology, solution: Solution) -> Cautions:
+def heating_cautions(cosmology: Cosmology, settings: Settings, solution: Solution) -> Cautions:
     log_a, columns, cautions = solution.log_a, solution.columns, {}
     T_gamma = cosmology.TCMB * np.exp(-log_a)
     excess = T_gamma * np.expm1(columns["ln_te_ratio"])
@@ -27,22 +40,75 @@ def heating_cautions(cosmology: Cosmology, solution: Solution) -> Cautions:
             f"non-relativistic, and hold up to {_RELATIVISTIC:g} K"
         )
     felt = T_gamma / constants_at(cosmology, solution, log_a).energy
-    if (ratio := np.exp(columns["ln_te_ratio"]) * (felt > _LINES_MATTER)).max() > _HOTTEST_AMONG_LINES:
-        cautions["hot lines"] = (
-            f"The gas is {ratio.max():.2g} times as hot as the CMB at z = {redshift(log_a[ratio.argmax()]):.4g}, "
-            "while the Lyman lines matter. Their transfer is then poorly resolved, by up to a few per cent in X_e "
-            "at the default: compare with finer steps in frequency"
-        )
-    depth = (
-        c.THOMSON
-        * c.SPEED_OF_LIGHT
-        * hydrogen_density(cosmology)
-        * np.exp(columns["ln_xe"] - columns["ln_hubble"] - 3 * log_a)
-    )
-    growth = depth * excess * (felt > WARM) * c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT**2)
-    if abs(y := growth[1:] @ np.diff(log_a)) > _LARGEST_Y:
+    y = _compton_y(cosmology, solution, excess * (felt > WARM)) + _early_y(cosmology, settings, solution)
+    if abs(y) > _LARGEST_Y:
         cautions["distortion"] = (
             f"The heating distorts the CMB by y = {y:.2g} before recombination ends. The atoms are taken to see a "
             f"blackbody, which needs y < {_LARGEST_Y:g}"
         )
     return cautions
+
+
+def line_cautions(cosmology: Cosmology, solution: Solution, solve_finer: Callable[[], Solution | None]) -> Cautions:
+    """Where the gas is hot while the lines matter, their grid is put to the test."""
+    log_a = solution.log_a
+    felt = cosmology.TCMB * np.exp(-log_a) / constants_at(cosmology, solution, log_a).energy
+    if (ratio := np.exp(solution.columns["ln_te_ratio"]) * (felt > _LINES_MATTER)).max() < _HOTTEST_AMONG_LINES:
+        return {}
+    finer, outcome = solve_finer(), "cannot be solved"
+    if finer is not None:
+        if (error := abs(finer.at("ln_xe", log_a) - solution.columns["ln_xe"])[felt > WARM / 2].max()) < _RESOLVED:
+            return {}
+        outcome = f"move X_e by {error:.1g} of itself"
+    message = (
+        f"The gas is {ratio.max():.2g} times as hot as the CMB at z = {redshift(log_a[ratio.argmax()]):.4g}, while the "
+        f"Lyman lines matter. Their transfer is poorly resolved: steps half as long in frequency {outcome}"
+    )
+    return {"hot lines": message}
+
+
+def _compton_y(cosmology: Cosmology, solution: Solution, excess: Array) -> float:
+    """From this T_e - T_gamma on each step."""
+    log_a, columns = solution.log_a, solution.columns
+    electrons = hydrogen_density(cosmology) * np.exp(columns["ln_xe"] - columns["ln_hubble"] - 3 * log_a)
+    growth = c.THOMSON * electrons * excess * c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT)
+    return growth[1:] @ np.diff(log_a)
+
+
+def _early_y(cosmology: Cosmology, settings: Settings, solution: Solution) -> float:
+    """The y that does as much as the heat from before the first step. A function may be undefined so early."""
+    first, start = solution.log_a[0], math.log(cosmology.TCMB / (2 * _THERMALIZED))
+    if not has_injection(cosmology):
+        return 0.0
+    log_a, step = np.linspace(start, first, 60 if cosmology.injection is None else 1000, retstep=True)
+    hubble, T = np.exp(continued_log_hubble(solution.curve("ln_hubble"), log_a)), cosmology.TCMB * np.exp(-log_a)
+    as_y = 1 / (1 + (T / _COMPTONIZED) ** 2.58)
+    weight = (as_y + _MU_OVER_Y * (1 - as_y) * np.exp(-((T / _THERMALIZED) ** 2.5))) / (4 * c.RADIATION * T**4 * hubble)
+    weight[-1] /= 2
+    for begin in range(0, log_a.size, log_a.size // 10):
+        try:
+            power = deposited_power(cosmology, settings, solution, log_a[begin:], hubble[begin:])
+        except CosmoRecPluginError:
+            continue
+        return power.sum(axis=0) @ weight[begin:] * step
+    return 0.0
+
+
+def magnetic_cautions(
+    cosmology: Cosmology, settings: Settings, mean: Solution, zones: Sequence[tuple[Solution, tuple[float, float]]]
+) -> Cautions:
+    """The field is not drained, so it can give more heat than it has. Each zone comes with its density and mass."""
+    log_a, hubble = mean.log_a, np.exp(mean.columns["ln_hubble"])
+    heats = [mass * magnetic_heat(cosmology, settings, zone, log_a, hubble, density) for zone, (density, mass) in zones]
+    per_efold = np.sum(heats, axis=0) / hubble
+    spent = np.cumsum(per_efold / (magnetic.energy_density(cosmology, log_a) + 1e-300) * np.gradient(log_a))
+    T_e = cosmology.TCMB * np.exp(mean.columns["ln_te_ratio"] - log_a)
+    matters = per_efold > 0.01 * c.BOLTZMANN * T_e * hydrogen_density(cosmology) * np.exp(-3 * log_a)
+    if not (overdrawn := (spent > 1) & matters).any():
+        return {}
+    z = redshift(log_a[overdrawn.argmax()])
+    message = (
+        f"By z = {z:.3g} the magnetic heating has used all the energy of the field, and by today {spent[-1]:.2g} times "
+        "that. Its formulas do not drain the field, so T_e and X_e are too high from then on"
+    )
+    return {"magnetic energy" if z > _FIRST_STARS else "late magnetic heat": message}

@@ -49,6 +49,11 @@ def heating(model: MagneticField, settings: Settings, log_a: Array, hubble: Arra
     return curves / (c.BOLTZMANN * hydrogen_density(model) * stretch**3)
 
 
+def energy_density(model: MagneticField, log_a: Array) -> Array:
+    """In J/m^3, if nothing drains it."""
+    return _ENERGY_DENSITY * model.B0**2 * np.exp(-4 * log_a)
+
+
 def knots(model: MagneticField) -> Array:
     """In ln a, close enough to follow the onset of the turbulence."""
     return 0.002 * np.arange(-50, 51) - math.log(_onset(model)) if model.B0 else np.empty(0)

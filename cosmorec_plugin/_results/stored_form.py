@@ -11,11 +11,12 @@ from .._base.files import FilePath
 from .._base.types import Array
 from .._base.version import __version__
 from .._engine.solution import Solution, Spectrum
+from .._models.atomic_rates import Unasked
 from .._models.stand_ins import LostFunction, StoredHubble, function_name
 from ..cosmology import Cosmology
 from ..deposition import Deposition
 from ..errors import InputError
-from ..settings import _FIRST_RELEASE, Settings
+from ..settings import _PHYSICS_OF, Settings
 from . import archive
 
 _FEWEST_KNOTS = 8
@@ -42,6 +43,7 @@ def save_history(
         "versions": versions,
         "warnings": cautions,
         "cosmology": plain,
+        "unasked": [name for name, value in plain.items() if isinstance(value, Unasked)],
         "functions": {name: function_name(value) for name, value in inputs.items() if callable(value)},
         "settings": dataclasses.asdict(settings),
     }
@@ -92,7 +94,9 @@ def _unknown_fields(cls: type, values: dict[str, Any]) -> list[str]:
 
 
 def _cosmology(header: dict[str, Any], arrays: dict[str, Array], solution: Solution) -> Cosmology:
-    values = dict(header["cosmology"])
+    values = {"collision_strength": 0.0, **header["cosmology"]}  # version 1.0 had none
+    for name in header.get("unasked", ()):
+        values[name] = Unasked(values[name])
     for field, name in header["functions"].items():
         values[field] = LostFunction(field, name)
         if field == "hubble":
@@ -106,7 +110,7 @@ def _cosmology(header: dict[str, Any], arrays: dict[str, Array], solution: Solut
 
 def _settings(header: dict[str, Any], path: FilePath) -> Settings:
     """The settings only describe a stored history, so one that this release lacks need not keep the file shut."""
-    values = _FIRST_RELEASE | header["settings"]
+    values = _PHYSICS_OF["1.0"] | header["settings"]
     if unknown := [f"{name}={values.pop(name)!r}" for name in _unknown_fields(Settings, values)]:
         warnings.warn(
             f"{path} was solved with {', '.join(unknown)}, which cosmorec_plugin {__version__} does not have. "

@@ -18,7 +18,7 @@ from .._models.expansion import Expansion
 from ..cosmology import Cosmology
 from ..deposition import Deposition
 from ..errors import InputError
-from ..settings import Settings, _describe
+from ..settings import _PHYSICS_OF, Settings, _describe
 
 NEW_PHYSICS = {name: each for name, each in inputs_of(Cosmology).items() if name not in inputs_of(Expansion)}
 """The inputs that a host knows nothing about."""
@@ -121,6 +121,13 @@ def _gather_control_points(given: dict[str, Any]) -> None:
     given["xe_control"] = values
 
 
+def with_old_physics(options: Mapping[str, Any]) -> dict[str, Any]:
+    """For those of a pickle that has no version, and so is from 1.1 or before. A whole Settings has seen to itself."""
+    if isinstance(given := from_text("cosmorec_settings", options.get("cosmorec_settings")), Settings):
+        return dict(options)
+    return {**options, "cosmorec_settings": _PHYSICS_OF["1.1"] | dict(given or {})}
+
+
 def provenance(settings: Settings) -> str:
     """One line that says which solver ran, and how."""
     return f"cosmorec_plugin {__version__}, preset {_describe(settings)}"
@@ -128,6 +135,8 @@ def provenance(settings: Settings) -> str:
 
 def announcement(settings: Settings, physics: Mapping[str, Any]) -> str:
     """For a host's log: the solver, and the new physics that is on. `...` is the value of one that a chain samples."""
-    given = {name: each for name, each in physics.items() if name not in NUMBERS or each != NEW_PHYSICS[name].default}
+    idle = {name: NEW_PHYSICS[name].default for name in NUMBERS}
+    idle |= {} if settings.collisions_by_default else {"collision_strength": 0}
+    given = {name: each for name, each in physics.items() if name not in NUMBERS or each != idle.get(name)}
     parts = [f"{name} = {each}" if isinstance(each, float | int | str) else name for name, each in given.items()]
     return f"Recombination by {provenance(settings)}" + (f", with {', '.join(parts)}" if parts else "")

@@ -32,7 +32,7 @@ def _with_defaults(base: Any, defaults: dict[str, Any]) -> type:
         def _inputs(self) -> dict[str, Any]:
             return defaults | self.pars
 
-        def __reduce__(self) -> tuple[type, tuple[()], dict[str, Any]]:
-            return base, (), self._inputs()
+        def __reduce__(self) -> tuple[type, tuple[()], Any]:
+            return base, *super().__reduce__()[1:]
 
     return Class

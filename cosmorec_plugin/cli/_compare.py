@@ -67,7 +67,7 @@ def _compare(arguments: argparse.Namespace) -> None:
     parameters, settings = _inputs.read_inputs(arguments)
     cosmology = parameters.cosmology
     _inputs.check_outputs([arguments.output], parameters.paths)
-    physics = {name: x for name in NEW_PHYSICS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
+    physics = {name: x for name in NEW_PHYSICS if (x := getattr(cosmology, name)) is not getattr(Cosmology, name)}
     caveat = [f"the hosts' own models run without {', '.join(physics)}"] if physics else []
     _inputs.report(arguments, [*parameters.notes, *caveat])
     _inputs.warn(parameters.warnings)

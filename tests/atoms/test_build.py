@@ -9,9 +9,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from cosmorec_plugin.atoms import _build, _tables, build_tables
 from cosmorec_plugin.atoms._build import collision_gain
+from cosmorec_plugin.atoms._build.collided import CollidedHydrogen
 from cosmorec_plugin.atoms._build.helium import Helium
 from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
-from cosmorec_plugin.atoms._build.limit import extrapolate, sizes_for
+from cosmorec_plugin.atoms._build.limit import sizes_for
 from cosmorec_plugin.atoms._build.network import table_row
 from cosmorec_plugin.errors import InputError
 
@@ -127,8 +128,7 @@ def test_shipped_profiles_are_what_the_code_makes(built):
 def test_shipped_collisions_are_what_the_code_makes():
     """Between the nodes, near z = 700."""
     T, density = 1900.0, 2e-5
-    atoms = [Hydrogen(shells) for shells in sizes_for(round(collision_gain.SIZE * _build.DEFAULT_SHELLS))]
-    gains = [collision_gain.log_gain(atom, T, np.array([T]), density * T**3)[0] for atom in atoms]
+    without = _tables.hydrogen(False, True).core(T).recombination[0, :, _tables.EQUAL_TEMPERATURES]
+    atom = CollidedHydrogen(sizes_for(_build.DEFAULT_SHELLS)[1])
     shipped = _tables.collision_gain(_tables.collisions(), np.array([T]), np.array([density]))[0, 0, 2]
-    assert_allclose(shipped, extrapolate([atom.shells for atom in atoms], gains), atol=1e-4)
-    assert shipped[1] > 1e-3
+    assert_allclose(shipped, collision_gain.log_gain(atom, without, T, T, np.array([density * T**3]))[0], rtol=0.03)

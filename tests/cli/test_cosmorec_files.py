@@ -12,6 +12,7 @@ from support.files import COSMOREC, text
 from cosmorec_plugin import Cosmology, InputError, Settings, solve
 from cosmorec_plugin._models import expansion
 from cosmorec_plugin.cli import main
+from cosmorec_plugin.settings import _as_settings
 
 SOLVER = {
     "number of hydrogen shells": 3, "nS for effective HI rates": 500, "number of helium shells": 2, "HI absorption": 2,
@@ -25,6 +26,14 @@ LEGEND = "\n//======\n3000 == the number of points\n0.24 == Yp\n"
 
 def positional(*groups):
     return "\n\n".join("\n".join(group.split()) for group in groups) + LEGEND
+
+
+@pytest.mark.parametrize("keys", [COSMOREC, COSMOREC | SOLVER, RECFAST], ids=["background", "solver", "Recfast++"])
+def test_their_files_have_collisions_only_if_they_ask(read, keys):
+    for asked, strength in ({}, 0), ({"collision_strength": 1}, 1):
+        parameters = read(keys | asked)
+        settings = dataclasses.replace(_as_settings(parameters.preset), **parameters.changes)
+        assert solve(parameters.cosmology, settings).cosmology.collision_strength == strength
 
 
 def test_absent_keys_have_the_cpp_code_s_defaults(read):
@@ -54,7 +63,7 @@ def test_solver_keys_become_settings(read, keys, changes):
 def test_a_flag_or_our_own_key_chooses_the_preset_but_keeps_the_file_s_physics(tmp_path, capsys):
     (tmp_path / "p.ini").write_text(text(COSMOREC | SOLVER | {"B0": 1, "nB": -2.9, "include turbulent decay": 1}))
     assert main(["run", str(tmp_path / "p.ini"), "--preset", "fast"]) == 0
-    assert "preset = fast, ambipolar_diffusion=False\n" in capsys.readouterr().out
+    assert "preset = fast, collisions_by_default=False, ambipolar_diffusion=False\n" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,9 @@ def test_flags_reach_the_solver_and_the_header(folder):
 
 def test_a_file_with_flags_a_plot_and_an_archive(folder, capsys):
     assert main(["run", "p.ini", "--YHe", "0.3", "--zend", "1000", "-o", "x.dat", "--plot", "--save", "x.npz"]) == 0
-    history = solve(Cosmology(H0=50, ombh2=0.01, omch2=0.0525, YHe=0.3, TCMB=2.725, nnu=3.046, mnu=0))
+    history = solve(
+        Cosmology(H0=50, ombh2=0.01, omch2=0.0525, YHe=0.3, TCMB=2.725, nnu=3.046, mnu=0, collision_strength=0)
+    )
     for each in history, History.load("x.npz"):
         assert_table_is("x.dat", each, np.linspace(2500, 1000, 50))
     output = capsys.readouterr()

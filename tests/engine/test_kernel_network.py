@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import constants as si
+from support.collided import collided_network
 from support.core import PLANCK, changed, conditions_at, problem_at
 
 from cosmorec_plugin import Cosmology, solve
@@ -11,6 +12,7 @@ from cosmorec_plugin._models import expansion
 from cosmorec_plugin.adapters._view import view_of
 from cosmorec_plugin.atoms import _tables
 from cosmorec_plugin.atoms._build import collision_gain, effective_atom
+from cosmorec_plugin.atoms._build.collided import CollidedHydrogen, Plasma
 from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
 
 SOBOLEV = changed(hydrogen_transfer=False, helium_transfer=False, lyman_shells=8)
@@ -26,10 +28,11 @@ def saha(T, energy, weight, ion_mass):
 EQUILIBRIA = {
     "hydrogen": (1400, lambda T: saha(T, 109678.771743e2 * si.h * si.c, 1, si.m_p)),
     "helium": (2500, lambda T: saha(T, 198310.6679e2 * si.h * si.c, 4, 6.6456e-27)),
+    "helium_ii": (6000, lambda T: saha(T, 438908.886e2 * si.h * si.c, 1, 6.6447e-27)),
 }
 
 
-@pytest.mark.parametrize(("species", "collisions"), [("hydrogen", 0), ("hydrogen", 10), ("helium", 0)])
+@pytest.mark.parametrize(("species", "collisions"), [("hydrogen", 10), *((each, 0) for each in EQUILIBRIA)])
 def test_no_net_rate_in_equilibrium(species, collisions):
     z, constant = EQUILIBRIA[species]
     problem, step = problem_at(z, SOBOLEV, Cosmology(collision_strength=collisions))
@@ -44,10 +47,13 @@ def test_no_net_rate_in_equilibrium(species, collisions):
 @pytest.fixture(scope="module")
 def small_atom():
     atom, axes = Hydrogen(36), collision_gain.AXES
-    gains = [
-        [collision_gain.log_gain(atom, T, T * np.exp(axes["log_ratio"]), n * T**3) for n in axes["density"]]
-        for T in axes["temperature"]
-    ]
+    collided = CollidedHydrogen(36, has_upper_shells=False)
+
+    def gain(T, density, ratio):
+        return np.log(np.divide(*(collided.recombination(Plasma(T, T * ratio, n)) for n in (density * T**3, 0))))
+
+    axes = axes | {"temperature": axes["temperature"][3:]}
+    gains = [[[gain(T, n, r) for r in np.exp(axes["log_ratio"])] for n in axes["density"]] for T in axes["temperature"]]
     table = effective_atom(atom)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_tables, "hydrogen", lambda *_: table)
@@ -63,7 +69,7 @@ def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio
     atom, table, settings = small_atom
     problem, step = problem_at(z, settings, Cosmology(collision_strength=collisions))
     (T, density, hubble), x_1s = conditions_at(problem, step), 1 - x_e
-    network = atom.full_network(T, np.array([te_ratio * T]), collisions * density * x_e)
+    network = collided_network(atom, T, te_ratio * T, collisions * density * x_e)
     to_ground, thermal = np.zeros((2, len(atom.states())))
     for level, (n, ell) in enumerate(atom.states()[: len(table.names)]):
         thermal[level] = (2 * ell + 1) * x_1s * np.exp(-RYDBERG * (1 - 1 / n**2) / (si.k * T))
@@ -84,7 +90,7 @@ def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio
 
 
 def test_early_plasma_follows_saha():
-    history, z = solve(PLANCK), np.array([4e3, 5.5e3, 6e3, 7e3, 1e4, 1e5, 1e9])
+    history, z = solve(PLANCK, changed(helium_iii_saha=True)), np.array([4e3, 5.5e3, 6e3, 7e3, 1e4, 1e5, 1e9])
     T = PLANCK.TCMB * (1 + z)
     electrons = history.Xe(z) * expansion.hydrogen_density(PLANCK) * (1 + z) ** 3
     for atom, ion, constant in (

@@ -73,7 +73,7 @@ def test_scattering_conserves_photons(species, centre):
 
 @pytest.mark.parametrize("recoil", [True, False])
 def test_scattering_relaxes_to_a_wien_spectrum_at_the_electron_temperature(recoil):
-    settings = changed(LINES_ONLY, recoil=recoil, lowest_frequency=0.9, lyman_shells=2)
+    settings = changed(LINES_ONLY, recoil=recoil, lowest_frequency=0.9, lyman_shells=2, hydrogen_thomson_kernel=False)
     cell, plan, field, T, _ = make_cell("hydrogen", settings, te_ratio=0.8, only_scattering=True, slowdown=1e9)
     photons = bump(field, 1.01, 0.004)
     for _ in range(20):
@@ -153,3 +153,51 @@ def test_distortion_holds_one_hard_photon_for_each_atom():
     early, late = history.distortion(99), history.distortion(0)
     np.testing.assert_allclose(early[0], 100 * late[0])
     np.testing.assert_allclose(early[1], late[1])
+
+
+def test_thomson_scattering_first_delays_hydrogen_a_little():
+    """Ali-Haimoud, Grin & Hirata (2010) find a few 1e-5 above z = 1300. A diffusion term gives a speed-up."""
+    z, without = np.array([1500.0, 1400, 1350]), changed(REFERENCE, electron_scattering=False)
+    change = relative_change(REFERENCE, without, z)
+    assert (change > 1e-5).all() and (change < 7e-5).all()
+    assert (relative_change(changed(REFERENCE, hydrogen_thomson_kernel=False), without, z) < 0).all()
+
+
+@pytest.mark.parametrize("te_ratio", [1, 5])
+def test_the_kernel_moves_photons_as_compton_scattering_does(te_ratio):
+    """Each scattering shifts ln(nu) by (3 kT_e - h nu)/m_e c^2 on average."""
+    settings = changed(LINES_ONLY, resonance_scattering=False, lyman_shells=2, frequency_step=5e-4)
+    shifts = []
+    for each in settings, changed(settings, electron_scattering=False):
+        cell, plan, field, T, hubble = make_cell("hydrogen", each, te_ratio, only_scattering=True)
+        before = bump(field, 0.9, 0.004)
+        after, _ = cell.transfer(np.zeros_like(plan.weight), before, 1e-3)
+        shifts.append(np.average(np.log(field.frequency), weights=after * field.cell))
+    rate = si.physical_constants["Thomson cross section"][0] * si.c * cell.conditions["density"] * STATES["hydrogen"][2]
+    each_time = si.k * (3 * te_ratio * T - 0.9 * plan.excitation_temperature) / (si.m_e * si.c**2)
+    assert shifts[0] - shifts[1] == pytest.approx(1e-3 * rate / hubble * each_time, rel=0.6 if te_ratio > 1 else 0.01)
+
+
+def two_photon_rate_of_helium(photons_over_modes):
+    """From 2^1S alone, over its rate in a vacuum: in the kernel, and by quadrature. `photons_over_modes` is f."""
+    settings = changed(REFERENCE, helium_continuum=False, helium_electron_scattering=False)
+    cell, plan, field, T, _ = make_cell("helium", settings)
+    edge, steepness, level = plan.frequency[2], plan.excitation_temperature / T, np.arange(plan.weight.size) == 2
+    atoms = cell.conditions["density"] * expansion.helium_ratio(PLANCK) * STATES["helium"][1]
+    modes = plan.modes * field.cube * np.exp(steepness * (1 - field.frequency)) / atoms
+    rate = cell.transfer(1.0 * level, modes * photons_over_modes(field.frequency), 1e-9)[1][2]
+    y = np.linspace(0.5, 1, 20001)[:-1]
+    s = y * (1 - y)
+    shape = s**3 * (1 - 3.2405 * s + 4.5875 * s**2) / (s + 0.026766) ** 2
+    net = (1 - photons_over_modes(y * edge) * (y * edge > field.frequency[0])) / -np.expm1(-steepness * edge * (1 - y))
+    return rate / (50.94 * np.exp(steepness * (1 - edge))), trapezoid(shape * net, y) / trapezoid(shape, y)
+
+
+def test_the_blackbody_stimulates_helium_s_two_photon_decay():
+    found, expected = two_photon_rate_of_helium(np.zeros_like)
+    assert expected > 1.003 and found - 1 == pytest.approx(expected - 1, rel=0.1)
+
+
+def test_it_absorbs_the_distortion():
+    found, expected = two_photon_rate_of_helium(lambda y: 10 * np.exp(-(((y - 0.93) / 0.02) ** 2)))
+    assert expected < 0.9 and found == pytest.approx(expected, rel=0.01)

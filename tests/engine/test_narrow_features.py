@@ -100,6 +100,7 @@ def test_strong_annihilation_does_not_ring_on_short_steps(step):
         ("ombh2", {"ombh2": 0.022, "p_ann": 1e-26, "B0": 1}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*all the energy of the field")
 def test_smooth_models_are_smooth_in_their_parameters(name, others):
     z = np.geomspace(30, 3000, 200)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support.core import changed, relative_change
 
-FULL = changed("reference", helium_transfer=False)
+FULL = changed("reference", helium_transfer=False, hydrogen_thomson_kernel=False, collisions_by_default=False)
 SOBOLEV = changed(FULL, hydrogen_transfer=False)
 VOIGT = changed(FULL, two_photon_shells=2, raman_shells=1)  # the paper's reference case
 ALPHA = changed(VOIGT, corrected_lyman_shells=2)

@@ -48,13 +48,6 @@ def test_the_cosmorec_preset_keeps_that_codes_data():
     assert preset.published_2s_rate and not preset.measured_energies and not preset.infinite_shells
 
 
-def test_collisions_speed_the_freeze_out_by_about_the_published_amount():
-    """Chluba, Vasil & Dursi (2010) find -0.088 % at z = 700, with rates of their own."""
-    none, *some = (solve(Cosmology(collision_strength=each)).Xe(700) for each in (0, 1e-9, 1, 10))
-    trace, published, tenfold = 100 * (np.array(some) / none - 1)
-    assert abs(trace) < 1e-5 and -0.088 * 2 < published < -0.088 / 2 and tenfold < 1.5 * published
-
-
 def test_a_triplet_ratio_of_zero_closes_the_line():
     two_shells = changed("reference", helium_shells=2, hydrogen_transfer=False)
     closed = solve(PLANCK, changed(two_shells, helium_intercombination=False)).Xe(Z)

@@ -1,11 +1,14 @@
 """What users stored with a release opens, whole. The files are that release's own; see write_released.py."""
 
+import ast
 import gzip
 import json
 import pickle
 import pickletools
+import re
 import shutil
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import cobaya
@@ -13,13 +16,22 @@ import numpy as np
 import pytest
 from support.promises import chain_information, numbers_of
 
-from cosmorec_plugin import History, InputError, solve
+from cosmorec_plugin import History, InputError, Settings, solve
+from cosmorec_plugin.adapters.camb import CosmoRecPlugin
+from cosmorec_plugin.adapters.classy import Class
 from cosmorec_plugin.cli import main
 
 RELEASES = sorted((Path(__file__).parent / "released").iterdir())
 PICKLES = [path for release in RELEASES for path in sorted(release.glob("*.pickle.gz"))]
-SOLVED_AGAIN = 2e-3  # a later release may solve better, and its presets may have better atomic data
+SOLVED_AGAIN = 5e-5  # with the physics of its day
+NEW_PHYSICS = 3e-3
 COMPUTED = {"solved": SOLVED_AGAIN, "z_star": 1e-8, "z_drag": 1e-8}  # the last two by any sound quadrature
+OLD_ATOM = {
+    "collisions_by_default": False, "hydrogen_thomson_kernel": False, "helium_two_photon_spectrum": False,
+    "helium_iii_saha": True,
+}  # fmt: skip
+OLD_DATA = {"published_2s_rate": True, "measured_energies": False, "infinite_shells": False}
+OLD_PHYSICS = {"1.0.0": OLD_ATOM | OLD_DATA, "1.1.0": OLD_ATOM}  # as docs/settings.md gives it
 
 
 def label(path):
@@ -94,7 +106,8 @@ def test_a_chain_resumes(release, host, tmp_path, monkeypatch, caplog):
     cobaya.run(chain_information(host, samples=len(before) + 3), resume=True)
     after = np.loadtxt(f"{host}_chain.1.txt")
     assert len(after) > len(before)
-    assert ("begun with the atomic data of" in caplog.text) == (release.name == "1.0.0")
+    advice = re.search("begun with the physics of.*cosmorec_settings: ({.*})`", caplog.text)
+    assert (advice and ast.literal_eval(advice[1])) == OLD_PHYSICS.get(release.name)
     np.testing.assert_array_equal(after[: len(before)], before)
 
 
@@ -104,7 +117,7 @@ def test_a_reader_of_the_table_reads_todays(release, tmp_path):
     old, new = ((folder / "table.dat").read_text().splitlines() for folder in (release, tmp_path))
     assert new[0] == old[0]
     assert {line.split(" = ")[0] for line in old if " = " in line} <= {line.split(" = ")[0] for line in new}
-    np.testing.assert_allclose(np.loadtxt(new)[:-1], np.loadtxt(old)[:-1], rtol=SOLVED_AGAIN)  # down to z = 100
+    np.testing.assert_allclose(np.loadtxt(new)[:-1], np.loadtxt(old)[:-1], rtol=NEW_PHYSICS)  # down to z = 100
 
 
 @pytest.mark.parametrize("name", ["history.npz", "history.pickle.gz", "settings.pickle.gz"])
@@ -115,8 +128,26 @@ def test_settings_from_before_the_atomic_switches_have_the_data_of_their_day(nam
     assert (settings.published_2s_rate, settings.measured_energies, settings.infinite_shells) == (True, False, False)
 
 
-def test_the_atomic_switches_give_back_the_first_releases_table(tmp_path):
-    switches = "published_2s_rate=true", "measured_energies=false", "infinite_shells=false"
-    flags = [word for each in switches for word in ("--set", each)]
+@pytest.mark.parametrize("release", OLD_PHYSICS)
+def test_the_switches_give_back_a_release_s_table(release, tmp_path):
+    flags = [word for name, value in OLD_PHYSICS[release].items() for word in ("--set", f"{name}={value}")]
     assert main(["run", "-q", "--nzpts", "31", "-o", str(tmp_path / "table.dat"), *flags]) == 0
-    np.testing.assert_allclose(np.loadtxt(tmp_path / "table.dat"), np.loadtxt(RELEASES[0] / "table.dat"), rtol=1e-4)
+    expected = np.loadtxt(RELEASES[0].with_name(release) / "table.dat")
+    np.testing.assert_allclose(np.loadtxt(tmp_path / "table.dat"), expected, rtol=1e-4 if release == "1.0.0" else 1e-8)
+
+
+@pytest.mark.parametrize("release", OLD_PHYSICS)
+def test_what_was_stored_without_collisions_has_none(release):
+    folder = RELEASES[0].with_name(release)
+    histories = History.load(folder / "history.npz"), unpickle(folder / "history.pickle.gz")
+    cosmologies = unpickle(folder / "cosmology.pickle.gz"), *(each.cosmology for each in histories)
+    assert [each.collision_strength for each in cosmologies] == [0, 0, 0]
+
+
+def test_a_host_s_old_pickle_that_names_only_a_preset_keeps_its_physics():
+    """These are the states that version 1.1.0 pickled."""
+    host, model, expected = Class(), CosmoRecPlugin(), replace(Settings.preset("fast"), **OLD_ATOM)
+    host.__setstate__({"h": 0.7, "cosmorec_preset": "fast"})
+    model.__setstate__({"cosmorec_preset": "fast", "min_a_evolve_Tm": 1 / 901})
+    assert host.history.settings == model.settings == expected and host.history.cosmology.collision_strength == 0
+    assert pickle.loads(pickle.dumps(CosmoRecPlugin(cosmorec_preset="fast"))).settings == Settings.preset("fast")

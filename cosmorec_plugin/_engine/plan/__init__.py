@@ -16,6 +16,7 @@ from ...settings import Settings
 from .atom import AtomPlan
 from .field import FieldPlan
 from .helium import plan_helium
+from .helium_ii import plan_helium_ii
 from .hydrogen import hydrogen_for, plan_hydrogen
 from .steps import step_temperatures
 
@@ -35,11 +36,11 @@ class Plan:
     steps: Array  # from each node to the next
     hydrogen: AtomPlan
     helium: AtomPlan
+    helium_ii: AtomPlan
     tolerance: float
     tables: str
     """Their version, as a History reports it."""
     couplings: tuple[float, float, float] = _COUPLINGS
-    helium_ii: tuple[float, float] = c.THERMAL_DENSITY, c.HELIUM_II_IONIZATION * c.KELVIN_PER_HERTZ
 
     @property
     def fields(self) -> tuple[FieldPlan, ...]:
@@ -53,5 +54,5 @@ def plan_for(settings: Settings) -> Plan:
     tables = (
         f"format {FORMAT_VERSION}, {hydrogen_for(settings).shells} shells" + ", extrapolated" * settings.infinite_shells
     )
-    atoms = plan_hydrogen(settings, T), plan_helium(settings, T)
+    atoms = plan_hydrogen(settings, T), plan_helium(settings, T), plan_helium_ii(settings, T)
     return Plan(T, -np.log(T), np.append(steps, steps[-1]), *atoms, settings.tolerance, tables)

@@ -46,6 +46,7 @@ class Processes(NamedTuple):
 class FieldPlan:
     first_step: int
     last_step: int
+    last_thomson_step: int
     edge: int
     processes: Processes
     order: int
@@ -77,7 +78,9 @@ def softening(grid: Grid, focus: Focus) -> Array:
     return quartic / (quartic + (focus.width * focus.frequency) ** 4)
 
 
-def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Line], processes: Processes) -> FieldPlan:
+def plan_lines(
+    settings: Settings, steps: range, grid: Grid, lines: Sequence[Line], processes: Processes, has_edge: bool = True
+) -> FieldPlan:
     """A field that holds only lines. The first must be the strongest."""
     if (cells := len(steps) * grid.cell.size) > MOST_CELLS:
         raise InputError(
@@ -86,10 +89,11 @@ def plan_lines(settings: Settings, steps: range, grid: Grid, lines: Sequence[Lin
         )
     measure = np.array([grid.measure * grid.share_between(*line.reach) for line in lines])
     wing = measure * [_wing(grid, line) for line in lines]
-    edge = grid.cell.size if processes.thomson_kernel else min(_core(grid, line)[0] for line in lines)
+    edge = min(_core(grid, line)[0] for line in lines) if has_edge else grid.cell.size
     return FieldPlan(
         first_step=steps.start,
         last_step=steps.stop,
+        last_thomson_step=steps.stop,
         edge=edge,
         processes=processes,
         order=settings.transfer_order,

@@ -9,12 +9,14 @@ from ..._base.types import Array
 from ...atoms import _tables
 from ...settings import Settings
 from .atom import AtomPlan, plan_atom
+from .channels import Channel, channel_records, escaping_rate, share_of_cells
 from .field import FieldPlan, Line, Processes, plan_lines
-from .grid import Focus, make_grid
+from .grid import Focus, Grid, make_grid
 from .steps import HELIUM_FIELD_OPENS, steps_above
 
 _FIELD_CLOSES = 2500.0  # K. The field itself lasts while there are both atoms and ions.
 _WING_REACH = 0.04  # of the line's frequency. Further out, a Lorentzian no longer describes the two-photon profile.
+_LOWEST_ABSORBED = 0.88  # of 2^1P's frequency. Below it, too few blackbody photons make up the rest of 2^1S's energy
 _THIN_CORE_WIDTH = 2.5e-5  # in ln(nu), near the Doppler width: lines of optical depth near 1 need their cores resolved
 _SINGLET_P, _TRIPLET_P, _SINGLET_S = range(3)
 _FORBIDDEN = {"1P": 0, "1S": 0, "1D": 1, "3P": 2}  # powers of alpha^2 in the rate, beyond a dipole line's
@@ -67,7 +69,9 @@ def _field(settings: Settings, T: Array, plan: AtomPlan, foci: dict[int, Focus])
     lines = [Line(level, focus, _reach(settings, focus.frequency, centres)) for level, focus in foci.items()]
     series_limit = plan.ionization_temperature / plan.excitation_temperature
     top = min(centres.max() * (1 + _WING_REACH), (centres.max() + series_limit) / 2)
-    grid = make_grid(centres.min() * (1 - _WING_REACH), top, settings.helium_frequency_step, list(foci.values()))
+    has_decay = _SINGLET_P in foci and settings.helium_two_photon and settings.helium_two_photon_spectrum
+    bottom = _LOWEST_ABSORBED if has_decay else centres.min() * (1 - _WING_REACH)
+    grid = make_grid(bottom, top, settings.helium_frequency_step, list(foci.values()))
     processes = Processes(
         wings=True,
         partial_redistribution=settings.helium_partial_redistribution,
@@ -77,7 +81,23 @@ def _field(settings: Settings, T: Array, plan: AtomPlan, foci: dict[int, Focus])
         recoil=True,
     )
     steps = range(steps_above(T, HELIUM_FIELD_OPENS), steps_above(T, _FIELD_CLOSES))
-    field = plan_lines(settings, steps, grid, lines, processes)
+    field = plan_lines(settings, steps, grid, lines, processes, has_edge=not processes.thomson_kernel)
+    if has_decay:
+        field = _with_two_photon_decay(field, grid, plan, T[steps.start : steps.stop])
     if not settings.helium_continuum:
         return field
     return dataclasses.replace(field, absorption=grid.cell * _absorption(plan.base_frequency * grid.frequency))
+
+
+def _with_two_photon_decay(field: FieldPlan, grid: Grid, plan: AtomPlan, T: Array) -> FieldPlan:
+    """The red wing of 2^1P overlaps it a little. Their double count is 0.3 % of the decay, and is left in."""
+    channel, edge, unit = Channel(_SINGLET_S, decay=True, raman=False), plan.frequency[_SINGLET_S], plan.base_frequency
+    on_grid = _tables.helium_two_photon_profile(unit * grid.frequency) * unit * grid.measure
+    spectra = np.array([on_grid * share_of_cells(channel, grid, edge)])
+    return dataclasses.replace(
+        field,
+        channels=channel_records([channel], spectra),
+        spectrum=spectra,
+        escaping=escaping_rate(channel, _tables.helium_two_photon_profile, unit * edge, unit * grid.low, T)[:, None],
+        resonant=np.zeros((T.size, len(field.lines), 1)),
+    )

@@ -1,7 +1,7 @@
 """Hydrogen: the levels that the settings call for, and the Lyman-series field."""
 
 import dataclasses
-from typing import NamedTuple
+import functools
 
 import numpy as np
 
@@ -10,24 +10,15 @@ from ..._base.types import Array
 from ...atoms import _tables
 from ...settings import Settings
 from .atom import AtomPlan, plan_atom
-from .field import CHANNEL, FieldPlan, Line, Processes, plan_lines, softening
-from .grid import Focus, Grid, make_grid, whole_packs
+from .channels import Channel, channel_records, escaping_rate, share_of_cells, stimulation
+from .field import FieldPlan, Line, Processes, plan_lines, softening
+from .grid import Focus, Grid, make_grid
 from .steps import WARM, steps_above
 
 _FIELD_OPENS = 7000.0  # K. The field itself starts when there are enough atoms.
+_THOMSON_ENDS = 2700.0  # K. Without sources, so few electrons are left that they would move X_e by under 2e-6
 _PUBLISHED_2S_RATE = 8.2206  # 1/s: Labzowsky et al. (2005), as the paper quotes it below eq:dN2sdt_2g
 _BOHR_ALPHA = 0.75 * c.HYDROGEN_IONIZATION  # the unit of frequency in the table of profiles
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(48)
-
-
-class Channel(NamedTuple):
-    """The two-photon decay of a level, its Raman scattering, or both: one profile runs through the two."""
-
-    level: int
-    decay: bool
-    raman: bool
-    stimulated: bool = True
-    on_grid: bool = True
 
 
 def hydrogen_for(settings: Settings) -> _tables.Atom:
@@ -66,12 +57,13 @@ def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]
         focus = Focus(plan.frequency[level], width, settings.line_step if is_alpha else settings.upper_line_step)
         lines.append(Line(level, focus, (0.5, top)))
     grid = make_grid(settings.lowest_frequency, top, settings.frequency_step, [line.focus for line in lines])
+    has_kernel = settings.hydrogen_thomson_kernel and settings.recoil  # which the kernel has built in
     processes = Processes(
         wings=settings.damping_wings,
         partial_redistribution=True,
         resonance_scattering=settings.resonance_scattering,
-        thomson_diffusion=settings.electron_scattering,
-        thomson_kernel=False,
+        thomson_diffusion=settings.electron_scattering and not has_kernel,
+        thomson_kernel=settings.electron_scattering and has_kernel,
         recoil=settings.recoil,
     )
     steps = range(steps_above(T, _FIELD_OPENS), steps_above(T, WARM))
@@ -82,7 +74,8 @@ def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]
     window = slice(steps.start, steps.stop)
     return dataclasses.replace(
         field,
-        channels=np.array([_record(*each) for each in zip(channels, spectrum, strict=True)], CHANNEL),
+        last_thomson_step=steps_above(T, _THOMSON_ENDS),
+        channels=channel_records(channels, spectrum),
         spectrum=spectrum,
         escaping=np.column_stack([_escaping(grid, T[window], plan, levels, channel) for channel in channels]),
         resonant=_resonant(bohr, T[window], levels, lines, channels),
@@ -109,38 +102,18 @@ def _channels(settings: Settings, plan: AtomPlan, shells: list[int]) -> list[Cha
 def _spectrum(grid: Grid, lines: list[Line], plan: AtomPlan, levels: list[int], channel: Channel) -> Array:
     """The channel's vacuum rate into each cell."""
     edge = plan.frequency[channel.level]
-    share = grid.share_between(edge / 2 if channel.decay else edge, grid.high if channel.raman else edge)
-    share *= np.where(grid.frequency < edge, channel.decay, channel.raman)  # the profile changes sign at the edge
-    if edge / 2 <= grid.low:
-        share[:3] *= 1 + np.array([2, -3, 1]) / 24  # Euler-Maclaurin: the profile goes on past the end of the grid
     frequency = _BOHR_ALPHA * np.maximum(grid.frequency, edge / 2)
     spectrum = _tables.two_photon_profile(levels[channel.level], frequency) * _BOHR_ALPHA * grid.measure
     for line in lines:
         if line.focus.frequency != edge:
             spectrum *= softening(grid, line.focus)
-    return spectrum * share * channel.on_grid
-
-
-def _record(channel: Channel, spectrum: Array) -> tuple[int, ...]:
-    nodes = np.flatnonzero(spectrum)
-    start, stop = whole_packs(nodes[0], nodes[-1] + 1) if nodes.size else (0, 0)
-    return channel.level, start, stop, channel.stimulated, channel.decay
+    return spectrum * share_of_cells(channel, grid, edge)
 
 
 def _escaping(grid: Grid, T: Array, plan: AtomPlan, levels: list[int], channel: Channel) -> Array:
-    """The rate of the decays whose harder photon misses the grid."""
     edge = _BOHR_ALPHA * plan.frequency[channel.level]
-    half_range = ((_BOHR_ALPHA * grid.low if channel.on_grid else edge) - edge / 2) / 2
-    if not channel.decay or half_range <= 0:
-        return np.zeros_like(T)
-    frequency = edge / 2 + half_range * (1 + _GAUSS_NODES)
-    rates = half_range * _GAUSS_WEIGHTS * _tables.two_photon_profile(levels[channel.level], frequency)
-    return _stimulation(T, edge - frequency) @ rates if channel.stimulated else np.full_like(T, rates.sum())
-
-
-def _stimulation(T: Array, frequency: Array) -> Array:
-    """1 + n of the blackbody, with shape [T, frequency]."""
-    return -1 / np.expm1(-np.outer(c.KELVIN_PER_HERTZ / T, frequency))
+    profile = functools.partial(_tables.two_photon_profile, levels[channel.level])
+    return escaping_rate(channel, profile, edge, _BOHR_ALPHA * grid.low, T)
 
 
 def _direct_conductance(atom: _tables.Atom, T: Array, first: int, second: int) -> Array:
@@ -149,8 +122,8 @@ def _direct_conductance(atom: _tables.Atom, T: Array, first: int, second: int) -
     if not atom.einstein_a[upper, lower]:
         return np.zeros_like(T)
     boltzmann = atom.weight[upper] * np.exp((atom.frequency[0] - atom.frequency[upper]) * c.KELVIN_PER_HERTZ / T)
-    stimulation = _stimulation(T, atom.frequency[upper] - atom.frequency[lower])[:, 0]
-    return boltzmann * atom.einstein_a[upper, lower] * stimulation
+    stimulated = stimulation(T, atom.frequency[upper] - atom.frequency[lower])[:, 0]
+    return boltzmann * atom.einstein_a[upper, lower] * stimulated
 
 
 def _resonant(atom: _tables.Atom, T: Array, levels: list[int], lines: list[Line], channels: list[Channel]) -> Array:

@@ -32,7 +32,7 @@ def _value(keys: dict[str, str], key: str) -> str:
 
 def _cleaned(keys: dict[str, str]) -> dict[str, str]:
     """CAMB leaves a tab or a byte-order mark in a key, and so misses it."""
-    return {key.strip(" \t\ufeff"): value for key, value in keys.items()} | keys
+    return {key.strip(" \t\ufeff"): value for key, value in keys.items()}
 
 
 def _start_of(keys: dict[str, str], default: CosmoRecPlugin | None) -> CosmoRecPlugin | None:
@@ -45,15 +45,13 @@ def _start_of(keys: dict[str, str], default: CosmoRecPlugin | None) -> CosmoRecP
 
 def model_for(keys: dict[str, str]) -> CosmoRecPlugin | None:
     keys = _cleaned(keys)
-    ours = [
-        key for key in keys if key == key.strip() != START_KEY and (_records.is_key(key) or _options.is_option(key))
-    ]
+    ours = [key for key in keys if key != START_KEY and (_records.is_key(key) or _options.is_option(key))]
     given = {key: value for key in ours if (value := _value(keys, key))}
     if (model := _start_of(keys, _default.model)) is None:
         _warn_of([key for key in given if key not in _FIELDS], "the file needs recombination_model = CosmoRecPlugin")
         return None
     for key in keys.keys() - ours:
-        if (meant := _records.meant_by(key)) and key == key.strip(" \t\ufeff"):
+        if meant := _records.meant_by(key):
             _warn_of([key], f"there is no such key. Did you mean {meant}?")
     fields = {_FIELDS[key]: text.number(key, given.pop(key)) for key in list(given) if key in _FIELDS}
     if fields.get("fdm") and not isinstance(model, CosmoRec):

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from numpy.typing import ArrayLike
 
 from ..._base import validation as check
+from ..._base.version import __version__
 from ..._engine.compiled import camb as callbacks
 from ...cosmology import Cosmology
 from ...errors import InputError
@@ -178,16 +179,19 @@ class CosmoRecPlugin(RecombinationModel):
         return {**self._setup.given, "min_a_evolve_Tm": self.min_a_evolve_Tm}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self._fields(), **({} if self._run is None else {"history": self._run.history})}
+        history = {} if self._run is None else {"history": self._run.history}
+        return {**self._fields(), "version": __version__, **history}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        CosmoRecPlugin.__init__(self, **{name: value for name, value in state.items() if name != "history"})
+        options = {name: value for name, value in state.items() if name not in ("history", "version")}
+        is_unchanged = "version" in state or (isinstance(self, CosmoRec) and "cosmorec_preset" not in options)
+        CosmoRecPlugin.__init__(self, **options if is_unchanged else _options.with_old_physics(options))
         if "history" in state:
             callbacks.store(self._address(), self._setup, make_run(state["history"], self._setup))
 
     def __repr__(self) -> str:
         """CAMB's own can be evaluated where only camb has been imported."""
-        return f"__import__({__package__!r}).adapters.camb.{type(self).__name__}.dict({self._fields()!r})"
+        return f"__import__({__package__!r}).adapters.camb.{type(self).__name__}(**{self._fields()!r})"
 
     def _as_string(self) -> str:
         """What `print(params)` shows."""
@@ -200,7 +204,7 @@ class CosmoRec(CosmoRecPlugin):
 
     __module__ = __package__
     _setup_type = _cosmorec_fields.CosmoRecSetup
-    _defaults: ClassVar[Mapping[str, Any]] = {**CAMB_FIELDS, **CosmoRecPlugin._defaults}
+    _defaults: ClassVar[Mapping[str, Any]] = {**CAMB_FIELDS, **CosmoRecPlugin._defaults, "collision_strength": 0.0}
 
     @_with_keywords(_defaults)
     def set_params(self, **options: Any) -> CosmoRecPlugin:

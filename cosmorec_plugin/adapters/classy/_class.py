@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..._base.version import __version__
 from ..._engine.compiled.class_callbacks import active_run
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
@@ -94,12 +95,12 @@ class Class(_Stock):
         """The gas temperature in K as the solver found it, without reionization."""
         return self.history.Te(z)
 
-    def __reduce__(self) -> tuple[type, tuple[()], dict[str, Any]]:
+    def __reduce__(self) -> tuple[type, tuple[()], tuple[str, dict[str, Any]]]:
         """A copy or a pickle holds the inputs, and computes when first asked for a result."""
-        return type(self), (), dict(self.pars)
+        return type(self), (), (__version__, dict(self._inputs()))
 
-    def __setstate__(self, inputs: dict[str, Any]) -> None:
-        self.set(inputs)
+    def __setstate__(self, state: tuple[str, dict[str, Any]] | dict[str, Any]) -> None:
+        self.set(_options.with_old_physics(state) if isinstance(state, dict) else state[1])
 
     def _inputs(self) -> dict[str, Any]:
         return self.pars

@@ -15,7 +15,7 @@ from packaging.version import Version
 from ..._base import validation as check
 from ..._base.version import __version__
 from ...errors import InputError
-from ...settings import _FIRST_RELEASE, Settings
+from ...settings import _PHYSICS_OF, Settings
 from .. import _hosts, _options
 
 _UNKNOWN = "unknown"
@@ -112,12 +112,8 @@ class PluginTheory:
         self.log.info("%s", _options.announcement(self._settings, self._physics | dict.fromkeys(sampled.values(), ...)))
         for name, ours in sampled.items():
             if not self._is_ours(ours):
-                raise LoggedError(
-                    self.log,
-                    "%s says that %s is not ours, but no other component takes it. Give it `drop: true`",
-                    _SHARED,
-                    name,
-                )
+                message = "%s says that %s is not ours, but no other component takes it. Give it `drop: true`"
+                raise LoggedError(self.log, message, _SHARED, name)
             others = [each.get_name() for each in model.components if each is not taker and _may_use(model, each, name)]
             if others and name == ours and name not in self._shared and not name.startswith(_UNMISTAKABLE):
                 self.log.warning(
@@ -148,7 +144,7 @@ class PluginTheory:
     @classmethod
     def compare_versions(cls, version_a: str, version_b: str, equal: bool = True) -> bool:
         """Whether `version_a` has a newer host or a newer plugin than `version_b`, or (if `equal`) the same of both."""
-        _warn_of_new_atomic_data(str(version_a))
+        _warn_of_new_physics(str(version_a))
         pairs = [(a, b) for a, b in zip(_versions(version_a), _versions(version_b), strict=False) if a and b]
         return any(a > b for a, b in pairs) or (equal and all(a == b for a, b in pairs))
 
@@ -171,15 +167,16 @@ def _check_shared(shared: Any) -> None:
         check.switch(f"{name} in {_SHARED}", value)
 
 
-def _warn_of_new_atomic_data(recorded: str) -> None:
+def _warn_of_new_physics(recorded: str) -> None:
     """Cobaya shows a component the version that a chain recorded only in order to compare it."""
-    if "cosmorec_plugin 1.0." in recorded and "preset cosmorec" not in recorded:
-        logging.getLogger("cosmorec_plugin").warning(
-            "This chain was begun with the atomic data of cosmorec_plugin 1.0, and the defaults have since moved X_e "
-            "by about 1e-3. To go on with the same physics, add `cosmorec_settings: %s` to extra_args, and resume "
-            "with --allow-changes",
-            _FIRST_RELEASE,
-        )
+    for release, switches in _PHYSICS_OF.items():
+        if f"cosmorec_plugin {release}." in recorded and "preset cosmorec" not in recorded:
+            logging.getLogger("cosmorec_plugin").warning(
+                "This chain was begun with the physics of cosmorec_plugin %s, and the defaults have since moved X_e by "
+                "about 1e-3. To go on with the same physics, add `cosmorec_settings: %s` to extra_args, and resume "
+                "with --allow-changes",
+                release, switches,
+            )  # fmt: skip
 
 
 def _versions(text: str) -> list[Version | None]:

@@ -18,10 +18,11 @@ from ... import constants
 from ..._base.files import atomic_write
 from .._tables.atom import Atom
 from .._tables.files import read_table
-from .._tables.layout import ATOM_LAYOUT, COLLISION_LAYOUT, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT, Layout
+from .._tables.layout import ATOM_LAYOUT, COLLISION_LAYOUT, CORE, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT, Layout
 from ..._base.types import Array
 from ...errors import InputError
 from . import collision_gain
+from .collided import CollidedHydrogen
 from .helium import Helium
 from .hydrogen import RESOLVED_SHELLS, Hydrogen, resolved_states
 from .limit import infinite_atom, sizes_for
@@ -62,7 +63,7 @@ def build_tables(output: str | os.PathLike[str], shells: int = DEFAULT_SHELLS) -
         helium = _atom_table("helium", Helium(), checkpoints)
         hydrogen = {n: _atom_table(f"hydrogen-{n}", Hydrogen(n), checkpoints) for n in sorted({shells, *sizes})}
         infinite = infinite_atom([hydrogen[n] for n in sizes], list(_ROW_LAYOUT))
-        collisions = _collision_table(round(collision_gain.SIZE * shells), checkpoints)
+        collisions = _collision_table(sizes, checkpoints)
         for name, table in ("helium", helium), ("hydrogen", hydrogen[shells]), ("hydrogen_infinite", infinite):
             write_table(folder / f"{name}.npz", table, ATOM_LAYOUT)
         write_table(folder / "collisions.npz", collisions, COLLISION_LAYOUT)
@@ -90,12 +91,14 @@ def _atom_table(name: str, model: Model, checkpoints: Path) -> dict[str, NDArray
     return _assemble(model, _resumable_rows(name, jobs, _ROW_LAYOUT, checkpoints))
 
 
-def _collision_table(shells: int, checkpoints: Path) -> dict[str, NDArray]:
-    atoms, axes = [Hydrogen(n) for n in sizes_for(shells)], collision_gain.AXES
-    points = itertools.product(axes["temperature"], axes["density"])
-    jobs = [functools.partial(collision_gain.gain_row, atoms, *point) for point in points]
-    rows = _resumable_rows("collisions", jobs, {"log_gain": (("ratio", "core"), "ln(1)")}, checkpoints)
-    return axes | {"log_gain": np.reshape([row["log_gain"] for row in rows], (*map(len, axes.values()), -1))}
+def _collision_table(sizes: Sequence[int], checkpoints: Path) -> dict[str, NDArray]:
+    """The middle size is the one up to which l is resolved."""
+    atom, radiative, axes = CollidedHydrogen(sizes[1]), [Hydrogen(n) for n in sizes], collision_gain.AXES
+    points = itertools.product(axes["temperature"], np.exp(axes["log_ratio"]))
+    jobs = [functools.partial(collision_gain.gain_row, atom, radiative, T, T * ratio) for T, ratio in points]
+    rows = _resumable_rows("collisions", jobs, {"log_gain": (("density", "core"), "ln(1)")}, checkpoints)
+    gains = np.reshape([row["log_gain"] for row in rows], (len(axes["temperature"]), -1, len(axes["density"]), CORE))
+    return axes | {"log_gain": np.ascontiguousarray(gains.swapaxes(1, 2))}
 
 
 def _resumable_rows(name: str, jobs: Sequence[Callable[[], Row]], layout: Layout, checkpoints: Path) -> list[Row]:

@@ -21,7 +21,7 @@ def line_strengths(shells: int) -> list[Array]:
     n = np.arange(1.0, shells + 1)
     photon = 1 / n[:, None] ** 2 - 1 / n**2
     strengths = []
-    for ell, outward, inward in _descend(-1 / n**2, _log_circular_bound(n)):
+    for ell, outward, inward in _descend(-1 / n**2, _log_circular_bound(n, n)):
         cube = RATE_UNIT * (ell + 1) * np.maximum(photon[ell:, ell + 1 :], 0) ** 3
         strength = cube * outward[:, ell + 1 :]
         strength[1:] += (cube[1:] * inward[1:, ell + 1 :]).T
@@ -31,10 +31,18 @@ def line_strengths(shells: int) -> list[Array]:
 
 def continuum_strengths(shells: int, energy: Array) -> list[Array]:
     """Element [ell][n - 1 - ell, k] is the strength per Rydberg between (n, ell) and electrons of energy[k]."""
-    n = np.arange(1.0, shells + 1)
-    cube = RATE_UNIT * (1 / n[:, None] ** 2 + energy) ** 3
+    return _summed_strengths(shells, energy, _log_circular_free(np.arange(1.0, shells + 1), energy))
+
+
+def strengths_to_higher_shells(shells: int, higher: Array) -> list[Array]:
+    """Element [ell][n - 1 - ell, k] is the strength between (n, ell) and the whole of shell higher[k]."""
+    return _summed_strengths(shells, -1 / higher**2, _log_circular_bound(np.arange(1.0, shells + 1), higher))
+
+
+def _summed_strengths(shells: int, energy: Array, log_circular: Array) -> list[Array]:
+    cube = RATE_UNIT * (1 / np.arange(1.0, shells + 1)[:, None] ** 2 + energy) ** 3
     strengths = [np.zeros_like(cube[ell:]) for ell in range(shells + 1)]
-    for ell, outward, inward in _descend(energy, _log_circular_free(n, energy)):
+    for ell, outward, inward in _descend(energy, log_circular):
         strengths[ell] += (ell + 1) * cube[ell:] * outward
         strengths[ell + 1] += (ell + 1) * cube[ell + 1 :] * inward[1:]
     return strengths[:shells]
@@ -65,9 +73,9 @@ def _ladder(energy: ArrayLike, ell: int) -> Array:
     return np.sqrt(np.maximum(np.add(energy, 1 / ell**2), 1e-60))
 
 
-def _log_circular_bound(shell: Array) -> Array:
+def _log_circular_bound(rows: Array, shell: Array) -> Array:
     """ln <n, n - 1| r |m, n>^2 for rows n and columns m > n, from Gordon's formula; -inf elsewhere."""
-    n = shell[:, None]
+    n = rows[:, None]
     m = np.maximum(shell, n + 1)
     factorials = gammaln(m + n + 1) - gammaln(m - n) - gammaln(2 * n)
     powers = (n + 2) * np.log(4 * n * m) + (m - n - 2) * np.log(m - n) - (m + n + 2) * np.log(m + n) - np.log(4)

@@ -1,6 +1,5 @@
 """Hydrogen with every (n, l) state up to a highest shell."""
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +8,13 @@ from numpy.typing import NDArray
 from ..._base.types import Array
 from ...constants import HYDROGEN_IONIZATION, REDUCED_MASS_RATIO
 from .blackbody import ENERGY, Continuum, photon_factor
-from .collisions import Colliders
 from .dipole import continuum_strengths, line_strengths
-from .network import Network, Transient
+from .network import Network, Transient, flushed
 from .two_photon import decay_rate_2s
 
 RESOLVED_SHELLS = 10
 SAHA_WEIGHT = REDUCED_MASS_RATIO**1.5  # the Saha equation holds the reduced mass; THERMAL_DENSITY, the electron's
 _RESOLVED_ELL = 2
-_FLUSH = 1e-100  # smaller rates and probabilities of unresolved states are dropped: subnormal products are slow
 
 
 class _Bath(NamedTuple):
@@ -25,7 +22,6 @@ class _Bath(NamedTuple):
 
     line_factor: Array  # [from shell, to shell]: a line's rate over its spontaneous one
     continuum: Continuum | None = None
-    colliders: Colliders | None = None
 
 
 class _Folded(NamedTuple):
@@ -60,21 +56,18 @@ class Hydrogen:
         others = [(n, ell) for ell in ells for n in range(max(2, ell + 1), self.shells + 1)]
         return resolved + [state for state in others if state not in resolved]
 
-    def full_network(self, T: float, T_e: Array, electrons: float = 0) -> Network:
+    def full_network(self, T: float, T_e: Array) -> Network:
         """All excited states, in the order of `states()`. The matrix is dense, so this is for small atoms."""
-        return self._network(self._bath(T, T_e, electrons), self.shells - 1)
+        return self._network(self._bath(T, T_e), self.shells - 1)
 
-    def network(self, T: float, T_e: Array, electrons: float = 0) -> Network:
-        """The s, p and d states, with all others eliminated. Collisions with `electrons` per m^3 need a single T_e."""
-        return self._network(self._bath(T, T_e, electrons), _RESOLVED_ELL)
+    def network(self, T: float, T_e: Array) -> Network:
+        """The s, p and d states, with all others eliminated."""
+        return self._network(self._bath(T, T_e), _RESOLVED_ELL)
 
-    def _bath(self, T: float, T_e: Array, electrons: float) -> _Bath:
-        colliders = Colliders(self._binding, SAHA_WEIGHT, T_e.item(), electrons) if electrons else None
+    def _bath(self, T: float, T_e: Array) -> _Bath:
         factor = photon_factor(self._binding - self._binding[:, None], T)
-        if colliders:
-            factor += colliders.line_factor()
         factor[:, 0] = 0.0  # no decays to the ground state
-        return _Bath(factor, Continuum(self._binding, SAHA_WEIGHT, T, T_e), colliders)
+        return _Bath(factor, Continuum(self._binding, SAHA_WEIGHT, T, T_e))
 
     def _network(self, bath: _Bath, highest_ell: int) -> Network:
         blocks, order = self._arrange(highest_ell)
@@ -92,47 +85,28 @@ class Hydrogen:
 
     def _fold(self, bath: _Bath, highest_ell: int, sources: int) -> _Folded:
         """Eliminate the states above highest_ell, one l at a time: every transition joins neighbouring l."""
-        bath = bath._replace(line_factor=_flushed(bath.line_factor))
+        bath = bath._replace(line_factor=flushed(bath.line_factor))
         folded = _Folded(np.zeros((1, 1)), np.zeros(1), np.zeros((1, sources)))
         for ell in range(self.shells - 1, highest_ell, -1):
             ionization, recombination = self._bound_free(bath, ell)
-            exits = _flushed(np.column_stack([self._lowering(bath, ell), ionization + folded.ionization]))
-            fates = _flushed(Transient(folded.rates, exits.sum(axis=1)).probabilities(exits))
-            excursions = _flushed(self._raising(bath, ell - 1) @ fates)
-            cascade = fates[:, :-1].T @ _flushed(recombination + folded.recombination)
+            exits = flushed(np.column_stack([self._lowering(bath, ell), ionization + folded.ionization]))
+            fates = flushed(Transient(folded.rates, exits.sum(axis=1)).probabilities(exits))
+            excursions = flushed(self._raising(bath, ell - 1) @ fates)
+            cascade = fates[:, :-1].T @ flushed(recombination + folded.recombination)
             folded = _Folded(excursions[:, :-1], excursions[:, -1], cascade)
         return folded
 
     def _bound_free(self, bath: _Bath, ell: int) -> tuple[Array, Array]:
         assert bath.continuum
-        ionization, recombination = bath.continuum.rates(self._continua[ell], 2 * ell + 1)
-        more = bath.colliders.bound_free(ell) if bath.colliders else (0.0, 0.0)
-        return ionization + more[0], recombination + more[1]
+        return bath.continuum.rates(self._continua[ell], 2 * ell + 1)
 
     def _raising(self, bath: _Bath, ell: int) -> Array:
         """Rates from the states of ell to those of ell + 1."""
-        strength = self._lines[ell] * bath.line_factor[ell:, ell + 1 :]
-        if bath.colliders and strength.size:
-            np.fill_diagonal(strength[1:], self._mixing(bath.colliders, ell))
-        return strength / (2 * ell + 1)
+        return self._lines[ell] * bath.line_factor[ell:, ell + 1 :] / (2 * ell + 1)
 
     def _lowering(self, bath: _Bath, ell: int) -> Array:
         """Rates from the states of ell to those of ell - 1."""
-        strength = self._lines[ell - 1].T * bath.line_factor[ell:, ell - 1 :]
-        if bath.colliders:
-            np.fill_diagonal(strength[:, 1:], self._mixing(bath.colliders, ell - 1))
-        return strength / (2 * ell + 1)
-
-    def _mixing(self, colliders: Colliders, ell: int) -> Array:
-        """The shorter-lived state of each pair sets the lifetime."""
-        return colliders.mixing(ell, 1 / np.maximum(self._decay_rates[ell][1:], self._decay_rates[ell + 1]))
-
-    @functools.cached_property
-    def _decay_rates(self) -> list[Array]:
-        """Spontaneous, of the states of each l."""
-        vacuum = self._vacuum()
-        lowering = [self._lowering(vacuum, ell).sum(axis=1) if ell else 0.0 for ell in range(self.shells)]
-        return [self._raising(vacuum, ell).sum(axis=1) + down for ell, down in enumerate(lowering)]
+        return self._lines[ell - 1].T * bath.line_factor[ell:, ell - 1 :] / (2 * ell + 1)
 
     def _vacuum(self) -> _Bath:
         return _Bath(np.tri(self.shells, k=-1))
@@ -169,7 +143,3 @@ class Hydrogen:
             "saha_weight": np.array(SAHA_WEIGHT),
             "temperature_floor": np.array(0.0),
         }
-
-
-def _flushed(values: Array) -> Array:
-    return values * (values > _FLUSH)

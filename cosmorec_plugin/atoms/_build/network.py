@@ -12,6 +12,7 @@ from .._tables.layout import CORE, LOG_RATIO
 from ..._base.types import Array
 
 _SLOPE_STEP = 1e-4  # in ln T_e
+_FLUSH = 1e-100  # smaller rates and probabilities of unresolved states are dropped: subnormal products are slow
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,10 @@ def table_row(model: Model, T: float) -> dict[str, Array]:
         "log_exit": _log(network.exit[:levels]),
         "slope": np.log(feed[:, -1] / feed[:, -2]) / (2 * _SLOPE_STEP),
     }
+
+
+def flushed(values: Array) -> Array:
+    return values * (values > _FLUSH)
 
 
 def _log(values: Array) -> Array:

@@ -12,7 +12,7 @@ from .files import read_atom, read_table
 from .gain import collision_gain
 from .layout import COLLISION_LAYOUT, EQUAL_TEMPERATURES, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT
 from .measured import DECAY_2S_CORRECTION, with_measured_energies
-from .profiles import evaluate_two_photon, hydrogen_cross_section
+from .profiles import evaluate_two_photon, helium_two_photon_shape, hydrogen_cross_section
 
 __all__ = [
     "DECAY_2S_CORRECTION",
@@ -23,6 +23,7 @@ __all__ = [
     "collision_gain",
     "collisions",
     "helium",
+    "helium_two_photon_profile",
     "hydrogen",
     "hydrogen_cross_section",
     "two_photon_profile",
@@ -60,6 +61,13 @@ def two_photon_profile(level: int, frequency: ArrayLike) -> Array:
     Lyman lines are not displaced.
     """
     return evaluate_two_photon(_two_photon_table(), level, frequency)
+
+
+def helium_two_photon_profile(frequency: Array) -> Array:
+    """The same for the decay of helium's 2^1S. It is zero above that level's frequency."""
+    atom = helium()
+    level = atom.names.index("2^1S")
+    return atom.ground_rate[level] / atom.frequency[level] * helium_two_photon_shape(frequency / atom.frequency[level])
 
 
 @functools.cache

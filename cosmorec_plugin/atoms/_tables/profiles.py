@@ -1,4 +1,4 @@
-"""Hydrogen's two-photon spectra, from their table, and its photoionization cross-section."""
+"""The atoms' two-photon spectra, and hydrogen's photoionization cross-section."""
 
 from collections.abc import Mapping
 
@@ -34,6 +34,15 @@ def evaluate_two_photon(table: Mapping[str, NDArray], level: int, frequency: Arr
     hard, soft = frequency / HYDROGEN_IONIZATION, soft / HYDROGEN_IONIZATION
     angular = 1.0 if table["angular_momentum"][level] == 0 else 2 / 5
     return FINE_STRUCTURE**6 / 27 * angular * hard**3 * soft * (soft * amplitude + residue[degenerate][0]) ** 2
+
+
+def helium_two_photon_shape(share: Array) -> Array:
+    """Photons for each decay of 2^1S, per unit share of its energy.
+
+    It is within 1 % of W. Johnson's relativistic calculation, as Cloudy tabulates it. The pole is that of 2^1P.
+    """
+    s = np.maximum(share * (1 - share), 0)
+    return 29.375 * s**3 * (1 - 3.2405 * s + 4.5875 * s**2) / (s + 0.026766) ** 2
 
 
 def hydrogen_cross_section(frequency: ArrayLike) -> Array:

@@ -45,6 +45,7 @@ def is_recfast(ini: Ini) -> bool:
 def read(ini: Ini, recfast: bool, version: str) -> Model:
     """`version` is that of a positional file, and empty for an .ini file."""
     model = Model(_background(ini), [])
+    model.changes["collisions_by_default"] = False  # neither code has them
     _injection(ini, model, recfast, "chluba2010" if recfast and not version else f"cosmorec{version or 3}")
     _magnetic_field(ini, model, positional=bool(version))
     _constants(ini, model, recfast)

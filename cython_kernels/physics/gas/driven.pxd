@@ -1,43 +1,24 @@
 """The implicit rate equations of a gas with sources. As these vanish, they tend to those of quiet.pxd."""
 
-from libc.math cimport exp, log
-
 from numerics.newton cimport newton
-from physics.atoms.atom cimport Atom, Drive, ln_recombination
+from physics.atoms.atom cimport Atom, Drive
+from physics.atoms.bottleneck cimport set_bottleneck
 from physics.atoms.network cimport capture_coefficient, capture_slope
 from physics.atoms.trapping cimport prepare_trapping
-from physics.gas.plasma cimport electron_dilution, species_rate, temperature_rate
+from physics.gas.plasma cimport arrivals, electron_dilution, species_rate, temperature_rate
 from physics.gas.sources cimport Sources, set_sources
 from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, ion_growth, set_state
 
 cdef extern from *:
     """
     #define TRACE 1e-10
-    #define LN_4 1.3862943611198906
     """
     const double TRACE  # helium keeps this share of each ion, so that a source has a logarithm to start from
-    const double LN_4
 
 
 cdef struct Plasma:
     Gas* gas
     Sources sources
-    double stripped_slope  # d ln(He III's recombination coefficient)/d ln T_e
-
-
-cdef inline double stripped_recombination(const Gas* gas, double ln_te_ratio) noexcept nogil:
-    """He II is hydrogen with twice the charge: its coefficient is twice hydrogen's at a quarter of the temperature."""
-    cdef double logarithms[2]
-    ln_recombination(&gas.hydrogen, ln_te_ratio - LN_4, logarithms)
-    return 2 * (exp(logarithms[0]) + exp(logarithms[1]))
-
-
-cdef inline double stripped_rate(const Plasma* plasma, const double* y, double recombination) noexcept nogil:
-    """d logit(stripped)/d ln a. The blackbody hastens the return to Saha's balance, and new ions arrive as He II."""
-    cdef const Gas* gas = plasma.gas
-    cdef double relaxation = recombination * gas.now.density * (gas.now.x_e + gas.helium_iii_saha)
-    cdef double rate = plasma.sources.stripping * gas.unstripped - relaxation * (gas.stripped - TRACE * gas.unstripped)
-    return (rate / (gas.now.hubble * gas.stripped) - gas.helium.neutral * growth(gas, y, HELIUM)) / gas.unstripped
 
 
 cdef inline double lifts(const Drive* drive) noexcept nogil:
@@ -57,28 +38,36 @@ cdef inline double helium_photons(const Gas* gas, const Drive* drive, double des
     return 0.96 * gas.helium_ratio * returns * depth / (gas.now.hubble + depth)
 
 
-cdef inline double drive_helium(Plasma* plasma, const double* y, double* out) noexcept nogil:
-    """Set helium's two rates, pass its photons on to hydrogen, and return its part of the dilution."""
-    cdef Gas* gas = plasma.gas
-    cdef Sources* sources = &plasma.sources
-    cdef const Atom* atom = &gas.helium
-    cdef Drive* drive = &sources.helium
-    cdef double electrons = gas.now.density * gas.now.x_e, single = atom.ionized * gas.singly_ionized
-    cdef double radiative = capture_coefficient(atom) * electrons
-    cdef double dielectronic = sources.dielectronic * single
-    cdef double stripped_capture = stripped_recombination(gas, gas.now.ln_te_ratio)
-    cdef double net_growth = ion_growth(gas, atom, y, HELIUM), stripping = sources.stripping * single
-    cdef double descents = lifts(drive) - net_growth
-    sources.hydrogen.ionization += helium_photons(gas, drive, descents)
-    cdef double dilution = (
-        electron_dilution(drive.ionization - dielectronic, net_growth, atom.capture_slope) + stripping
-    )
-    dilution += (2. / 3) * plasma.stripped_slope * stripped_capture * electrons * atom.ionized * gas.stripped
+cdef inline double seed(const Gas* gas, const Atom* atom) noexcept nogil:
+    """The ionizations that keep up a TRACE of the ion."""
+    return capture_coefficient(atom) * gas.now.density * gas.now.x_e * TRACE * atom.neutral
 
-    drive.ionization += radiative * TRACE * atom.neutral - dielectronic
+
+cdef inline double drive_helium(Plasma* plasma, const double* y, double* out) noexcept nogil:
+    """Set He I's rate, pass its photons on to hydrogen, and return its dilution, per helium nucleus."""
+    cdef Gas* gas = plasma.gas
+    cdef const Atom* atom = &gas.helium
+    cdef Drive* drive = &plasma.sources.helium
+    cdef double single = atom.ionized * gas.helium_ii.neutral, net_growth = ion_growth(gas, atom, y, HELIUM)
+    plasma.sources.hydrogen.ionization += helium_photons(gas, drive, lifts(drive) - net_growth)
+    drive.ionization -= plasma.sources.dielectronic * single
+    cdef double dilution = electron_dilution(drive.ionization, net_growth, atom.capture_slope)
+    drive.ionization += seed(gas, atom)
     out[HELIUM] = species_rate(gas, atom, drive, single)
-    out[STRIPPED] = stripped_rate(plasma, y, stripped_capture)
-    return gas.helium_ratio * dilution
+    return dilution
+
+
+cdef inline double drive_helium_ii(Plasma* plasma, const double* y, double* out) noexcept nogil:
+    """The same for He II, whose photons are left out."""
+    cdef Gas* gas = plasma.gas
+    cdef Atom* atom = &gas.helium_ii
+    if atom.warm:
+        set_bottleneck(atom, &gas.now)
+    cdef double stripping = plasma.sources.stripping * atom.neutral, arriving = arrivals(gas, y)
+    cdef Drive drive = Drive(stripping + seed(gas, atom), [0, 0])
+    cdef double net_growth = gas.now.hubble * (growth(gas, y, STRIPPED) + arriving) * atom.ionized * atom.neutral
+    out[STRIPPED] = species_rate(gas, atom, &drive, atom.ionized) - arriving
+    return gas.helium.ionized * electron_dilution(stripping, net_growth, atom.capture_slope)
 
 
 cdef inline bint driven_residual(void* context, const double* y, double* out) noexcept nogil:
@@ -90,7 +79,7 @@ cdef inline bint driven_residual(void* context, const double* y, double* out) no
     set_state(gas, y)
     if not set_sources(&plasma.sources, gas):
         return False
-    cdef double dilution = drive_helium(plasma, y, out)
+    cdef double dilution = gas.helium_ratio * (drive_helium(plasma, y, out) + drive_helium_ii(plasma, y, out))
     dilution += electron_dilution(drive.ionization, ion_growth(gas, atom, y, HYDROGEN), atom.capture_slope)
     out[HYDROGEN] = species_rate(gas, atom, drive, atom.ionized)
     out[TEMPERATURE] = temperature_rate(gas, plasma.sources.heating, dilution)
@@ -105,6 +94,6 @@ cdef inline bint solve_driven(Plasma* plasma, double* y, double tolerance) noexc
     cdef double ratio = gas.now.ln_te_ratio
     prepare_trapping(&gas.helium)
     gas.helium.capture_slope = capture_slope(&gas.helium, ratio)
-    cdef double rise = stripped_recombination(gas, ratio + 0.1) / stripped_recombination(gas, ratio - 0.1)
-    plasma.stripped_slope = log(rise) / 0.2
+    set_bottleneck(&gas.helium_ii, &gas.now)
+    gas.helium_ii.capture_slope = capture_slope(&gas.helium_ii, ratio)
     return newton(driven_residual, plasma, y, gas.unknowns, tolerance)

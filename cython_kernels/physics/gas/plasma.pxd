@@ -4,7 +4,7 @@ from numerics.lanes cimport Real
 from physics.atoms.atom cimport Atom, Drive
 from physics.atoms.network cimport capture_coefficient, upward_rate
 from physics.atoms.trapping cimport trapped
-from physics.gas.state cimport Gas
+from physics.gas.state cimport HELIUM, Gas, growth
 
 
 cdef inline Real ionization_rate(const Gas* gas, const Atom* atom, const Drive* drive, Real ions) noexcept nogil:
@@ -20,6 +20,11 @@ cdef inline Real logit_rate(const Gas* gas, const Atom* atom, Real rate) noexcep
 cdef inline Real species_rate(const Gas* gas, const Atom* atom, const Drive* drive, Real ions) noexcept nogil:
     """d ln(ionized/neutral)/d ln a."""
     return logit_rate(gas, atom, ionization_rate(gas, atom, drive, ions) + trapped(atom))
+
+
+cdef inline Real arrivals(const Gas* gas, const Real* y) noexcept nogil:
+    """New ions of helium arrive as He II, and lower ln(X_HeIII/X_HeII) at this rate."""
+    return gas.helium.neutral * growth(gas, y, HELIUM) / gas.helium_ii.neutral
 
 
 cdef inline Real particles(const Gas* gas) noexcept nogil:

@@ -24,7 +24,6 @@ cdef extern from *:
 
 cdef struct Sources:
     Injection injection
-    double helium_ii_energy  # the ionization energy of He II
     # This moment
     double per_power  # from K/s to the kernels' units
     double heat
@@ -60,10 +59,10 @@ cdef inline void deposit_in_hydrogen(Sources* sources, const Gas* gas, const dou
 cdef inline void deposit_in_helium(Sources* sources, const Gas* gas, double power) noexcept nogil:
     """Each atom of He I and each ion of He II takes the same power."""
     cdef const Atom* atom = &gas.helium
-    cdef double targets = gas.helium_ratio * (atom.neutral + atom.ionized * gas.singly_ionized)
+    cdef double targets = gas.helium_ratio * (atom.neutral + atom.ionized * gas.helium_ii.neutral)
     cdef double each = power / (targets + power / (FASTEST_IONIZATION * gas.now.hubble * atom.ionization_temperature))
     sources.helium.ionization += each * atom.neutral / atom.ionization_temperature
-    sources.stripping += each / sources.helium_ii_energy
+    sources.stripping += each / gas.helium_ii.ionization_temperature
     sources.heating += power - each * targets
 
 
@@ -72,16 +71,16 @@ cdef inline void add_impacts(Sources* sources, const Gas* gas) noexcept nogil:
     cdef double T_gamma = gas.now.temperature, T_e = T_gamma * gas.now.te_ratio
     cdef double electrons = gas.now.density * gas.now.x_e, impacts = electrons / gas.couplings.radiative
     cdef Impacts rates = electron_impacts(T_e, T_gamma)
-    cdef double single = gas.helium_ratio * gas.helium.ionized * gas.singly_ionized
+    cdef double single = gas.helium_ratio * gas.helium.ionized * gas.helium_ii.neutral
     cdef double charges = gas.hydrogen.ionized + 4 * gas.helium_ratio * gas.helium.ionized - 3 * single
-    cdef double stripping = impacts * rates.ionization[<int>HE_II]
+    cdef double stripping = impacts * rates.ionization[<int>HE_II], binding = gas.helium_ii.ionization_temperature
     sources.stripping += stripping
     sources.dielectronic = electrons * dielectronic_recombination(T_e, T_gamma)
     sources.heating -= (
         strike(&sources.hydrogen, &gas.hydrogen, impacts, &rates, H_I)
         + strike(&sources.helium, &gas.helium, impacts, &rates, HE_I) * gas.helium_ratio
-        + single * (stripping * sources.helium_ii_energy + impacts * rates.line_cooling[<int>HE_II])
-        + single * sources.dielectronic * 0.75 * sources.helium_ii_energy
+        + single * (stripping * binding + impacts * rates.line_cooling[<int>HE_II])
+        + single * sources.dielectronic * 0.75 * binding
         + charges * electrons * free_free_cooling(T_e, T_gamma)
     )
 

@@ -1,11 +1,12 @@
 """The state of the gas, from the unknowns of the march.
 
-They are ln(X_p/X_1s), ln(T_e/T_gamma) and ln(ionized/neutral helium). They keep both ends of each fraction accurate and
-positive, and are nearly linear in time while the gas follows Saha's equation. A march that follows sources has a
-fourth, the logit of the share of helium's ions that they hold in He III.
+They are ln(X_p/X_1s), ln(T_e/T_gamma), ln(ionized/neutral helium) and ln(X_HeIII/X_HeII). They keep both ends of each
+fraction accurate and positive, and are nearly linear in time while the gas follows Saha's equation.
 """
 
-from numerics.lanes cimport Flags, Real, any_of, differ, exp, expm1, real, sqrt
+from libc cimport math
+
+from numerics.lanes cimport Flags, Real, any_of, differ, exp, expm1, log, real
 from numerics.multistep cimport MAX_UNKNOWNS
 from physics.atoms.atom cimport Atom, set_recombination
 from physics.gas.conditions cimport Conditions, Couplings
@@ -21,19 +22,15 @@ cdef enum:  # in this order, so that the last ones can be left out
 cdef struct Gas:
     Atom hydrogen
     Atom helium
+    Atom helium_ii  # its `neutral` and `ionized` are the shares of He II and He III in helium's ions
     Real helium_ratio
     # The current step
     Units units
     Couplings couplings
     Conditions now
     int unknowns
-    Flags faded  # where helium is no longer one of them: see march/planned.pxd
+    Flags held[MAX_UNKNOWNS]  # where one of them is no longer solved for: see march/planned.pxd
     Real te_excess  # T_e/T_gamma - 1
-    Real helium_iii_saha  # x_e X_HeIII/X_HeII in the blackbody, or 0 once that is below rounding
-    Real ln_helium_iii_saha
-    Real stripped  # the share of the ions that sources hold in He III,
-    Real unstripped  # and the rest, which follows Saha's equation
-    Real singly_ionized  # X_HeII/(X_HeII + X_HeIII)
     double weight  # d(unknown)/d ln a = weight * unknown + past
     Real past[MAX_UNKNOWNS]
 
@@ -50,24 +47,18 @@ cdef inline void set_temperature(Gas* gas, Real ln_te_ratio) noexcept nogil:
     set_recombination(&gas.hydrogen, ln_te_ratio)
     if gas.unknowns > HELIUM:
         set_recombination(&gas.helium, ln_te_ratio)
+    if gas.unknowns > STRIPPED:
+        set_recombination(&gas.helium_ii, ln_te_ratio)
 
 
 cdef inline void set_fractions(Gas* gas, const Real* y) noexcept nogil:
-    """The blackbody keeps He III in Saha balance (Switzer & Hirata 2008), which makes x_e the root of a quadratic."""
     cdef Conditions* now = &gas.now
     split(y[HYDROGEN], &gas.hydrogen.ionized, &gas.hydrogen.neutral)
     if gas.unknowns > HELIUM:
         split(y[HELIUM], &gas.helium.ionized, &gas.helium.neutral)
-    gas.stripped, gas.unstripped = real(0), real(1)
     if gas.unknowns > STRIPPED:
-        split(y[STRIPPED], &gas.stripped, &gas.unstripped)
-    cdef Real ions = gas.helium_ratio * gas.helium.ionized, saha = gas.helium_iii_saha
-    now.x_e = gas.hydrogen.ionized + ions * (1 + gas.stripped)
-    gas.singly_ionized = gas.unstripped
-    if any_of(differ(saha, 0)):
-        ions *= gas.unstripped
-        now.x_e += 2 * saha * ions / (now.x_e + saha + sqrt((now.x_e + saha) * (now.x_e + saha) + 4 * saha * ions))
-        gas.singly_ionized *= now.x_e / (now.x_e + saha)
+        split(y[STRIPPED], &gas.helium_ii.ionized, &gas.helium_ii.neutral)
+    now.x_e = gas.hydrogen.ionized + gas.helium_ratio * gas.helium.ionized * (1 + gas.helium_ii.ionized)
     now.x_1s, now.helium_neutral = gas.hydrogen.neutral, gas.helium.neutral
 
 
@@ -75,6 +66,13 @@ cdef inline void set_state(Gas* gas, const Real* y) noexcept nogil:
     set_fractions(gas, y)
     if any_of(differ(y[TEMPERATURE], gas.now.ln_te_ratio)):
         set_temperature(gas, y[TEMPERATURE])
+
+
+cdef inline Real ln_saha(const Gas* gas, const Atom* atom, Real x_e) noexcept nogil:
+    """ln(ionized/neutral) in equilibrium."""
+    cdef double T = gas.now.temperature
+    cdef Real states = real(atom.saha_density * T * math.sqrt(T))
+    return log(states / (gas.now.density * x_e)) - atom.ionization_temperature / T
 
 
 cdef inline Real growth(const Gas* gas, const Real* y, int unknown) noexcept nogil:

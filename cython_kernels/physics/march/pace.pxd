@@ -37,7 +37,7 @@ cdef inline void set_weights(const Gas* gas, double* weights) noexcept nogil:
     cdef double helium = gas.helium_ratio * gas.helium.ionized / gas.now.x_e
     weights[HYDROGEN], weights[TEMPERATURE] = care * visibility(gas.hydrogen.neutral), care
     weights[HELIUM] = care * visibility(helium * gas.helium.neutral)
-    weights[STRIPPED] = care * visibility(helium * gas.stripped * gas.unstripped)
+    weights[STRIPPED] = care * visibility(helium * gas.helium_ii.ionized * gas.helium_ii.neutral)
 
 
 cdef inline double surprise(const March* march) noexcept nogil:

@@ -7,7 +7,7 @@ from numerics.lanes cimport LANES, Flags, Real, any_of, exp, flags, greater, lan
 from numerics.multistep cimport MAX_ORDER
 from physics.atoms.atom cimport Drive, no_drive
 from physics.gas.quiet cimport solve_quiet
-from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, growth, split
+from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, split
 from physics.march.stepping cimport (
     NO_SOLUTION,
     SOLVED,
@@ -44,6 +44,17 @@ cdef inline void enter_node(March* march, const Course* course, Py_ssize_t node)
     set_conditions(march, node, march.place.nodes[node], ln_hubble)
 
 
+cdef inline void drop_stripped(March* march, Flags live) noexcept nogil:
+    """He III is no longer solved for once it is lost in the rounding of X_e."""
+    cdef Gas* gas = &march.gas
+    cdef Real* row = current_row(march)
+    cdef Real last = (row - march.row_size)[STRIPPED]
+    gas.held[STRIPPED] |= gas.held[HELIUM] | less(last, -38)
+    row[STRIPPED] = where(gas.held[STRIPPED], -38, last)
+    if gas.unknowns > STRIPPED and not any_of(live & ~gas.held[STRIPPED]):
+        gas.unknowns, gas.helium_ii.ionized, gas.helium_ii.neutral = STRIPPED, real(0), real(1)
+
+
 cdef inline void fade_helium(March* march, Course* course, Flags live) noexcept nogil:
     """With under 1e-7 of the helium ionized, let the rest go at its last rate, which eases off smoothly.
 
@@ -53,12 +64,12 @@ cdef inline void fade_helium(March* march, Course* course, Flags live) noexcept 
     cdef Real* row = current_row(march)
     cdef const Real* last = row - march.row_size
     cdef Real height = last[HELIUM] + 40  # of the logit, over its floor
-    cdef Flags starts = ~gas.faded & less(last[HELIUM], -16.11809565095832)
+    cdef Flags starts = ~gas.held[HELIUM] & less(last[HELIUM], -16.11809565095832)
     if any_of(starts):
         course.fading = where(starts, greater(-growth(gas, last, HELIUM), 50) / greater(height, 1), course.fading)
-        gas.faded |= starts
+        gas.held[HELIUM] |= starts
     row[HELIUM] = height * exp(-course.fading * (march.times[march.step] - march.times[march.step - 1])) - 40
-    if any_of(live & ~gas.faded):
+    if any_of(live & ~gas.held[HELIUM]):
         return
     cdef Real decline = exp(row[HELIUM] - last[HELIUM])
     split(row[HELIUM], &gas.helium.ionized, &gas.helium.neutral)
@@ -80,11 +91,12 @@ cdef inline Outcome run_planned(March* march, Course* course) noexcept nogil:
     cdef Drive none = no_drive()
     cdef Flags failed, live = flags(True)
     cdef int order = 0
-    march.gas.unknowns, march.times = HELIUM + 1, march.place.nodes
+    march.gas.unknowns, march.times = STRIPPED + 1, march.place.nodes
     set_units(march, course.ln_alpha, course.ln_me)
     while any_of(live):
         enter_node(march, course, march.step)
         if march.step:
+            drop_stripped(march, live)
             fade_helium(march, course, live)
         failed = try_step(march, order, live)
         if LANES == 1 and any_of(failed):

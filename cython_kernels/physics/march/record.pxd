@@ -1,12 +1,12 @@
 """What the march records of each step. COLUMNS in cosmorec_plugin/_engine/solution.py says what each column means."""
 
-from libc.math cimport isfinite, log
+from libc.math cimport isfinite
 
 from numerics.multistep cimport MAX_UNKNOWNS
 from numerics.packs cimport WIDTH, Pack, logarithm, smaller, spread
 from physics.atoms.atom cimport Atom
 from physics.atoms.sensitivity cimport line_share, slow_share
-from physics.gas.state cimport STRIPPED, Gas
+from physics.gas.state cimport STRIPPED, Gas, ln_saha
 
 cdef enum:  # after the unknowns
     X_E = MAX_UNKNOWNS
@@ -37,10 +37,7 @@ cdef inline void record_gas(const Gas* gas, double* row) noexcept nogil:
     row[HYDROGEN_RATE], row[HELIUM_RATE] = slow * gas.hydrogen.recombinations, gas.helium.recombinations
     row[LYMAN_SHARE], row[RATE_SLOPE] = 1 - (1 - share) / slow, gas.hydrogen.capture_slope
     row[CONSTANTS], row[CONSTANTS + 1] = gas.units.ln_alpha, gas.units.ln_me
-    if gas.unknowns > STRIPPED:
-        row[HELIUM_III] = log((gas.helium_iii_saha / gas.now.x_e + gas.stripped) / gas.unstripped)
-    else:
-        row[STRIPPED], row[HELIUM_III] = 0, gas.ln_helium_iii_saha - log(gas.now.x_e)
+    row[HELIUM_III] = ln_saha(gas, &gas.helium_ii, gas.now.x_e) if gas.held[STRIPPED] else row[STRIPPED]
 
 
 cdef inline Py_ssize_t finish_rows(double* rows, Py_ssize_t count) noexcept nogil:

@@ -24,7 +24,17 @@ from physics.atoms.network cimport (
 from physics.atoms.trapping cimport prepare_trapping, trap_lines, trapping_factor
 from physics.gas.conditions cimport Couplings
 from physics.gas.scaling cimport scale_atom, scaled_couplings, units_for
-from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE, Gas, ion_growth, set_fractions, set_temperature
+from physics.gas.state cimport (
+    HELIUM,
+    HYDROGEN,
+    STRIPPED,
+    TEMPERATURE,
+    Gas,
+    ion_growth,
+    ln_saha,
+    set_fractions,
+    set_temperature,
+)
 from physics.photons.corrections cimport set_transfer_rates
 from physics.photons.field cimport Field, select_field_rates
 from physics.photons.presence cimport keep_presence, set_presence
@@ -47,8 +57,6 @@ cdef struct March:
     Couplings today
     Real temperature_today
     Real density_today  # of hydrogen nuclei in this gas
-    double thermal_density  # of the Saha equation, over T^(3/2)
-    double helium_ii_energy  # the ionization energy of He II
     double tolerance
     const double* times  # ln a on each step, from any origin
     Real* output  # a row for each step: the unknowns, and what `record` adds
@@ -59,7 +67,6 @@ cdef struct March:
     Field* fields
     # For the constants of the moment
     Real density_scale  # the density, over T^3
-    Real ln_saha_scale  # ln(thermal_density/density_scale)
     # The current step
     Py_ssize_t step
     Place place  # among the plan's temperatures, as -ln T
@@ -90,9 +97,9 @@ cdef inline void set_units(March* march, Real ln_alpha, Real ln_me) noexcept nog
     gas.couplings = scaled_couplings(&march.today, gas.units.alpha)
     scale_atom(&gas.hydrogen, &gas.units)
     scale_atom(&gas.helium, &gas.units)
+    scale_atom(&gas.helium_ii, &gas.units)
     cdef Real stretch = gas.units.energy / march.temperature_today
     march.density_scale = march.density_today * stretch * stretch * stretch / gas.units.density
-    march.ln_saha_scale = log(real(march.thermal_density) / march.density_scale)
 
 
 cdef inline void set_conditions(March* march, Py_ssize_t node, double x, Real ln_hubble) noexcept nogil:
@@ -102,16 +109,14 @@ cdef inline void set_conditions(March* march, Py_ssize_t node, double x, Real ln
     march.place.node, march.place.x = node, x
     gas.now.temperature, gas.now.density = T, march.density_scale * (T * T * T)
     gas.now.redshifting = gas.now.hubble = exp(ln_hubble) / gas.units.rate
-    gas.ln_helium_iii_saha = march.ln_saha_scale + (1.5 * x - march.helium_ii_energy / T)
-    gas.helium_iii_saha = where(less(gas.ln_helium_iii_saha, -60), 0, exp(gas.ln_helium_iii_saha))
 
 
 cdef inline void guess_equilibrium(Gas* gas, Real* row) noexcept nogil:
-    """Saha's equation, for a gas that is fully ionized."""
-    cdef Real x_e = 1 + 2 * gas.helium_ratio, electrons = gas.now.density * x_e
-    row[:MAX_UNKNOWNS] = [real(0), real(0), real(0), real(-23)]
-    row[HYDROGEN] = log(real(gas.hydrogen.saha * gas.hydrogen.ground_boltzmann) / electrons)
-    row[HELIUM] = log(gas.helium.saha * gas.helium.ground_boltzmann * (1 + gas.helium_iii_saha / x_e) / electrons)
+    """For a gas that is fully ionized."""
+    cdef Real x_e = 1 + 2 * gas.helium_ratio
+    row[HYDROGEN], row[TEMPERATURE] = ln_saha(gas, &gas.hydrogen, x_e), real(0)
+    row[STRIPPED] = ln_saha(gas, &gas.helium_ii, x_e)
+    row[HELIUM] = ln_saha(gas, &gas.helium, x_e) + log(1 + exp(row[STRIPPED]))
 
 
 cdef inline void predict(March* march, int order) noexcept nogil:
@@ -126,11 +131,8 @@ cdef inline void predict(March* march, int order) noexcept nogil:
     for i in range(gas.unknowns):
         gas.past[i] = combine_past(formula.derivative, order, row + i, march.row_size)
         if order:
-            row[i] = where(
-                gas.faded & flags(i == HELIUM), row[i], combine_past(formula.predictor, order, row + i, march.row_size)
-            )
+            row[i] = where(gas.held[i], row[i], combine_past(formula.predictor, order, row + i, march.row_size))
         march.prediction[i] = row[i]
-    set_temperature(gas, row[TEMPERATURE])
     set_fractions(gas, row)
 
 
@@ -141,7 +143,7 @@ cdef inline void advance_fields(March* march) noexcept nogil:
     cdef int f
     for f in range(march.field_count):
         field, atom = &march.fields[f], owner_of(march, f)
-        if set_presence(field, atom.neutral, atom.ionized, march.place.node):
+        if set_presence(field, atom.neutral, atom.ionized, march.place.node, f < march.hydrogen_fields):
             select_field_rates(field, &march.place)
             solve_field(field, atom, &gas.couplings, &gas.now, march.formulas)
             set_transfer_rates(atom, field, &gas.couplings)
@@ -170,6 +172,11 @@ cdef inline void prepare_atoms(March* march) noexcept nogil:
     gas.hydrogen.capture_slope = capture_slope(&gas.hydrogen, gas.now.ln_te_ratio)
 
 
+cdef inline Real colliders(const Gas* gas) noexcept nogil:
+    """Collisions go as 1/alpha^3 in these units."""
+    return gas.now.density * gas.now.x_e / gas.couplings.radiative
+
+
 cdef inline void begin_step(March* march, int order) noexcept nogil:
     """From the conditions, up to the rate equations."""
     cdef Gas* gas = &march.gas
@@ -180,13 +187,16 @@ cdef inline void begin_step(March* march, int order) noexcept nogil:
     if gas.unknowns > HELIUM:
         select_rates(&gas.helium, &march.place, gas.now.temperature)
         predict_departures(&gas.helium, formula)
+    if gas.unknowns > STRIPPED:
+        select_rates(&gas.helium_ii, &march.place, gas.now.temperature)
     predict(march, order)
-    prefetch_rates(&gas.hydrogen, gas.now.ln_te_ratio)
+    cdef Real ln_te_ratio = current_row(march)[TEMPERATURE]
+    prefetch_rates(&gas.hydrogen, ln_te_ratio)
     if gas.unknowns > HELIUM:
-        prefetch_rates(&gas.helium, gas.now.ln_te_ratio)
-    if march.mixing.wanted:
-        mix_levels(&march.mixing, &gas.hydrogen, &march.place, &gas.now)
-        set_temperature(gas, gas.now.ln_te_ratio)
+        prefetch_rates(&gas.helium, ln_te_ratio)
+    if march.mixing.wanted and gas.now.temperature < march.mixing.hottest:
+        mix_levels(&march.mixing, &gas.hydrogen, &march.place, colliders(gas), ln_te_ratio)
+    set_temperature(gas, ln_te_ratio)
     prepare_atoms(march)
 
 
@@ -206,7 +216,7 @@ cdef inline void settle_atoms(March* march, const Drive* hydrogen, const Drive* 
     cdef Gas* gas = &march.gas
     settle_atom(march, &gas.hydrogen, hydrogen, HYDROGEN, gas.hydrogen.ionized)
     if gas.unknowns > HELIUM:
-        settle_atom(march, &gas.helium, helium, HELIUM, gas.helium.ionized * gas.singly_ionized)
+        settle_atom(march, &gas.helium, helium, HELIUM, gas.helium.ionized * gas.helium_ii.neutral)
 
 
 cdef inline void finish_field(Field* field, const Atom* atom, Py_ssize_t step) noexcept nogil:

@@ -21,11 +21,11 @@ cdef inline void set_wien(Field* field, double steepness) noexcept nogil:
         packed(field.capacity, 0)[i] = packed(field.cube, 0)[i] * wien
 
 
-cdef inline void set_stimulation(Pack* out, const Field* field, double threshold) noexcept nogil:
+cdef inline void set_stimulation(Pack* out, const Field* field, const Channel* channel, double threshold) noexcept nogil:
     """1 + n of the softer photon for a decay, and -n for Raman scattering, whose tabulated profile is negative."""
     cdef const Pack* wien = packed(field.wien, 0)
     cdef Py_ssize_t i
-    for i in range(field.size // WIDTH):
+    for i in range(channel.start // WIDTH, channel.stop // WIDTH):
         out[i] = wien[i] * inverse(wien[i] - threshold)
 
 
@@ -53,8 +53,8 @@ cdef inline void set_channels(Field* field, const Atom* atom, double steepness) 
     for j in range(field.channel_count):
         channel = &field.channels[j]
         edge = atom.frequency[channel.level] if channel.stimulated else 0
-        if edge != last_edge:
-            set_stimulation(stimulation, field, plain_exp(steepness * (1 - edge)) if edge else 0)
+        if edge != last_edge or channel.start != (channel - 1).start or channel.stop != (channel - 1).stop:
+            set_stimulation(stimulation, field, channel, plain_exp(steepness * (1 - edge)) if edge else 0)
         last_edge = edge
         broad = &field.broad[field.line_count + j]
         broad.red_area = stimulate(field, j, stimulation, 0, field.edge) + field.escaping[j]
@@ -81,5 +81,5 @@ cdef inline void set_blackbody(Field* field, const Atom* atom, double temperatur
     cdef double steepness = atom.excitation_temperature / temperature
     set_wien(field, steepness)
     set_channels(field, atom, steepness)
-    if field.thomson_kernel:
+    if field.has_kernel:
         set_thomson_kernel(field)

@@ -84,6 +84,7 @@ cdef struct Field:
     Py_ssize_t channel_count
     Py_ssize_t first_node  # the field and its tables start at this node of the plan,
     Py_ssize_t last_node  # and end before this one
+    Py_ssize_t last_thomson_node  # the kernel ends before this one
     bint wings
     bint partial_redistribution
     bint resonance_scattering
@@ -125,6 +126,7 @@ cdef struct Field:
     Pack* photons  # [steps_kept, packs]: excess photons per nucleus and unit ln(y)
     Pack* growth  # the last step's d(photons)/d ln a, for the theta method
     # The current step
+    bint has_kernel
     Real opening
     Real presence
     Flags active
@@ -146,13 +148,15 @@ cdef struct Field:
     Pack* far_links  # in the memory of `scattering`, since the cache has room for few arrays
     Pack* tilt
     Pack* band
-    Pack* wide_band  # this and the next are for the Thomson kernel
+    Pack* wide_band  # this and the next two are for the Thomson kernel
+    Pack* opacity
     Pack* work
     Pair* scratch
 
 
 cdef inline void select_field_rates(Field* field, const Place* place) noexcept nogil:
     cdef Stencil stencil = stencil_at(place, field.first_node, field.last_node - field.first_node)
+    field.has_kernel = field.thomson_kernel and place.node < field.last_thomson_node
     field.escaping, field.corrected = row_at(&field.escaping_table, &stencil), row_at(&field.corrected_table, &stencil)
     field.resonant = row_at(&field.resonant_table, &stencil)
     prefetch_after(&field.escaping_table, field.escaping)

@@ -20,13 +20,13 @@ cdef inline Real ramp(Real x) noexcept nogil:
     return t * t * (3 - 2 * t)
 
 
-cdef inline bint set_presence(Field* field, Real neutral, Real ionized, Py_ssize_t node) noexcept nogil:
-    """True if any march needs the field. One with channels lasts without ions, since sources can excite its atoms."""
+cdef inline bint set_presence(Field* field, Real neutral, Real ionized, Py_ssize_t node, bint lasts) noexcept nogil:
+    """True if any march needs the field. Hydrogen's `lasts` without ions, since sources can excite its atoms."""
     field.active = flags(False)
     if not field.first_node <= node < field.last_node or not any_of(~field.ended):
         return False
     cdef Flags started = less(0, field.opened)
-    cdef Real ions = where(started & flags(field.channel_count > 0), 1, ramp(ionized * (1 / FEWEST_IONS)))
+    cdef Real ions = where(started & flags(lasts), 1, ramp(ionized * (1 / FEWEST_IONS)))
     field.opening = greater(field.opened, ramp(neutral * (1 / field.fewest_atoms)))
     field.presence = where(field.ended, 0, field.opening * ions)
     field.active = less(0, field.presence)

@@ -1,13 +1,13 @@
 """Redistribution in frequency by scattering on atoms and electrons."""
 
 from numerics.banded cimport NARROW, WIDE, Sides, System, block, solve_band
-from numerics.lanes cimport Real, beside, lesser, real, shared_beside
+from numerics.lanes cimport NODES, Real, beside, greater, lesser, real, shared_beside
 from numerics.packs cimport Pack, exponential, inverse, root, smaller, spread
 from numerics.stencils cimport Tridiagonal, link_neighbours, row_times, times_tridiagonal, tridiagonal_times
 from physics.atoms.atom cimport Atom
 from physics.gas.conditions cimport Conditions, Couplings
 from physics.photons.field cimport Field
-from physics.photons.transport cimport assemble_transport
+from physics.photons.transport cimport across_edge, assemble_transport
 
 cdef enum:
     # In a line's core, diffusion beats redshifting by up to 1e9 and the spectrum is flat. Past this ratio, all that a
@@ -41,13 +41,18 @@ cdef inline void assemble_with_kernel(void* context, Py_ssize_t i, Pack* out) no
     cdef Field* field = <Field*>context
     cdef Pack entries[2 * <int>WIDE]
     cdef Pack* row = block(entries, WIDE, 0)
+    cdef Pack* narrow = block(field.band, NARROW, i)
     cdef Pack down = field.thomson * shared_beside(field.link + i, -1), up = field.thomson * field.link[i]
+    cdef Py_ssize_t to_edge = field.edge - i * NODES
     cdef int d
-    assemble_transport(field, i, block(field.band, NARROW, i))
-    times_tridiagonal(row, block(field.band, NARROW, i), field.kernel, i)
+    field.opacity[i] = field.response[i]
+    assemble_transport(field, i, narrow)
+    times_tridiagonal(row, narrow, field.kernel, i)
     row[-1] -= down
     row[0] += down + up
     row[1] -= up
+    if 0 < field.edge < field.size and -3 < to_edge < NODES + 4:
+        field.response[i] += across_edge(narrow, NARROW, to_edge) - across_edge(row, WIDE, to_edge)
     for d in range(-3, 5):
         out[d] = row[d]
 
@@ -73,24 +78,39 @@ cdef inline void unscatter(Field* field, Sides g) noexcept nogil:
     for i in range(field.packs):
         f.first[i], f.second[i] = tridiagonal_times(kernel, g.first, i), tridiagonal_times(kernel, g.second, i)
     for i in range(field.packs):
-        yielding = inverse(field.response[i] + 0.01 * field.speed * field.capacity[i])
-        first = f.first[i] + yielding * (field.departure[i] - left_side(field, f.first, g.first, i))
-        second = f.second[i] + yielding * (field.response[i] - left_side(field, f.second, g.second, i))
+        first, second = f.first[i], f.second[i]
+        if field.edge == field.size or field.lines[0].start <= i * NODES < field.lines[0].stop:
+            yielding = inverse(field.opacity[i] + 0.01 * field.speed * field.capacity[i])
+            first += yielding * (field.departure[i] - left_side(field, f.first, g.first, i))
+            second += yielding * (field.response[i] - left_side(field, f.second, g.second, i))
         field.departure[i], field.response[i] = first, second
 
 
+cdef inline void add_spikes(Field* field) noexcept nogil:
+    """The step of transfer.pxd was taken off g and not off f. T makes this much more of it."""
+    cdef Py_ssize_t edge = field.edge
+    (<Real*>field.response)[edge - 1] -= field.kernel.strength * (<double*>field.kernel.above)[edge - 1]
+    (<Real*>field.response)[edge] += field.kernel.strength * (<double*>field.kernel.below)[edge]
+
+
 cdef inline void solve_with_thomson_kernel(
-    Field* field, const Couplings* couplings, const Conditions* now
+    Field* field, const Atom* atom, const Couplings* couplings, const Conditions* now
 ) noexcept nogil:
     """Solve the step with Thomson scattering that is not a small jump compared with the lines.
 
     The kernel is a two-sided exponential of the right variance (Rybicki & Hummer 1994), so the scattered field g obeys
     f = T g = g - (kT/m_e c^2) g'', in the form that conserves photons and includes recoil. With g as the unknown, the
     integral equation is a band one diagonal wider on each side.
+
+    Its links are those of a Wien spectrum at T_gamma, and so have too much recoil in hotter gas. `lift` undoes it.
     """
     cdef Sides scattered = Sides(field.near_links, field.far_links)  # assembly is done with those by then
     field.kernel.strength = couplings.electron_doppler * now.temperature * now.te_ratio
     field.thomson = couplings.thomson * now.density * now.x_e * field.kernel.strength * field.modes
+    cdef Real lift = field.thomson * (atom.excitation_temperature / now.temperature) * (1 - 1 / now.te_ratio)
+    field.speed = greater(field.speed - lift, 0.05 * field.speed)
     cdef System system = System(field.size, field, field.wide_band, Sides(field.departure, field.response))
     solve_band(assemble_with_kernel, system, WIDE, scattered, field.scratch)
     unscatter(field, scattered)
+    if 0 < field.edge < field.size:
+        add_spikes(field)

@@ -10,7 +10,7 @@ would scatter the small net rate. So each solution is found as its distance from
     f = departure + (common + shift) (response + step),
 
 with `common` the departure of the strongest line, and `step` rising from 0 to 1 at the red edge of the cores.
-That is not enough for the Thomson kernel, which has its own remedy in scattering.pxd. There both are zero.
+The Thomson kernel needs a further remedy, in scattering.pxd. Helium's narrow lines have that alone, and both are zero.
 """
 
 from numerics.banded cimport NARROW, Sides, System, solve_band
@@ -38,8 +38,8 @@ cdef inline void solve_field(
     set_emission(field, atom, couplings, now)
     set_diffusion(field, atom, couplings, now)
     set_transport(field, couplings, now)
-    if field.thomson_kernel:
-        solve_with_thomson_kernel(field, couplings, now)
+    if field.has_kernel:
+        solve_with_thomson_kernel(field, atom, couplings, now)
     else:
         solve_band(assemble_transport, System(field.size, field, field.band, sides), NARROW, sides, field.scratch)
 

@@ -34,11 +34,11 @@ cdef inline void set_transport(Field* field, const Couplings* couplings, const C
     field.absorbers = now.density * now.x_1s / couplings.radiative * field.modes
 
 
-cdef inline Pack across_edge(const Pack* row, Py_ssize_t distance) noexcept nogil:
+cdef inline Pack across_edge(const Pack* row, int reach, Py_ssize_t distance) noexcept nogil:
     """The row times the step that rises `distance` nodes on, less that step's own value here."""
     cdef Pack product = spread(0)
     cdef int d
-    for d in range(-2, 4):
+    for d in range(1 - reach, 1 + reach):
         product += row[d] * (from_node(distance - d) - from_node(distance))
     return product
 
@@ -58,7 +58,7 @@ cdef inline void assemble_transport(void* context, Py_ssize_t i, Pack* out) noex
         source -= diffusion_of_one(field.near_links + i, field.far_links + i, field.tilt + i)
     add_diffusion(row, field.near_links + i, field.far_links + i, field.tilt + i)
     if 0 < field.edge < field.size and -2 < to_edge < NODES + 3:
-        source -= across_edge(row, to_edge)
+        source -= across_edge(row, NARROW, to_edge)
     row[0] += field.response[i]
     field.response[i] = source
     field.departure[i] -= field.hubble * field.cell[i] * past_growth(&field.past, i)

@@ -23,7 +23,7 @@ CASES = [
     {"decay_fraction": 1e-9, "decay_rate": 1e-15},
     {"injection": lambda z, x_e, T_e: 1e-43 * (1 + z) ** 6},
     {"clumping_b": 0.3, "clumping_delta1": 0.2, "clumping_delta2": 1.1, "clumping_f2": 0.3},
-    {"collision_strength": 3, "helium_triplet_ratio": 2},
+    {"collision_strength": 10, "helium_triplet_ratio": 2},
     {"zones": [(0.5, 0.5), (1.5, 0.5)]},
     {"xe_control_z": [500, 900, 1200, 1800], "xe_control": [0.05, -0.03]},
     {"xe_change": lambda z: 0.05 * np.exp(-(((z - 1000) / 200) ** 2))},

@@ -17,7 +17,7 @@ CASES = {
     "drift": {"alpha_of_z": lambda z: 1 + 0.01 * np.tanh(z / 1000), "me_of_z": lambda z: 1 + 0.05 * np.tanh(z / 500)},
     "magnetic": {"B0": 3, "n_B": -2.5},
     "two_photon": {"A2s1s_ratio": 0.8},
-    "uncertain_rates": {"collision_strength": 3, "helium_triplet_ratio": 2},
+    "uncertain_rates": {"collision_strength": 10, "helium_triplet_ratio": 2},
     "annihilation": {"p_ann": 3e-27},
     "decay": {"decay_fraction": 1e-8, "decay_rate": 1e-15},
     "function": {"injection": lambda z, xe, Te: 1e-35 * (1 + z) ** 4},
@@ -89,7 +89,8 @@ def test_class_s_varying_constants_reach_the_solver(me, alpha, transition):
     np.testing.assert_allclose(reported_xe(host, z), solve(cosmology(**jumps)).Xe(z), rtol=5e-5)
     if transition <= 400:
         z = z[z < transition]
-        np.testing.assert_allclose(host.Xe(z), reported_xe(run(classy.Class, **inputs), z), rtol=4e-3)
+        ours = run(**inputs, collision_strength=0).Xe(z)
+        np.testing.assert_allclose(ours, reported_xe(run(classy.Class, **inputs), z), rtol=4e-3)
 
 
 def test_our_ratio_takes_class_s_transition():
