@@ -67,6 +67,7 @@ def numerical_budget() -> None:
 def process_budget() -> None:
     print("\n| Process | Helium / hydrogen / tail |\n|---|---|")
     without = {f"`{field.name}`": {field.name: False} for field in FIELDS if field.name in PROCESSES}
+    without |= {"He II's bottleneck": {"helium_iii_saha": True}}
     without |= {f"`{name}` above {n}": {name: n} for name, n in (("lyman_shells", 2), ("two_photon_shells", 2))}
     without |= {f"`{name}` above {n}": {name: n} for name, n in (("raman_shells", 1), ("helium_singlet_shells", 2))}
     for label, values in without.items():

@@ -19,6 +19,7 @@ from scipy.interpolate import CubicSpline
 
 from cosmorec_plugin import Cosmology, Settings, ValidityWarning, solve
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
+from cosmorec_plugin.settings import _PHYSICS_OF
 
 PLANCK, REFERENCE = Cosmology(), Settings.preset("reference")
 L_MAX = 4000
@@ -69,10 +70,11 @@ def items() -> dict[str, dict[str, Any]]:
         "Atomic data: Bohr's energies": with_settings(measured_energies=False),
         "Atomic data: 500 shells": with_settings(infinite_shells=False),
         "Atomic data: 2³P rate 10 % higher": {"helium_triplet_ratio": 1.1},
-        "Omitted: collisions": {"collision_strength": 1},
-        "Omitted: collisions, ten times": {"collision_strength": 10},
-        "Omitted: He I two-photon, Raman, ³He": bump(5e-4, 2000, 0.1),
-        "Omitted: He III out of balance": bump(2e-3, 6000, 0.06),
+        "Atomic data: collisions doing 10 % more": {"collision_strength": 1.1**3},
+        "Omitted: He I Raman, higher two-photon, ³He": bump(5e-4, 2000, 0.1),
+        "Unexplained: 7e-5 from HyRec-2": bump(7e-5, 1100, 0.2),
+        "Without collisions": {"collision_strength": 0},
+        "The atom of version 1.1": with_settings(**_PHYSICS_OF["1.1"]),
         "Other codes: `cosmorec` preset": {"cosmorec_settings": Settings.preset("cosmorec")},
         "Other codes: CAMB 2's RECFAST": peer("RECFAST"),
         "Other codes: HyRec-2": peer("HyRec-2 FULL"),

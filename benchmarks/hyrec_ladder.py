@@ -13,6 +13,7 @@ from cosmorec_plugin import Cosmology, Settings, solve
 Z = np.array([1300.0, 1100, 900, 700, 200])
 STEPS = {
     "`reference`": {},
+    "No collisions": {"collisions_by_default": False},
     "The 2s-1s rate at 8.2206/s": {"published_2s_rate": True},
     "Bohr's energies": {"measured_energies": False},
     "No Thomson scattering": {"electron_scattering": False},

@@ -53,11 +53,10 @@ cdef inline int bind_field(Field* field, plan) except -1:
         raise ValueError(f"a field of {size} nodes does not fill its packs")
     field.size, field.packs, field.line_count, field.channel_count = size, size // NODES, lines, channels
     field.first_node, field.last_node = plan.first_step, plan.last_step
-    field.last_thomson_node = plan.last_thomson_step
     field.wings, field.partial_redistribution, field.resonance_scattering = plan.processes[:3]
     field.thomson_diffusion, field.thomson_kernel, field.recoil = plan.processes[3:]
     field.order, field.theta, field.edge = plan.order, plan.theta, plan.edge
-    field.fewest_atoms = plan.fewest_atoms
+    field.fewest_atoms, field.thomson_ends = plan.fewest_atoms, plan.thomson_ends
     field.lines = <const Line*>records(plan.lines, sizeof(Line), lines, NULL)
     field.channels = <const Channel*>records(plan.channels, sizeof(Channel), channels, NULL)
     field.voigt = values(plan.voigt, VOIGT_TERMS)

@@ -22,7 +22,7 @@ from cosmorec_plugin.atoms._build.hydrogen import Hydrogen
 
 PLANCK = Cosmology()
 Z = np.linspace(200, 1700, 400)
-FULL = Settings.preset("reference")
+FULL = replace(Settings.preset("reference"), hydrogen_thomson_kernel=False, collisions_by_default=False)  # as the paper
 SOBOLEV = replace(FULL, hydrogen_transfer=False)
 VOIGT = replace(FULL, two_photon_shells=2, raman_shells=1)  # the paper's reference case
 

@@ -170,12 +170,12 @@ def test_the_kernel_moves_photons_as_compton_scattering_does(te_ratio):
     shifts = []
     for each in settings, changed(settings, electron_scattering=False):
         cell, plan, field, T, hubble = make_cell("hydrogen", each, te_ratio, only_scattering=True)
-        before = bump(field, 0.9, 0.004)
+        before = bump(field, 1.0, 0.004)
         after, _ = cell.transfer(np.zeros_like(plan.weight), before, 1e-3)
         shifts.append(np.average(np.log(field.frequency), weights=after * field.cell))
     rate = si.physical_constants["Thomson cross section"][0] * si.c * cell.conditions["density"] * STATES["hydrogen"][2]
-    each_time = si.k * (3 * te_ratio * T - 0.9 * plan.excitation_temperature) / (si.m_e * si.c**2)
-    assert shifts[0] - shifts[1] == pytest.approx(1e-3 * rate / hubble * each_time, rel=0.6 if te_ratio > 1 else 0.01)
+    each_time = si.k * (3 * te_ratio * T - plan.excitation_temperature) / (si.m_e * si.c**2)
+    assert shifts[0] - shifts[1] == pytest.approx(1e-3 * rate / hubble * each_time, rel=0.03)
 
 
 def two_photon_rate_of_helium(photons_over_modes):

@@ -7,7 +7,7 @@ from support.core import PLANCK, changed, gaussian, per_efold
 from cosmorec_plugin import Cosmology, Deposition, SolverError, ValidityWarning, solve
 from cosmorec_plugin.adapters._view import view_of
 
-pytestmark = pytest.mark.filterwarnings("error::cosmorec_plugin.ValidityWarning")
+pytestmark = pytest.mark.filterwarnings("error::cosmorec_plugin.ValidityWarning", "ignore:.*energy of the field")
 
 STANDARD = solve(PLANCK)
 RYDBERG = 13.5983  # eV
@@ -100,7 +100,6 @@ def test_strong_annihilation_does_not_ring_on_short_steps(step):
         ("ombh2", {"ombh2": 0.022, "p_ann": 1e-26, "B0": 1}),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*all the energy of the field")
 def test_smooth_models_are_smooth_in_their_parameters(name, others):
     z = np.geomspace(30, 3000, 200)
 

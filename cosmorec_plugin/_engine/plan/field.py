@@ -46,7 +46,6 @@ class Processes(NamedTuple):
 class FieldPlan:
     first_step: int
     last_step: int
-    last_thomson_step: int
     edge: int
     processes: Processes
     order: int
@@ -66,6 +65,7 @@ class FieldPlan:
     escaping: Array
     resonant: Array
     absorption: Array
+    thomson_ends: float = 0.0
 
     def __post_init__(self) -> None:
         for name in "frequency", "cell", "inverse_cell", "cube", "measure", "wing", "spectrum", "absorption":
@@ -93,7 +93,6 @@ def plan_lines(
     return FieldPlan(
         first_step=steps.start,
         last_step=steps.stop,
-        last_thomson_step=steps.stop,
         edge=edge,
         processes=processes,
         order=settings.transfer_order,

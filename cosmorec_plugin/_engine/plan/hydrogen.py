@@ -16,7 +16,7 @@ from .grid import Focus, Grid, make_grid
 from .steps import WARM, steps_above
 
 _FIELD_OPENS = 7000.0  # K. The field itself starts when there are enough atoms.
-_THOMSON_ENDS = 2700.0  # K. Without sources, so few electrons are left that they would move X_e by under 2e-6
+_THOMSON_ENDS = 2600.0  # K. Without sources, so few electrons are left that they would move X_e by under 2e-6
 _PUBLISHED_2S_RATE = 8.2206  # 1/s: Labzowsky et al. (2005), as the paper quotes it below eq:dN2sdt_2g
 _BOHR_ALPHA = 0.75 * c.HYDROGEN_IONIZATION  # the unit of frequency in the table of profiles
 
@@ -74,7 +74,7 @@ def _lyman_field(settings: Settings, T: Array, plan: AtomPlan, levels: list[int]
     window = slice(steps.start, steps.stop)
     return dataclasses.replace(
         field,
-        last_thomson_step=steps_above(T, _THOMSON_ENDS),
+        thomson_ends=_THOMSON_ENDS,
         channels=channel_records(channels, spectrum),
         spectrum=spectrum,
         escaping=np.column_stack([_escaping(grid, T[window], plan, levels, channel) for channel in channels]),

@@ -7,7 +7,22 @@ polynomial in ln(T_e/T_gamma).
 from libc.math cimport M_LOG10E
 
 from numerics.interpolation cimport Place, Stencil, Table, cell_of, stencil_at
-from numerics.lanes cimport LANES, Real, any_of, exp, from_lane, greater, lanes, less, lesser, log, real, where
+from numerics.lanes cimport (
+    LANES,
+    Real,
+    any_of,
+    differ,
+    exp,
+    from_lane,
+    greater,
+    lanes,
+    less,
+    lesser,
+    log,
+    real,
+    sqrt,
+    where,
+)
 from numerics.packs cimport prefetch
 from physics.atoms.atom cimport Atom
 
@@ -30,6 +45,12 @@ cdef struct Mixing:
 cdef inline Real core_mixing(Real ln_te) noexcept nogil:
     """2s -> 2p by protons, in m^3/s: Pengelly & Seaton (1964) for n = 2, cut off by the 1.596 ns that 2p lives."""
     return 2.166e-8 * exp(-0.5 * ln_te) * greater(2 * M_LOG10E * ln_te - 2.887, 0)
+
+
+cdef inline Real held_within(Real x, double limit) noexcept nogil:
+    """Beyond +-limit it levels off, with no corner."""
+    cdef Real inside = greater(lesser(x, limit), -limit), beyond = x - inside
+    return inside + beyond / sqrt(1 + 9 * beyond * beyond) if any_of(differ(beyond, 0)) else inside
 
 
 cdef inline void spline_weights(Real t, Real[4] weights) noexcept nogil:
@@ -79,7 +100,7 @@ cdef inline void mix_levels(
     cdef Stencil stencil = stencil_at(place, 0, atom.rates.nodes)
     cdef Real colliders = mixing.strength * electrons, thinning = real(1)
     cdef Real height = log(greater(colliders, 1e-300)) + (3 * place.x - mixing.lowest_density)
-    cdef Real r = greater(lesser(ln_te_ratio, mixing.widest_ratio), -mixing.widest_ratio)
+    cdef Real r = held_within(ln_te_ratio, mixing.widest_ratio)
     cdef Real terms[<int>TERMS]
     cdef const Real* c
     cdef int a

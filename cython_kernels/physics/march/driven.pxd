@@ -171,7 +171,7 @@ cdef inline Outcome run_driven(March* march, Driven* driven) noexcept nogil:
     cdef int f, order = 0
     for f in range(march.field_count):
         march.fields[f].fewest_atoms = min(march.fields[f].fewest_atoms, FEWEST_ATOMS)
-        march.fields[f].last_thomson_node = march.fields[f].last_node
+        march.fields[f].thomson_ends = 0
     driven.march, driven.plasma.gas = march, &march.gas
     march.gas.unknowns, march.times = STRIPPED + 1, driven.log_a
     cdef Outcome outcome = accept(driven) if step_to(driven, log_a, order) else NO_SOLUTION

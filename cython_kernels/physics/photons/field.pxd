@@ -84,7 +84,6 @@ cdef struct Field:
     Py_ssize_t channel_count
     Py_ssize_t first_node  # the field and its tables start at this node of the plan,
     Py_ssize_t last_node  # and end before this one
-    Py_ssize_t last_thomson_node  # the kernel ends before this one
     bint wings
     bint partial_redistribution
     bint resonance_scattering
@@ -93,6 +92,7 @@ cdef struct Field:
     bint recoil
     int order
     double fewest_atoms  # the neutral fraction at which it starts
+    double thomson_ends  # the temperature by which the kernel has faded
     double theta  # 0 unless the theta method is in use
     const Line* lines
     const Channel* channels
@@ -156,7 +156,6 @@ cdef struct Field:
 
 cdef inline void select_field_rates(Field* field, const Place* place) noexcept nogil:
     cdef Stencil stencil = stencil_at(place, field.first_node, field.last_node - field.first_node)
-    field.has_kernel = field.thomson_kernel and place.node < field.last_thomson_node
     field.escaping, field.corrected = row_at(&field.escaping_table, &stencil), row_at(&field.corrected_table, &stencil)
     field.resonant = row_at(&field.resonant_table, &stencil)
     prefetch_after(&field.escaping_table, field.escaping)

@@ -7,6 +7,7 @@ from numerics.stencils cimport Tridiagonal, link_neighbours, row_times, times_tr
 from physics.atoms.atom cimport Atom
 from physics.gas.conditions cimport Conditions, Couplings
 from physics.photons.field cimport Field
+from physics.photons.presence cimport ramp
 from physics.photons.transport cimport across_edge, assemble_transport
 
 cdef enum:
@@ -79,7 +80,7 @@ cdef inline void unscatter(Field* field, Sides g) noexcept nogil:
         f.first[i], f.second[i] = tridiagonal_times(kernel, g.first, i), tridiagonal_times(kernel, g.second, i)
     for i in range(field.packs):
         first, second = f.first[i], f.second[i]
-        if field.edge == field.size or field.lines[0].start <= i * NODES < field.lines[0].stop:
+        if field.edge == field.size or i * NODES >= field.edge:
             yielding = inverse(field.opacity[i] + 0.01 * field.speed * field.capacity[i])
             first += yielding * (field.departure[i] - left_side(field, f.first, g.first, i))
             second += yielding * (field.response[i] - left_side(field, f.second, g.second, i))
@@ -107,6 +108,8 @@ cdef inline void solve_with_thomson_kernel(
     cdef Sides scattered = Sides(field.near_links, field.far_links)  # assembly is done with those by then
     field.kernel.strength = couplings.electron_doppler * now.temperature * now.te_ratio
     field.thomson = couplings.thomson * now.density * now.x_e * field.kernel.strength * field.modes
+    if now.temperature < 1.1 * field.thomson_ends:
+        field.thomson *= ramp(real(20 * now.temperature / field.thomson_ends - 19))
     cdef Real lift = field.thomson * (atom.excitation_temperature / now.temperature) * (1 - 1 / now.te_ratio)
     field.speed = greater(field.speed - lift, 0.05 * field.speed)
     cdef System system = System(field.size, field, field.wide_band, Sides(field.departure, field.response))

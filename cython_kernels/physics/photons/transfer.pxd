@@ -33,6 +33,7 @@ cdef inline void solve_field(
     cdef Sides sides = Sides(field.departure, field.response)
     field.modes = atom.modes / (now.density * atom.abundance * atom.neutral)
     field.common = field.emitters[field.lines[0].level] if field.edge < field.size else real(0)
+    field.has_kernel = field.thomson_kernel and now.temperature > field.thomson_ends
     set_past(field, formulas)
     set_blackbody(field, atom, now.temperature)
     set_emission(field, atom, couplings, now)
