@@ -12,10 +12,11 @@ from peers import PEERS, ours
 from cosmorec_plugin import Cosmology, Settings
 
 Z, BARYONS = np.linspace(700, 1450, 150), np.array([0.008, 0.011, 0.014, 0.018, 0.02237, 0.027, 0.033, 0.04, 0.048])
+AS_HYREC = Settings(published_2s_rate=True, measured_energies=False, collisions_by_default=False)
 CODES = {
     "CAMB's RECFAST": PEERS["RECFAST"],
     "CLASS's HyRec-2 fit": PEERS["HyRec-2 fit"],
-    "cosmorec_plugin, with HyRec-2's atomic data": ours(Settings(published_2s_rate=True, measured_energies=False)),
+    "cosmorec_plugin, with HyRec-2's atom": ours(AS_HYREC),
 }
 
 points = [Cosmology(ombh2=each) for each in BARYONS]
