@@ -72,7 +72,7 @@ def _compton_y(cosmology: Cosmology, solution: Solution, excess: Array) -> float
     log_a, columns = solution.log_a, solution.columns
     electrons = hydrogen_density(cosmology) * np.exp(columns["ln_xe"] - columns["ln_hubble"] - 3 * log_a)
     growth = c.THOMSON * electrons * excess * c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT)
-    return growth[1:] @ np.diff(log_a)
+    return float(growth[1:] @ np.diff(log_a))
 
 
 def _early_y(cosmology: Cosmology, settings: Settings, solution: Solution) -> float:

@@ -18,6 +18,7 @@ CAMB_RUN = CAMB | {
     "output_root": "out/run", "get_scalar_cls": "T", "l_max_scalar": 300, "CMB_outputscale": 7.42835025e12,
     "get_transfer": "T", "transfer_kmax": 0.5, "transfer_k_per_logint": 0, "transfer_num_redshifts": 1,
     "transfer_interp_matterpower": "F", "transfer_matterpower(1)": "power.dat",
+    "transfer_filename(1)": "transfer_out.dat", "scalar_output_file": "scalCls.dat",
 }  # fmt: skip
 CLASS_RUN = CLASS | {"output": "tCl,pCl,mPk", "l_max_scalars": 300, "P_k_max_h/Mpc": 0.5}
 

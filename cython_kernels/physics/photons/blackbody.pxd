@@ -21,7 +21,9 @@ cdef inline void set_wien(Field* field, double steepness) noexcept nogil:
         packed(field.capacity, 0)[i] = packed(field.cube, 0)[i] * wien
 
 
-cdef inline void set_stimulation(Pack* out, const Field* field, const Channel* channel, double threshold) noexcept nogil:
+cdef inline void set_stimulation(
+    Pack* out, const Field* field, const Channel* channel, double threshold
+) noexcept nogil:
     """1 + n of the softer photon for a decay, and -n for Raman scattering, whose tabulated profile is negative."""
     cdef const Pack* wien = packed(field.wien, 0)
     cdef Py_ssize_t i

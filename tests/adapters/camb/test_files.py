@@ -13,7 +13,7 @@ from support.files import CAMB, LONG_OPTIONS, text
 from cosmorec_plugin import InputError, ValidityWarning
 from cosmorec_plugin.adapters.camb import CosmoRec, CosmoRecPlugin, _default, install
 
-RUN = CAMB | {"get_scalar_cls": "T", "l_max_scalar": 100, "k_eta_max_scalar": 200}
+RUN = CAMB | {"get_scalar_cls": "T", "l_max_scalar": 100, "k_eta_max_scalar": 200, "scalar_output_file": "cl.dat"}
 OURS = {"recombination_model": "CosmoRecPlugin", "me_ratio": 1.05}
 
 
@@ -105,11 +105,11 @@ def test_run_ini_runs_our_model_says_so_and_leaves_a_record_that_repeats_it(capf
     assert re.search("cosmorec_plugin .* preset fast, with me_ratio = 1.05", capfd.readouterr().out)
     Path("again.ini").write_text("output_root = second\nDEFAULT(first_params.ini)")
     camb.run_ini("again.ini", no_validate=True)
-    assert Path("second_scalCls.dat").read_text() == Path("first_scalCls.dat").read_text()
+    assert Path("second_cl.dat").read_text() == Path("first_cl.dat").read_text()
     direct = camb.read_ini("base.ini", no_validate=True)
     direct.Recomb = CosmoRecPlugin(me_ratio=1.05, cosmorec_preset="fast")
     expected = camb.get_results(direct).get_unlensed_scalar_cls(100)[2:, 0]
-    np.testing.assert_allclose(np.loadtxt("first_scalCls.dat")[:99, 1], expected, rtol=6e-6)
+    np.testing.assert_allclose(np.loadtxt("first_cl.dat")[:99, 1], expected, rtol=6e-6)
 
 
 if hasattr(camb.CAMBparams, "write_ini"):  # from CAMB 2
