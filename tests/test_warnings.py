@@ -87,6 +87,10 @@ def test_the_command_warns_even_when_quiet_and_writes_it_in_the_table(capsys):
     assert errors.startswith("cosmorec-plugin: warning: B0 = 6 is outside") and "# warning: B0 = 6" in table
 
 
+def photons_per_efold(z):
+    return 7.5657e-16 * (2.7255 * (1 + z)) ** 4 * Cosmology().H(z)
+
+
 def in_units_of_the_limit(cosmology):
     return float(re.search(r"y = (\S+)", solve(cosmology).warnings["distortion"])[1]) / 1e-5
 
@@ -97,7 +101,7 @@ def test_heat_from_before_the_first_step_distorts_the_cmb_unless_it_is_thermaliz
     """A quarter of the heat over the photons' energy is y. Before z = 6e4 it becomes mu, which does far less."""
 
     def burst(at, x_e, T_e):
-        return 0.04 * 7.5657e-16 * (2.7255 * (1 + at)) ** 4 * Cosmology().H(at) * gaussian(at, z, 0.03)
+        return 0.04 * photons_per_efold(at) * gaussian(at, z, 0.03)
 
     if share:
         assert in_units_of_the_limit(Cosmology(injection=burst)) == pytest.approx(1000 * share, rel=0.1)
@@ -105,11 +109,12 @@ def test_heat_from_before_the_first_step_distorts_the_cmb_unless_it_is_thermaliz
         assert not solve(Cosmology(injection=burst)).warnings
 
 
+@pytest.mark.filterwarnings("ignore::cosmorec_plugin.ValidityWarning")
 def test_a_source_need_not_be_defined_before_the_first_step():
     def source(z, x_e, T_e):
-        return 1e-40 * math.sqrt(2e4 - z)
+        return photons_per_efold(z) * 4e-3 * gaussian(z, 17000, 0.02) + 0 * math.sqrt(2e4 - z)
 
-    assert not solve(Cosmology(injection=source)).warnings
+    assert in_units_of_the_limit(Cosmology(injection=source)) == pytest.approx(100, rel=0.1)
 
 
 @pytest.mark.filterwarnings("ignore::cosmorec_plugin.ValidityWarning")
@@ -118,6 +123,7 @@ def test_magnetic_heat_is_warned_of_from_where_it_exceeds_the_field_s_energy():
     turbulence = Settings(ambipolar_diffusion=False)
     assert not solve(Cosmology(B0=1), turbulence).warnings
     assert "by today 3 times that" in solve(Cosmology(B0=1, n_B=0), turbulence).warnings["magnetic energy"]
+    assert "magnetic energy" not in solve(Cosmology(B0=1e-4, n_B=0), turbulence).warnings  # which does nothing
     assert list(solve(Cosmology(B0=1)).warnings) == ["late magnetic heat"]
 
 

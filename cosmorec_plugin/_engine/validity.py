@@ -1,5 +1,6 @@
 """Signs in a solution that the physics in the solver is no longer enough."""
 
+import bisect
 import math
 from collections.abc import Callable, Sequence
 
@@ -85,13 +86,18 @@ def _early_y(cosmology: Cosmology, settings: Settings, solution: Solution) -> fl
     as_y = 1 / (1 + (T / _COMPTONIZED) ** 2.58)
     weight = (as_y + _MU_OVER_Y * (1 - as_y) * np.exp(-((T / _THERMALIZED) ** 2.5))) / (4 * c.RADIATION * T**4 * hubble)
     weight[-1] /= 2
-    for begin in range(0, log_a.size, log_a.size // 10):
+
+    def released(part: slice) -> float | None:
         try:
-            power = deposited_power(cosmology, settings, solution, log_a[begin:], hubble[begin:])
+            power = deposited_power(cosmology, settings, solution, log_a[part], hubble[part])
         except CosmoRecPluginError:
-            continue
-        return power.sum(axis=0) @ weight[begin:] * step
-    return 0.0
+            return None
+        return float(power.sum(axis=0) @ weight[part] * step)
+
+    if (y := released(slice(None))) is None:
+        begin = bisect.bisect(range(log_a.size - 3), False, key=lambda i: released(slice(i, i + 3)) is not None)
+        y = released(slice(begin, None))
+    return y or 0.0
 
 
 def magnetic_cautions(
@@ -103,7 +109,8 @@ def magnetic_cautions(
     per_efold = np.sum(heats, axis=0) / hubble
     spent = np.cumsum(per_efold / (magnetic.energy_density(cosmology, log_a) + 1e-300) * np.gradient(log_a))
     T_e = cosmology.TCMB * np.exp(mean.columns["ln_te_ratio"] - log_a)
-    matters = per_efold > 0.01 * c.BOLTZMANN * T_e * hydrogen_density(cosmology) * np.exp(-3 * log_a)
+    cooling = 2 + c.COMPTON_RATE * cosmology.TCMB**4 * np.exp(mean.columns["ln_xe"] - 4 * log_a) / hubble
+    matters = per_efold > 0.01 * cooling * c.BOLTZMANN * T_e * hydrogen_density(cosmology) * np.exp(-3 * log_a)
     if not (overdrawn := (spent > 1) & matters).any():
         return {}
     z = redshift(log_a[overdrawn.argmax()])

@@ -12,6 +12,10 @@ AnyRates = TypeVar("AnyRates", bound="AtomicRates")
 class Unasked(float):
     """A default, which the settings may overrule. They may not overrule the same number if the user has given it."""
 
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        """Outside a Cosmology, as in `dataclasses.asdict`, it is a plain number."""
+        return float, (float(self),)
+
 
 @dataclass(frozen=True, kw_only=True)
 class AtomicRates(Model):

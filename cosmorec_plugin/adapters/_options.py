@@ -66,7 +66,8 @@ def parse(values: Mapping[str, Any]) -> Options:
     if not given:
         return Options(settings, {})
     checked = Cosmology(**(given := gathered(given)))
-    return Options(settings, {name: getattr(checked, name) for name in given})
+    physics = {name: getattr(checked, name) for name in given}
+    return Options(settings, physics | {name: float(physics[name]) for name in physics.keys() & NUMBERS})
 
 
 def gathered(physics: dict[str, Any]) -> dict[str, Any]:

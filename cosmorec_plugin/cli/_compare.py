@@ -11,6 +11,7 @@ from scipy.interpolate import CubicSpline
 from .._base import validation as check
 from .._base.files import atomic_write
 from .._base.types import Array
+from .._models.atomic_rates import Unasked
 from ..adapters._hosts import class_of, is_installed
 from ..adapters._options import NEW_PHYSICS
 from ..cosmology import Cosmology
@@ -67,7 +68,9 @@ def _compare(arguments: argparse.Namespace) -> None:
     parameters, settings = _inputs.read_inputs(arguments)
     cosmology = parameters.cosmology
     _inputs.check_outputs([arguments.output], parameters.paths)
-    physics = {name: x for name in NEW_PHYSICS if (x := getattr(cosmology, name)) is not getattr(Cosmology, name)}
+    physics = {name: x for name in NEW_PHYSICS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
+    if not settings.collisions_by_default and not isinstance(cosmology.collision_strength, Unasked):
+        physics["collision_strength"] = cosmology.collision_strength
     caveat = [f"the hosts' own models run without {', '.join(physics)}"] if physics else []
     _inputs.report(arguments, [*parameters.notes, *caveat])
     _inputs.warn(parameters.warnings)

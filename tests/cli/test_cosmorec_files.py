@@ -36,6 +36,12 @@ def test_their_files_have_collisions_only_if_they_ask(read, keys):
         assert solve(parameters.cosmology, settings).cosmology.collision_strength == strength
 
 
+def test_our_lists_and_dicts_may_have_spaces_in_their_files_too(read):
+    ours = {"cosmorec_settings": {"recoil": False}, "xe_control_z": "5, 6, 7", "xe_control_1": "0.1 a remark"}
+    found = read(COSMOREC | ours)
+    assert found.changes["recoil"] is False and found.cosmology.xe_control_z == (5, 6, 7)
+
+
 def test_absent_keys_have_the_cpp_code_s_defaults(read):
     cosmology = read("h100 = 0.71 Hubble's constant\nT0 = 1\nT0 = 2.726  the last one counts").cosmology
     assert cosmology == Cosmology(

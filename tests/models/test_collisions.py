@@ -6,6 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
+import yaml
 from support.core import PLANCK, changed, hydrogen_density
 
 from cosmorec_plugin import Cosmology, History, differentiate, solve
@@ -69,3 +70,7 @@ def test_cosmorec_s_stand_in_has_them_only_if_they_are_asked_for(sent, tmp_path)
     unasked, asked = (sent(each, tmp_path) for each in (Cosmology(H0=70), Cosmology(H0=70, collision_strength=1)))
     assert not effect(unasked, "cosmorec").any() and solve(unasked, "cosmorec").cosmology.collision_strength == 0
     assert (effect(asked, "cosmorec") < -3e-4).all() and (effect(unasked) < -3e-4).all()
+
+
+def test_a_cosmology_s_dict_holds_plain_numbers():
+    assert yaml.safe_load(yaml.safe_dump(dataclasses.asdict(PLANCK)))["collision_strength"] == 1

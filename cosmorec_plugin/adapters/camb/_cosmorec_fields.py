@@ -25,6 +25,8 @@ class CosmoRecSetup(Setup):
         elif not isinstance(options.get("cosmorec_settings"), Settings):
             options.setdefault("cosmorec_preset", "cosmorec")
         parsed = _options.parse(options)
+        if parsed.settings.collisions_by_default:  # under another preset too, this model has them only if it is asked
+            parsed = _options.parse({"collision_strength": 0.0} | options)
         if self._fdm and parsed.physics.get("p_ann"):
             raise InputError("fdm and p_ann both set the annihilation rate. Give one of them.")
         return parsed

@@ -164,6 +164,8 @@ class CosmoRecPlugin(RecombinationModel):
     def __getattr__(self, name: str) -> Any:
         if not self._is_option(name):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        if name == "collision_strength":
+            return self._setup.options.physics.get(name, float(self.settings.collisions_by_default))
         return self._setup.given.get(name, self._defaults.get(name))
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -204,7 +206,7 @@ class CosmoRec(CosmoRecPlugin):
 
     __module__ = __package__
     _setup_type = _cosmorec_fields.CosmoRecSetup
-    _defaults: ClassVar[Mapping[str, Any]] = {**CAMB_FIELDS, **CosmoRecPlugin._defaults, "collision_strength": 0.0}
+    _defaults: ClassVar[Mapping[str, Any]] = {**CAMB_FIELDS, **CosmoRecPlugin._defaults}
 
     @_with_keywords(_defaults)
     def set_params(self, **options: Any) -> CosmoRecPlugin:

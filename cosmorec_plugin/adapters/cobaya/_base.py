@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from importlib import metadata
 from types import MappingProxyType
@@ -169,8 +170,9 @@ def _check_shared(shared: Any) -> None:
 
 def _warn_of_new_physics(recorded: str) -> None:
     """Cobaya shows a component the version that a chain recorded only in order to compare it."""
+    is_cosmorec_s = re.search("preset cosmorec|corrected_path_shells=.*helium_(thomson|electron)_.*=False", recorded)
     for release, switches in _PHYSICS_OF.items():
-        if f"cosmorec_plugin {release}." in recorded and "preset cosmorec" not in recorded:
+        if f"cosmorec_plugin {release}." in recorded and not is_cosmorec_s:
             logging.getLogger("cosmorec_plugin").warning(
                 "This chain was begun with the physics of cosmorec_plugin %s, and the defaults have since moved X_e by "
                 "about 1e-3. To go on with the same physics, add `cosmorec_settings: %s` to extra_args, and resume "

@@ -82,7 +82,7 @@ class ParameterFile:
             raise InputError(f"{path} does not start with the 26 numbers of HyRec's input.dat")
         self.format = FORMATS[kind or found or _detect(self.ini)]
         if self.format.keys is cosmorec.KEYS:
-            self.ini.keep_first_words()
+            self.ini.keep_first_words(self.is_ours)
         else:
             self.ini.faults += self.ini.repeats
         self._doubts = [

@@ -173,10 +173,11 @@ class Ini:
         self.faults.append(line.error(cause))
         return {}
 
-    def keep_first_words(self) -> None:
+    def keep_first_words(self, is_ours: Callable[[str], bool]) -> None:
         """CosmoRec takes the first word of a value, and lets a remark follow it."""
         for key, line in self.lines.items():
-            self.lines[key] = dataclasses.replace(line, text=f"{key} = {line.value.split()[0]}")
+            if not (is_ours(key) and re.match(r"[\[({]|\S+,", line.value)):  # a list or a dict
+                self.lines[key] = dataclasses.replace(line, text=f"{key} = {line.value.split()[0]}")
 
     def __contains__(self, key: str) -> bool:
         return key in self.lines

@@ -11,7 +11,7 @@ import pytest
 from support.camb_runs import PLANCK, Z, parameters, reported, standalone
 from support.files import CAMB, text
 
-from cosmorec_plugin import InputError, Settings, constants
+from cosmorec_plugin import Cosmology, InputError, Settings, constants
 from cosmorec_plugin.adapters.camb import CosmoRec
 
 FULL_HELIUM = {"helium_feedback": True, "helium_electron_scattering": True, "helium_thomson_kernel": False}
@@ -130,3 +130,10 @@ def test_the_model_comes_by_its_attribute_and_survives_cosmomc_s_parameters():
     fit = {"H0": 67.4, "omegabh2": 0.0224, "omegach2": 0.12, "tau": 0.054, "A": 2.1, "ns": 0.965}
     history = camb.get_background(camb.set_params_cosmomc(fit, inpars=start)).Params.Recomb.history
     assert (history.settings.lyman_shells, history.cosmology.ombh2) == (4, 0.0224)
+
+
+@pytest.mark.parametrize("options", [{}, {"accuracy": 6}, {"cosmorec_preset": "default"}], ids=str)
+@pytest.mark.parametrize("asked", [None, Cosmology.collision_strength])
+def test_it_has_collisions_only_if_it_is_asked(options, asked):
+    model = camb.get_background(parameters(options | {"collision_strength": asked}, CosmoRec)).Params.Recomb
+    assert model.history.cosmology.collision_strength == model.collision_strength == (asked or 0)

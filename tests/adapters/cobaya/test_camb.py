@@ -1,5 +1,6 @@
 """Cobaya's CAMB component with our solver."""
 
+import dataclasses
 import logging
 import os
 import subprocess
@@ -14,9 +15,9 @@ from cobaya.yaml import yaml_dump_file, yaml_load_file
 from support.camb_runs import PLANCK, Z, parameters
 from support.core import EVERY_NUMBER
 
-from cosmorec_plugin import __version__
+from cosmorec_plugin import Settings, __version__
 from cosmorec_plugin.adapters._options import NUMBERS, provenance
-from cosmorec_plugin.adapters.camb import _setup
+from cosmorec_plugin.adapters.camb import CosmoRec, _setup
 from cosmorec_plugin.adapters.cobaya import CAMB
 
 FREE = {"prior": {"min": -100, "max": 100}}
@@ -190,3 +191,12 @@ def test_mcmc_on_two_ranks_stops_and_resumes(tmp_path):
     samples = load_samples(info["output"], combined=True)
     assert np.polyfit(samples["me_ratio"], samples["zstar"], 1)[0] == pytest.approx(1090, rel=0.05)  # z_star ~ m_e
     assert "preset fast" in yaml_load_file(f"{info['output']}.updated.yaml")["theory"]["camb"]["version"]
+
+
+@pytest.mark.parametrize("accuracy", range(-1, 7))
+def test_an_old_chain_with_cosmorec_s_stand_in_resumes_with_no_warning(accuracy, caplog):
+    """Its physics has not changed. The description is as version 1.1 gave it, from the nearest preset of the day."""
+    settings = dataclasses.asdict(CosmoRec(accuracy=accuracy).settings)
+    changes = [f"{name}={value}" for name, value in settings.items() if value != getattr(Settings(), name)]
+    CAMB.compare_versions(", ".join(["2.0.5 with cosmorec_plugin 1.1.0, preset default", *changes]), "2.0.5")
+    assert not caplog.text
