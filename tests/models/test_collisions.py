@@ -6,7 +6,6 @@ import pickle
 
 import numpy as np
 import pytest
-import yaml
 from support.core import PLANCK, changed, hydrogen_density
 
 from cosmorec_plugin import Cosmology, History, differentiate, solve
@@ -73,4 +72,4 @@ def test_cosmorec_s_stand_in_has_them_only_if_they_are_asked_for(sent, tmp_path)
 
 
 def test_a_cosmology_s_dict_holds_plain_numbers():
-    assert yaml.safe_load(yaml.safe_dump(dataclasses.asdict(PLANCK)))["collision_strength"] == 1
+    assert type(dataclasses.asdict(PLANCK)["collision_strength"]) is float
