@@ -14,6 +14,7 @@ from ._base.fields import inputs_of, replaced
 from ._base.types import Array
 from ._engine.job import attempt, solve_each, solve_one
 from ._engine.march import run, run_abreast
+from ._models.elements import element_of, gathered, lists_of, step_of, value_of, values_of
 from .cosmology import Cosmology
 from .errors import InputError
 from .history import History
@@ -64,19 +65,28 @@ class Derivatives:
 def differentiate(cosmology: Cosmology, parameters: Iterable[str], settings: Settings | str = "default") -> Derivatives:
     """The derivatives with respect to these numbers of `cosmology`, with all the others fixed.
 
+    An element of a list is a number too, as in "modrec_3", and the list's name stands for all its elements.
     At the edge of a range, such as p_ann = 0, they are one-sided. Errors and warnings are those of `solve`.
     """
-    settings, names = _as_settings(settings), _checked(parameters)
-    history = History(*solve_one(cosmology, settings))
+    history = History(*solve_one(cosmology, _as_settings(settings)))
+    names = _checked(cosmology, parameters)
     cautions.issue(history.warnings, stacklevel=2)
     return Derivatives(history, dict(zip(names, _differences(history, names), strict=True)))
 
 
-def _checked(parameters: Iterable[str]) -> list[str]:
-    names = list(parameters) if isinstance(parameters, Iterable) and not isinstance(parameters, str) else []
+def _spelt_out(cosmology: Cosmology, name: str) -> list[str]:
+    """A list stands for all its elements."""
+    if name not in lists_of(Cosmology):
+        return [name]
+    return [f"{name}_{i + 1}" for i in range(max(len(values_of(Cosmology, vars(cosmology), name)), 1))]
+
+
+def _checked(cosmology: Cosmology, parameters: Iterable[str]) -> list[str]:
+    given = list(parameters) if isinstance(parameters, Iterable) and not isinstance(parameters, str) else []
+    names = [name for each in given for name in _spelt_out(cosmology, each)]
     for name in names:
-        if not isinstance(name, str) or name not in _NUMBERS:
-            raise check.unknown_name("parameter", name, _NUMBERS)
+        if not isinstance(name, str) or not (name in _NUMBERS or element_of(Cosmology, name)):
+            raise check.unknown_name("parameter", name, [*_NUMBERS, *(f"{each}_1" for each in lists_of(Cosmology))])
     if not names or len(set(names)) < len(names):
         raise InputError(f"parameters must be a list of one or more different names, not {parameters!r}")
     return names
@@ -85,7 +95,8 @@ def _checked(parameters: Iterable[str]) -> list[str]:
 def _differences(history: History, names: Sequence[str], others: Sequence[Direction] = ()) -> list[Difference]:
     """Around this history, in these numbers and then in any other directions."""
     cosmology, solve = history.cosmology, functools.partial(_solve_together, settings=history.settings)
-    idle = [name for name in names if (partner := _NUMBERS[name].step.acts_with) and not getattr(cosmology, partner)]
+    partners = {name: step_of(Cosmology, name).acts_with for name in names}
+    idle = [name for name, partner in partners.items() if partner and not getattr(cosmology, partner)]
     directions = [_along_number(cosmology, name, solve) for name in names if name not in idle]
     found = iter(differences([*directions, *others], solve))
     return [[(0.0, history)] if name in idle else next(found) for name in names] + list(found)
@@ -97,8 +108,14 @@ def _solve_together(points: list[Any], settings: Settings) -> list[Any]:
 
 
 def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:
-    value, step = getattr(cosmology, name), _NUMBERS[name].step
-    direction = Direction(name, lambda shift: replaced(cosmology, name, value + shift), step.size_at(value), step.wide)
+    value, step = value_of(Cosmology, vars(cosmology), name), step_of(Cosmology, name)
+    field = element.series if (element := element_of(Cosmology, name)) else name
+
+    def shifted(shift: float) -> Cosmology:
+        new = gathered(Cosmology, {**vars(cosmology), name: value + shift})[field] if element else value + shift
+        return replaced(cosmology, field, new)
+
+    direction = Direction(name, shifted, step.size_at(value), step.wide)
     if not step.sized_by:
         return direction
     return resized(direction, solve, {"effect": _effect, "curvature": _curvature}[step.sized_by])

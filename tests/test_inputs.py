@@ -12,6 +12,7 @@ from support.core import PLANCK, changed
 from cosmorec_plugin import Cosmology, CosmoRecPluginError, Deposition, InputError, Settings, SolverError, solve
 
 NUMBERS = [field.name for field in dataclasses.fields(Cosmology) if field.type is float]
+SIGNED = {"omk", "w", "wa", "alpha_power", "me_power", "n_B", "xe_bump", "xe_shift"}
 Z = np.geomspace(1, 1e5, 200) - 1
 
 
@@ -27,7 +28,7 @@ def test_a_parameter_must_be_a_finite_number(name, value):
         Cosmology(**{name: value})
 
 
-@pytest.mark.parametrize("name", sorted(set(NUMBERS) - {"omk", "w", "wa", "alpha_power", "me_power", "n_B"}))
+@pytest.mark.parametrize("name", sorted(set(NUMBERS) - SIGNED))
 def test_negative_values_are_refused(name):
     with pytest.raises(InputError, match=f"{name} = -0.1 must"):
         Cosmology(**{name: -0.1})

@@ -45,8 +45,8 @@ _STEP = Step()
 
 @dataclass(frozen=True)
 class Input:
-    kind: Literal["number", "function", "table"]
-    """A number has a flag, and a chain can sample it. A chain's file gives a function as text."""
+    kind: Literal["number", "function", "table", "list"]
+    """A number has a flag, and a chain can sample it. The same goes for each element of a list."""
     default: Any
     check: Check
     meaning: str
@@ -56,6 +56,8 @@ class Input:
     trusted: Range = _ANY
     """Beyond this the result comes with a warning."""
     step: Step = _STEP
+    axis: str = ""
+    """For a list: the one that holds its redshifts."""
 
     @property
     def description(self) -> str:
@@ -84,6 +86,10 @@ def function(meaning: str, unit: str = "") -> Any:
 
 def table(default: object, allowed: Check, meaning: str) -> Any:
     return _field(Input("table", default, allowed, meaning))
+
+
+def series(default: tuple[float, ...], allowed: Check, meaning: str, step: Step, axis: str = "") -> Any:
+    return _field(Input("list", default, allowed, meaning, step=step, axis=axis))
 
 
 def _field(declared: Input) -> Any:

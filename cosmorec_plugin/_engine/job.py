@@ -10,7 +10,6 @@ from .._base.fields import check_ranges
 from .._base.version import __version__
 from .._models.atomic_rates import as_solved
 from .._models.clumping import density_zones
-from .._models.expansion import require_solvable_density
 from .._models.xe_change import changes_xe
 from ..cosmology import Cosmology
 from ..errors import CosmoRecPluginError, InputError
@@ -19,9 +18,10 @@ from .march import March, run
 from .plan import plan_for
 from .problem import set_up
 from .rescaling import change_xe
+from .scaled_range import expansion_caution, require_solvable
 from .solution import Solution
 from .timeline import timeline_for
-from .validity import heating_cautions, line_cautions, magnetic_cautions
+from .validity import falling_cautions, heating_cautions, line_cautions, magnetic_cautions
 from .zones import mass_weighted_mean
 
 Runner = Callable[[Sequence[March]], None]
@@ -47,8 +47,7 @@ class Job:
         self._cosmology, self._settings = cosmology, settings
         self._shares = density_zones(cosmology)
         self._cautions = check_ranges(cosmology)
-        for density, _ in self._shares:
-            require_solvable_density(cosmology, density)
+        self._cautions |= require_solvable(cosmology, [density for density, _ in self._shares])
         self._plan = plan = plan_for(settings)
         self._timeline = timeline_for(cosmology, settings, plan)
         self.zones = [
@@ -57,11 +56,13 @@ class Job:
 
     def finish(self) -> Solved:
         mean, solutions = self._solutions()
+        self._cautions |= expansion_caution(self._cosmology, mean)
         for zone in self.zones:
             self._cautions |= zone.cautions
         if self._timeline.limit is not None:
             self._cautions |= heating_cautions(self._cosmology, self._settings, mean)
             self._cautions |= line_cautions(self._cosmology, mean, self._solve_finer)
+            self._cautions |= falling_cautions(self._cosmology, mean)
         if self._cosmology.B0:
             zones = list(zip(solutions, self._shares, strict=True))
             self._cautions |= magnetic_cautions(self._cosmology, self._settings, mean, zones)

@@ -16,12 +16,11 @@ from . import features
 from .compiled import spline
 from .features import StepLimit
 from .plan import Plan
-from .plan.steps import COLDEST, HELIUM_FIELD_OPENS, HOTTEST, WARM
+from .plan.steps import COLDEST, HOTTEST
 
 _SMOOTH_SPACING = 0.01  # for the package's own curves
 _SCALES = np.array([[1], [0.025], [0.05]])  # changes in ln H, ln alpha and ln m_e that do about as much to X_e
 _FAINTEST = 1e-100  # however weak our own sources are, they take the same steps. So X_e is linear in them
-_SLOWEST_REDSHIFTING = 0.1  # of the photons past the lines, over H
 
 
 class Curves(NamedTuple):
@@ -88,12 +87,14 @@ def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
 
     start = -math.log(varying_constants.stretch_at(cosmology, HOTTEST / cosmology.TCMB))
     functions = [name for name in ("hubble", "alpha_of_z", "me_of_z") if getattr(cosmology, name) is not None]
-    grid = features.even_grid(start, features.SCAN if functions else _SMOOTH_SPACING, magnetic.knots(cosmology))
+    control_points = varying_constants.knots(cosmology)
+    is_scanned, knots = functions or control_points.size, np.append(magnetic.knots(cosmology), control_points)
+    grid = features.even_grid(start, features.SCAN if is_scanned else _SMOOTH_SPACING, knots)
     log_a, values, narrow = (
-        features.survey(background, grid, lambda *_: _SCALES) if functions else (grid, background(grid), None)
+        features.survey(background, grid, lambda *_: _SCALES) if is_scanned else (grid, background(grid), None)
     )
     ln_hubble, ln_alpha, ln_me = values
-    _require_cooling(log_a, math.log(cosmology.TCMB) - log_a - 2 * ln_alpha - ln_me, start)
+    _require_temperatures(log_a, math.log(cosmology.TCMB) - log_a - 2 * ln_alpha - ln_me, start)
     hubble = np.exp(ln_hubble)
     powers = np.array(
         [injection.built_in_power(cosmology, log_a, hubble), *magnetic.heating(cosmology, settings, log_a, hubble)]
@@ -108,22 +109,16 @@ def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
 
     limit = features.step_limit(log_a, np.vstack([values, powers[:2].sum(axis=0) / hubble]), scale, roughness(settings))
     curves = Curves(ln_hubble, *(row if np.ptp(row) else float(row[0]) for row in (ln_alpha, ln_me, *powers)))
-    return Timeline(log_a, curves, start, limit, features.too_narrow(" or ".join(functions), narrow))
+    return Timeline(
+        log_a, curves, start, limit, features.too_narrow(" or ".join(functions), narrow if functions else None)
+    )
 
 
-def _require_cooling(log_a: Array, ln_temperature: Array, start: float) -> None:
-    """The temperature is as the atoms feel it. The transfer equation needs photons that fall past the lines."""
+def _require_temperatures(log_a: Array, ln_temperature: Array, start: float) -> None:
+    """As the atoms feel them."""
     outside = (ln_temperature < math.log(COLDEST)) | ((ln_temperature > math.log(1.05 * HOTTEST)) & (log_a >= start))
     if outside.any():
         raise SolverError(
             f"With these constants the radiation at z = {redshift(log_a[outside][0]):.5g} acts on the atoms like "
             f"{math.exp(ln_temperature[outside][0]):.3g} K, outside the solver's range, {COLDEST:g} to {HOTTEST:g} K"
-        )
-    redshifting = -np.diff(ln_temperature) / np.diff(log_a)
-    with_fields = (ln_temperature[1:] > math.log(WARM)) & (ln_temperature[1:] < math.log(HELIUM_FIELD_OPENS))
-    if (stalled := with_fields & (redshifting < _SLOWEST_REDSHIFTING)).any():
-        raise SolverError(
-            f"At z = {redshift(log_a[1:][stalled][0]):.5g}, while the lines matter, the atoms' energies fall so fast "
-            "that photons no longer redshift out of them: d ln(alpha^2 m_e)/d ln a = "
-            f"{redshifting[stalled][0] - 1:.3g}, and must be above {_SLOWEST_REDSHIFTING - 1:g}"
         )

@@ -24,7 +24,7 @@ from .timeline import redshift
 _RELATIVISTIC = 3e7  # K. Compton and free-free cooling are then over 1 % low
 _LINES_MATTER = 2700.0  # K. Later, most atoms in n = 2 get down whatever the lines do
 _HOTTEST_AMONG_LINES = 3  # T_e/T_gamma. Scattering then tilts the photon field by more than its grid may follow
-_RESOLVED = 3e-4  # in X_e
+_RESOLVED, _RECAPTURED = 3e-4, 1e-3  # in X_e
 _LARGEST_Y = 1e-5  # photons at Lyman alpha, with h nu/kT = 40, then rise by 1600 y, and X_e by 0.16 %
 _COMPTONIZED, _THERMALIZED = 1.6e5, 5.4e6  # K. Above these, heat gives a mu distortion, and then none (Chluba 2013)
 _MU_OVER_Y = 1 / 15  # what the same heat does at Lyman alpha
@@ -66,6 +66,27 @@ def line_cautions(cosmology: Cosmology, solution: Solution, solve_finer: Callabl
         f"Lyman lines matter. Their transfer is poorly resolved: steps half as long in frequency {outcome}"
     )
     return {"hot lines": message}
+
+
+def falling_cautions(cosmology: Cosmology, solution: Solution) -> Cautions:
+    """Where the lines fall faster than the photons, they overtake some that had escaped, and would absorb them again.
+
+    The march leaves that out. Those photons are as many as the atoms that formed while they redshifted so far.
+    """
+    if "ln_me" not in solution.columns:
+        return {}
+    log_a = solution.log_a
+    ln_felt = np.log(cosmology.TCMB / constants_at(cosmology, solution, log_a).energy) - log_a
+    rise = np.maximum(np.diff(ln_felt), 0) * (ln_felt[1:] > math.log(_LINES_MATTER * 0.8))
+    formed = np.abs(solution.at("ln_xe", log_a[1:] - 0.05) - solution.at("ln_xe", log_a[1:] - 0.02)) / 0.03
+    if (error := rise @ formed) < _RECAPTURED:
+        return {}
+    z = redshift(log_a[1:][(rise * formed).argmax()])
+    message = (
+        f"Near z = {z:.4g} the atoms' energies fall faster than the photons'. The lines would absorb escaped photons "
+        f"again. That is left out, and may raise X_e by {error:.1g} of itself"
+    )
+    return {"falling energies": message}
 
 
 def _compton_y(cosmology: Cosmology, solution: Solution, excess: Array) -> float:

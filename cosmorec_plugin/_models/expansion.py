@@ -16,7 +16,6 @@ from ..errors import InputError, SolverError
 from .compiled import friedmann
 from .functions import OfRedshift, call_on_redshifts
 
-_DENSITY_LIMITS = 1e-5, 10.0  # of ombh2 (1 - YHe) (2.7255 K/TCMB)^3, in any one zone
 STANDARD_NNU = 3.044
 _MOMENTA, _laguerre_weights = roots_genlaguerre(16, 2)
 _FERMI_WEIGHTS = _laguerre_weights / (1 + np.exp(-_MOMENTA))
@@ -43,20 +42,12 @@ class Expansion(Model):
     """What a host knows too, and hands to the solver. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing)."""
 
     H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc", step=Step(1e-3, 5e-3))
-    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15), step=Step(1e-7, 2e-4))
+    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", step=Step(1e-7, 2e-4))
     omch2: float = number(0.12, check.real, "Omega h^2 of cold dark matter", step=Step(1e-5, 1e-3))
     YHe: float = number(
         0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6), step=Step(1e-4)
     )
-    TCMB: float = number(
-        2.7255,
-        check.positive,
-        "the temperature of the CMB today",
-        "K",
-        solvable=(1, 10),
-        trusted=(1.5, 4.5),
-        step=Step(5e-5),
-    )
+    TCMB: float = number(2.7255, check.positive, "the temperature of the CMB today", "K", step=Step(5e-5))
     nnu: float = number(3.044, check.real, "the effective number of neutrinos", step=Step(3e-3))
     mnu: float = number(0.06, check.real, "the mass of the one massive neutrino", "eV", step=Step(1e-4, 3e-3))
     omk: float = number(0.0, check.real, "Omega of curvature")
@@ -101,17 +92,6 @@ def hydrogen_density(model: Expansion) -> float:
 def helium_ratio(model: Expansion) -> float:
     """Helium nuclei per hydrogen nucleus."""
     return model.YHe / (1 - model.YHe) * c.HYDROGEN_MASS / c.HELIUM_MASS
-
-
-def require_solvable_density(model: Expansion, overdensity: float) -> None:
-    factor = overdensity * (1 - model.YHe) * (2.7255 / model.TCMB) ** 3
-    low, high = (limit / factor for limit in _DENSITY_LIMITS)
-    if not low <= model.ombh2 <= high:
-        zone = f", in a zone of {overdensity:g} times the mean density" if overdensity != 1 else ""
-        raise SolverError(
-            f"ombh2 = {model.ombh2:g} is outside the solver's range, {low:.3g} to {high:.3g} "
-            f"(at YHe = {model.YHe:g} and TCMB = {model.TCMB:g}{zone})"
-        )
 
 
 def photon_density(TCMB: float) -> float:

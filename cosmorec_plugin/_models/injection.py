@@ -16,10 +16,11 @@ from .._base.types import Array
 from ..deposition import CHANNELS, Deposition
 from ..errors import CosmoRecPluginError, InputError
 from .expansion import Expansion, hydrogen_density
+from .galli import galli_table
 
 _P_ANN_TO_SI = 1e-6 / (1e9 * c.ELECTRON_VOLT)  # from cm^3/s/GeV
 
-_SPLITS = ("class", "chluba2010", "cosmorec2", "cosmorec3")  # see cython_kernels/physics/gas/injection.pxd
+_SPLITS = ("class", "chluba2010", "cosmorec2", "cosmorec3", "galli2013")  # see cython_kernels/physics/gas/injection.pxd
 
 PowerFunction = Callable[[float, float, float], list[float]]
 
@@ -88,7 +89,8 @@ def depends_on_the_gas(model: EnergyInjection) -> bool:
 
 def knots(model: EnergyInjection) -> Array:
     """In ln a, where the table has its corners."""
-    return -np.log1p(model.deposition.z if isinstance(model.deposition, Deposition) else [])
+    z = model.deposition.z if isinstance(model.deposition, Deposition) else None
+    return -np.log1p([] if z is None else z)
 
 
 def built_in_power(model: EnergyInjection, log_a: Array, hubble: Array) -> Array:
@@ -103,9 +105,10 @@ def built_in_power(model: EnergyInjection, log_a: Array, hubble: Array) -> Array
 
 
 def injection_for_kernels(model: EnergyInjection) -> Injection:
-    if isinstance(model.deposition, Deposition):
-        return Injection("table", _shares(model.deposition), _power_function(model))
-    return Injection(model.deposition or "default", None, _power_function(model))
+    deposition = galli_table() if model.deposition == "galli2013" else model.deposition
+    if isinstance(deposition, Deposition):
+        return Injection("table", _shares(deposition), _power_function(model))
+    return Injection(deposition or "default", None, _power_function(model))
 
 
 def unabsorbed_caution(share: float) -> Cautions:
@@ -127,9 +130,15 @@ def _age(log_a: Array, hubble: Array) -> Array:
 def _shares(deposition: Deposition) -> Shares:
     channels: list[Any] = [getattr(deposition, name) for name in CHANNELS]
     table = np.stack([np.zeros_like(channels[0]) if each is None else each for each in channels], axis=-1)
-    if deposition.x_e is None:
-        return Shares(np.log1p(deposition.z), np.array([0.0, 1.0]), np.stack([table, table], axis=1))
-    return Shares(np.log1p(deposition.z), np.log(deposition.x_e), table)
+    z = np.array([0.0, 1.0] if deposition.z is None else deposition.z)
+    x_e = np.array([1.0, 2.0] if deposition.x_e is None else deposition.x_e)
+    table = table[:, None] if deposition.x_e is None else table
+    table = np.broadcast_to(table, (z.size, x_e.size, len(CHANNELS)))
+    if x_e[0] == 0:  # the kernel interpolates in ln x_e
+        share = np.geomspace(1e-4, 1, 41)[:-1]
+        first = table[:, :1] + share[:, None] * (table[:, 1:2] - table[:, :1])
+        x_e, table = np.append(share * x_e[1], x_e[1:]), np.concatenate([first, table[:, 1:]], axis=1)
+    return Shares(np.log1p(z), np.log(x_e), np.ascontiguousarray(table))
 
 
 def _power_function(model: EnergyInjection) -> PowerFunction | None:

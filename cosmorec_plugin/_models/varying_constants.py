@@ -4,6 +4,7 @@ The atoms scale exactly: see cython_kernels/physics/gas/scaling.pxd.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from .._base import validation as check
 from .._base.fields import Model, Step, function, inputs_of, number
 from .._base.types import Array
 from ..errors import InputError, SolverError
+from . import control_points
 from .functions import OfRedshift, call_on_redshifts
 
 PIVOT = 1100.0  # in 1 + z
@@ -21,27 +23,43 @@ _POWERS: dict[str, Any] = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05), "s
 
 @dataclass(frozen=True, kw_only=True)
 class VaryingConstants(Model):
-    """Each constant, over its value today, is the product of its ratio, its power law and its function."""
+    """Each constant, over today's value, is the product of its ratio, its power law, its function and its spline."""
 
     alpha_ratio: float = number(
         1.0,
         check.positive,
         "the fine-structure constant, over today's",
-        solvable=(0.7, 1.3),
-        trusted=(0.85, 1.15),
+        solvable=(0.5, 1.5),
+        trusted=(0.6, 1.4),
         step=Step(1e-5),
     )
     me_ratio: float = number(
-        1.0, check.positive, "the electron mass, over today's", solvable=(0.5, 1.5), trusted=(0.7, 1.3), step=Step(2e-5)
+        1.0, check.positive, "the electron mass, over today's", solvable=(0.25, 2), trusted=(0.3, 1.7), step=Step(2e-5)
     )
     alpha_power: float = number(0.0, check.real, "alpha drifts as ((1 + z)/1100) to this power", "", **_POWERS)
     me_power: float = number(0.0, check.real, "m_e drifts as ((1 + z)/1100) to this power", "", **_POWERS)
     alpha_of_z: OfRedshift | None = function("a factor on alpha, from an array of z")
     me_of_z: OfRedshift | None = function("a factor on m_e, from an array of z")
+    alpha_control_z: Sequence[float] = control_points.redshifts("alpha")
+    alpha_control: Sequence[float] = control_points.values("alpha_control_z", "d alpha/alpha", 5e-6)
+    me_control_z: Sequence[float] = control_points.redshifts("m_e")
+    me_control: Sequence[float] = control_points.values("me_control_z", "dm_e/m_e", 1e-5)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in "alpha_control", "me_control":
+            if (given := getattr(self, name), knots := getattr(self, f"{name}_z")) != ((), ()):
+                control_points.require_match(name, given, f"{name}_z", knots)
 
 
 def drifts(model: VaryingConstants) -> bool:
-    return bool(model.alpha_power or model.me_power) or model.alpha_of_z is not None or model.me_of_z is not None
+    built_in = model.alpha_power or model.me_power or model.alpha_control or model.me_control
+    return bool(built_in) or model.alpha_of_z is not None or model.me_of_z is not None
+
+
+def knots(model: VaryingConstants) -> Array:
+    """In ln a."""
+    return -np.log1p([*model.alpha_control_z, *model.me_control_z])
 
 
 def log_ratios(model: VaryingConstants, z: Array) -> tuple[Array, Array]:
@@ -53,12 +71,16 @@ def log_ratios(model: VaryingConstants, z: Array) -> tuple[Array, Array]:
 
 def _with_function(model: VaryingConstants, constant: str, z: Array) -> Array | float:
     name, ratio = f"{constant}_of_z", getattr(model, f"{constant}_ratio")
-    if getattr(model, name) is None:
+    function, inner = getattr(model, name), getattr(model, f"{constant}_control")
+    if function is None and not inner:
         return float(ratio)
-    values = ratio * call_on_redshifts(name, getattr(model, name), z)
+    values = np.full_like(z, ratio) if function is None else ratio * call_on_redshifts(name, function, z)
     low, high = inputs_of(VaryingConstants)[f"{constant}_ratio"].solvable
     if values.min() <= 0:
         raise InputError(f"The function {name} gives {values.min():g} at z = {z[values.argmin()]:g}; it must be > 0")
+    if inner:
+        name = f"{constant}_control"
+        values *= 1 + control_points.curve(getattr(model, f"{name}_z"), inner, z)
     if (outside := (values < low) | (values > high)).any():
         raise SolverError(
             f"{name} makes the ratio {values[outside][0]:g} at z = {z[outside][0]:g}, outside the solver's range, "

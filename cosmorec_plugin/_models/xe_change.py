@@ -1,70 +1,74 @@
-"""A free-form change to X_e(z), applied to the finished history. The ions and T_e stay as solved."""
+"""Free-form changes to X_e(z), applied to the finished history. The ions and T_e stay as solved.
 
-from collections.abc import Sequence
+The history is shifted, then changed as in ModRec, and then multiplied by the bump and by 1 + the other changes.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from .._base import validation as check
 from .._base.cautions import Cautions
-from .._base.fields import Model, function, table
+from .._base.fields import Step, between, function, number
 from .._base.types import Array
-from ..errors import InputError, SolverError
+from ..errors import SolverError
+from . import control_points, modrec
 from .functions import OfRedshift, call_on_redshifts
 
-MOST_CONTROL_POINTS = 1000
-
-
-def _redshifts(name: str, value: Any) -> tuple[float, ...]:
-    return tuple(check.ascending(name, value, 0).tolist()) if check.array(name, value, 0).size else ()
-
-
-def _changes(name: str, value: Any) -> tuple[float, ...]:
-    changes = check.array(name, value)
-    if changes.size and changes.ndim != 1:
-        raise InputError(f"{name} needs one value for each inner point of xe_control_z, in a flat list")
-    return tuple(changes.ravel().tolist())
+Curve = Callable[[Array], Array]
+_OF_THE_BUMP = Step(0.01, acts_with="xe_bump")
 
 
 @dataclass(frozen=True, kw_only=True)
-class XeChange(Model):
-    xe_control_z: Sequence[float] = table((), _redshifts, "rising redshifts. X_e is unchanged at the first and last")
-    xe_control: Sequence[float] = table((), _changes, "dX_e/X_e at the inner redshifts of xe_control_z")
+class XeChange(modrec.ModRec):
+    xe_control_z: Sequence[float] = control_points.redshifts("X_e")
+    xe_control: Sequence[float] = control_points.values("xe_control_z", "dX_e/X_e", 1e-4)
     xe_change: OfRedshift | None = function("dX_e/X_e from an array of z")
+    # Mirpoorian, Jedamzik & Pogosian (2024)
+    xe_bump: float = number(0.0, check.real, "the height of a Gaussian bump in dX_e/X_e", step=Step(1e-4))
+    xe_bump_z: float = number(940.0, between(0), "the redshift of that bump", step=_OF_THE_BUMP)
+    xe_bump_width: float = number(
+        170.0, check.positive, "its standard deviation in z", solvable=(0.1, 1e6), step=_OF_THE_BUMP
+    )
+    xe_shift: float = number(
+        0.0, check.real, "X_e is moved to a higher redshift by this", solvable=(-1000, 1000), step=Step(0.02)
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not (self.xe_control_z or self.xe_control):
-            return
-        inner = len(check.ascending("xe_control_z", self.xe_control_z)) - 2
-        if len(self.xe_control) != inner or not 0 < inner <= MOST_CONTROL_POINTS:
-            raise InputError(
-                f"xe_control needs one value for each inner point of xe_control_z (1 to {MOST_CONTROL_POINTS}): "
-                f"there are {inner} inner points and {len(self.xe_control)} values"
-            )
+        if self.xe_control_z or self.xe_control:
+            control_points.require_match("xe_control", self.xe_control, "xe_control_z", self.xe_control_z)
 
 
 def changes_xe(model: XeChange) -> bool:
-    return bool(model.xe_control) or model.xe_change is not None
+    return bool(model.xe_control or model.xe_bump or model.xe_shift or model.xe_change) or modrec.has_modrec(model)
 
 
-def log_xe_factor(model: XeChange, z: Array) -> Array:
-    change = _through_control_points(model, z)
+def shifted(model: XeChange, solved: Curve) -> Curve:
+    """Today's value holds where the shift reaches beyond today."""
+    return lambda z: solved(np.maximum(z - model.xe_shift, 0))
+
+
+def log_xe_factor(model: XeChange, z: Array, solved: Curve) -> Array:
+    """`solved` gives the unchanged X_e."""
+    change = control_points.curve(model.xe_control_z, model.xe_control, z)
     if model.xe_change is not None:
         change += call_on_redshifts("xe_change", model.xe_change, z)
-    if change.min() <= -1:
-        raise SolverError(f"dX_e/X_e = {change.min():g} at z = {z[change.argmin()]:g} must be above -1")
-    return np.log1p(change)
+    bump = model.xe_bump * np.exp(-0.5 * ((z - model.xe_bump_z) / model.xe_bump_width) ** 2)
+    for each in change, bump:
+        if each.min() <= -1:
+            raise SolverError(f"dX_e/X_e = {each.min():g} at z = {z[each.argmin()]:g} must be above -1")
+    standard = shifted(model, solved)
+    shift = np.log(standard(z) / solved(z)) if model.xe_shift else 0
+    return shift + modrec.log_factor(model, z, standard) + np.log1p(bump) + np.log1p(change)
 
 
-def _through_control_points(model: XeChange, z: Array) -> Array:
-    """A cubic spline in z that leaves both anchors with zero value and slope."""
-    if not model.xe_control:
-        return np.zeros_like(z)
-    knots = model.xe_control_z
-    return CubicSpline(knots, [0, *model.xe_control, 0], bc_type="clamped")(np.clip(z, knots[0], knots[-1]))
+def landmarks(model: XeChange) -> Array:
+    """Redshifts that a scan must not miss."""
+    bump = model.xe_bump_z + model.xe_bump_width * np.arange(-4, 4.1, 0.5) if model.xe_bump else np.empty(0)
+    z = np.concatenate([model.xe_control_z, model.modrec_z if modrec.has_modrec(model) else [], bump])
+    return z[z > 0]
 
 
 def too_many_electrons(z: Array, x_e: Array, helium_ratio: float) -> Cautions:

@@ -14,6 +14,7 @@ from .._base import validation as check
 from .._base.differences import Direction, combine
 from .._base.fields import replaced
 from .._base.types import Array
+from .._models import elements
 from .._models.stand_ins import StoredHubble
 from ..cosmology import Cosmology
 from ..derivatives import _differences
@@ -67,7 +68,7 @@ class Request:
             if not (math.isfinite(each) if isinstance(each, float) else np.isfinite(each).all()):
                 raise SolverError(f"{name} is not finite")
         hubble = {"hubble": _interpolated(*table.values())} if table else {}
-        return Cosmology(**self.fields, **numbers, **hubble)  # type: ignore[arg-type]
+        return Cosmology(**elements.gathered(Cosmology, {**self.fields, **numbers, **hubble}))
 
 
 def _gas(history: History, z: Array) -> Array:

@@ -1,11 +1,10 @@
 """The options that every host takes beside its own, under one spelling.
 
-They are `cosmorec_preset`, `cosmorec_settings`, the new physics of `Cosmology`, and `xe_control_1`, `xe_control_2`, ...
-for single control points.
+They are `cosmorec_preset`, `cosmorec_settings`, the new physics of `Cosmology`, and each element of its lists, such as
+`modrec_3`.
 """
 
 import dataclasses
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +13,7 @@ from .._base import text
 from .._base import validation as check
 from .._base.fields import inputs_of
 from .._base.version import __version__
+from .._models import elements
 from .._models.expansion import Expansion
 from ..cosmology import Cosmology
 from ..deposition import Deposition
@@ -25,8 +25,10 @@ NEW_PHYSICS = {name: each for name, each in inputs_of(Cosmology).items() if name
 NUMBERS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "number")
 FUNCTIONS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "function")
 NAMES = ("cosmorec_preset", "cosmorec_settings", *NEW_PHYSICS)
-_LISTS = ("xe_control_z", "xe_control")
-_CONTROL_POINT = re.compile(r"xe_control_(0|[1-9][0-9]*)")
+LISTS = tuple(elements.lists_of(Cosmology))
+SOME_ELEMENTS = tuple(f"{name}_1" for name in LISTS if not name.endswith("_z"))
+"""For a message that lists the valid names."""
+_OUR_STARTS = ("cosmorec_", *(f"{name}_" for name in LISTS))
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,12 @@ class Options:
 
 def is_parameter(name: str) -> bool:
     """Whether this is one of our numbers, which a chain can sample."""
-    return name in NUMBERS or _CONTROL_POINT.fullmatch(name) is not None
+    return name in NUMBERS or elements.element_of(Cosmology, name) is not None
 
 
 def is_option(name: str) -> bool:
     """Whether this name is ours to read, or to refuse as misspelt."""
-    return name in NAMES or name.startswith(("cosmorec_", "xe_control_"))
+    return name in NAMES or name.startswith(_OUR_STARTS)
 
 
 def split(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -54,7 +56,7 @@ def split(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def check_name(name: str) -> None:
     if name not in NAMES and not is_parameter(name):
-        raise check.unknown_name("option", name, (*NAMES, "xe_control_1", "xe_control_2"))
+        raise check.unknown_name("option", name, (*NAMES, *SOME_ELEMENTS))
 
 
 def parse(values: Mapping[str, Any]) -> Options:
@@ -72,10 +74,19 @@ def parse(values: Mapping[str, Any]) -> Options:
 
 def gathered(physics: dict[str, Any]) -> dict[str, Any]:
     """As keywords for Cosmology."""
-    _gather_control_points(physics := dict(physics))
-    if isinstance(physics.get("deposition"), Mapping):
-        physics["deposition"] = Deposition(**physics["deposition"])
+    physics = elements.gathered(Cosmology, physics)
+    if isinstance(table := physics.get("deposition"), Mapping):
+        try:
+            physics["deposition"] = Deposition.read(**table) if "path" in table else Deposition(**table)
+        except TypeError as error:
+            raise InputError(f"deposition needs path (and axis, f_eff), or the fields of a table: {error}") from error
     return physics
+
+
+def overridden(options: Mapping[str, Any], others: Mapping[str, Any]) -> dict[str, Any]:
+    """A whole list among the `others` displaces single elements too."""
+    displaced = [name for name in options if (each := elements.element_of(Cosmology, name)) and each.series in others]
+    return {name: value for name, value in options.items() if name not in displaced} | dict(others)
 
 
 def parse_settings(preset: str | None, settings: Settings | Mapping[str, Any] | None) -> Settings:
@@ -101,25 +112,9 @@ def from_text(name: str, value: Any) -> Any:
         return value
     if value.lstrip().startswith(("{", "[", "(")) and not is_parameter(name):
         return text.named(name, value, text.parse_literal)
-    if name in _LISTS:
+    if name in LISTS:
         return text.named(name, value, text.parse_list)
     return text.number(name, value) if is_parameter(name) else value
-
-
-def _gather_control_points(given: dict[str, Any]) -> None:
-    """Move each xe_control_N into xe_control, whose other values default to zero."""
-    single = {name: int(match[1]) for name in given if (match := _CONTROL_POINT.fullmatch(name))}
-    if not single:
-        return
-    if "xe_control_z" not in given:
-        raise InputError(f"{next(iter(single))} needs xe_control_z, the redshifts of the control points")
-    inner = len(check.ascending("xe_control_z", given["xe_control_z"], 0)) - 2
-    values = check.array("xe_control", given.get("xe_control", [0.0] * inner)).flatten()
-    for name, number in single.items():
-        if not 1 <= number <= len(values):
-            raise InputError(f"{name} does not exist: the inner points of xe_control_z count from 1 to {len(values)}")
-        values[number - 1] = check.real(name, given.pop(name))
-    given["xe_control"] = values
 
 
 def with_old_physics(options: Mapping[str, Any]) -> dict[str, Any]:

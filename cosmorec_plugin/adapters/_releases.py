@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 TESTED = {
-    "camb": ("1.6.0", "2.0.5"),
+    "camb": ("1.5.9", "1.6.0", "2.0.5"),
     "classy": ("3.2.5.0", "3.3.4.0", "3.4.1.0", "3.4.5.0"),
 }
 """As the package index names them, oldest first. pyproject.toml and docs/hosts.md follow this."""

@@ -16,6 +16,7 @@ from jax.custom_derivatives import SymbolicZero
 
 from .._base import validation as check
 from .._base.fields import inputs_of
+from .._models import elements
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ..settings import Settings, _as_settings
@@ -29,25 +30,39 @@ _Inputs = dict[str, jax.Array]
 def recombination(z: Any, settings: Settings | str = "default", **fields: Any) -> tuple[jax.Array, jax.Array]:
     """X_e, and T_e in K, at the redshifts `z`. The keywords are those of Cosmology, and any number may be traced.
 
+    So may a list of values such as `modrec`, or one element of a list, as in `modrec_3`.
+
     `hubble` may be a pair of arrays (z, H in 1/s), whose H may be traced too. A point that cannot be solved gives NaN,
     with a ValidityWarning that names the cause. A wrong set-up raises.
     """
     declared, inputs = inputs_of(Cosmology), {"z": jnp.asarray(z, float)}
     for name in list(fields):
-        if name not in declared:
+        if name not in declared and not elements.element_of(Cosmology, name):
             raise check.unknown_name("Cosmology field", name, declared)
-        if declared[name].kind == "number":
+        if name not in declared or declared[name].kind == "number":
             inputs[name] = _number(name, fields.pop(name))
+        elif declared[name].axis and any(isinstance(each, jax.Array) for each in jax.tree.leaves(fields[name])):
+            values = jnp.asarray(fields[name], float)
+            fields[name] = np.zeros(values.shape)
+            inputs = {f"{name}_{i + 1}": each for i, each in enumerate(jnp.atleast_1d(values))} | inputs
     if isinstance(fields.get("hubble"), tuple | list):
         inputs |= _hubble_table(fields.pop("hubble"))
+    fields = elements.gathered(Cosmology, fields | _placeholders(fields, inputs))
     Cosmology(**fields)
     x_e, T_e = _solve(Request(_as_settings(settings), fields), inputs)
     return x_e, T_e
 
 
+def _placeholders(fields: dict[str, Any], inputs: _Inputs) -> dict[str, float]:
+    """The elements that are traced, at their values in `fields`."""
+    names = [name for name in inputs if elements.element_of(Cosmology, name)]
+    return {name: elements.value_of(Cosmology, fields, name) for name in names}
+
+
 def _number(name: str, value: Any) -> jax.Array:
     if not isinstance(value, jax.Array):
-        value = inputs_of(Cosmology)[name].check(name, value)
+        declared = inputs_of(Cosmology).get(name)
+        value = (declared.check if declared else check.real)(name, value)
     elif value.shape:
         raise InputError(f"{name} must be one number, not an array of shape {value.shape}. Use jax.vmap")
     return jnp.asarray(value, float)

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from .._base.version import __version__
 from ..errors import CosmoRecPluginError, InputError
-from ._inputs import warn
+from ._inputs import add_elements, warn
 
 __all__ = ["main"]
 
@@ -27,6 +27,11 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # before Python 3.14, -1e-3 would be taken for a flag
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if "--deposition" in self._option_string_actions:
+            add_elements(self, args)
+        return super().parse_known_args(args, namespace)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")

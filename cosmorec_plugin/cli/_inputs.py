@@ -13,7 +13,7 @@ from typing import Any
 from .._base import validation as check
 from .._base.fields import inputs_of
 from .._base.text import parse_number, parse_switch
-from ..adapters._options import NUMBERS
+from ..adapters._options import LISTS, NUMBERS, from_text, gathered, is_option, is_parameter
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ..settings import _PRESETS, Settings, _as_settings
@@ -42,6 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser, needs_file: bool = False) -> 
         for name in names:
             meaning = f"{inputs_of(Cosmology)[name].description} (default: {getattr(Cosmology, name):g})"
             group.add_argument(f"--{name}", type=number, metavar="X", help=meaning)
+    for name in LISTS:
+        meaning = f"{inputs_of(Cosmology)[name].description}. One element is --{name}_1 X, and so on"
+        group.add_argument(f"--{name}", metavar="X,X,...", help=meaning)
+    meaning = "the name of a split, or a table as a dict, such as \"{'path': 'chi.dat', 'axis': 'x_e'}\""
+    group.add_argument("--deposition", metavar="NAME", help=meaning)
     group = parser.add_argument_group("settings")
     group.add_argument("--preset", choices=_PRESETS, help="(default: default)")
     group.add_argument(
@@ -50,7 +55,15 @@ def add_arguments(parser: argparse.ArgumentParser, needs_file: bool = False) -> 
 
 
 def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name in (*BACKGROUND, *NUMBERS) if (value := getattr(arguments, name)) is not None}
+    given = {name: value for name, value in vars(arguments).items() if name in BACKGROUND or is_option(name)}
+    return {name: from_text(name, value) for name, value in given.items() if value is not None}
+
+
+def add_elements(parser: argparse.ArgumentParser, words: Iterable[str]) -> None:
+    """A list has any number of elements, so only those among these words get a flag."""
+    flags = {word.partition("=")[0] for word in words if word.startswith("--")}
+    for flag in sorted(flag for flag in flags if is_parameter(flag[2:]) and flag[2:] not in NUMBERS):
+        parser.add_argument(flag, type=number, help=argparse.SUPPRESS)
 
 
 def chooser(arguments: argparse.Namespace) -> Choose:
@@ -69,7 +82,7 @@ def read_inputs(arguments: argparse.Namespace) -> tuple[Parameters, Settings]:
     elif arguments.format:
         raise InputError("--format needs a FILE")
     else:
-        parameters = Parameters(Cosmology(**overrides(arguments)))
+        parameters = Parameters(Cosmology(**gathered(overrides(arguments))))
     return parameters, chooser(arguments)(parameters.preset, parameters.changes)
 
 

@@ -15,6 +15,7 @@ from .._base import validation as check
 from .._base.files import atomic_write
 from .._base.types import Array
 from ..adapters._options import NUMBERS
+from ..cosmology import Cosmology
 from ..errors import InputError
 from ..history import History
 from ..settings import _describe
@@ -117,6 +118,10 @@ def _table(history: History, z: Array, parameters: Parameters) -> str:
     return text.getvalue()
 
 
+def _is_given_table(name: str, value: object) -> bool:
+    return not isinstance(value, float) and value != getattr(Cosmology, name)
+
+
 def _header(history: History, parameters: Parameters) -> list[str]:
     """Everything that made the table. It has no date, so the same input gives the same bytes."""
     cosmology, settings = history.cosmology, dataclasses.asdict(history.settings)
@@ -124,7 +129,7 @@ def _header(history: History, parameters: Parameters) -> list[str]:
         f"cosmorec_plugin table, format {_TABLE_VERSION}",
         *(f"version.{name} = {version}" for name, version in history.versions.items()),
         *(f"{name} = {getattr(cosmology, name)!r}" for name in (*BACKGROUND, *NUMBERS)),
-        *(f"{name} = {value!r}" for name, value in vars(cosmology).items() if value and not isinstance(value, float)),
+        *(f"{name} = {value!r}" for name, value in vars(cosmology).items() if _is_given_table(name, value)),
         f"preset = {_describe(history.settings)}",
         *_inputs.wrap(["settings: " + ", ".join(f"{name}={value!r}" for name, value in settings.items())], 118),
         *_inputs.wrap((f"note: {note}" for note in parameters.notes), 118),

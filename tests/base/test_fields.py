@@ -27,7 +27,7 @@ def test_every_number_has_a_flag_with_its_meaning(capsys):
         assert ("".join(f"--{name} X {declared.description}".split()) in text) == (declared.kind == "number")
 
 
-@pytest.mark.parametrize("values", [{"YHe": 0.95}, {"TCMB": 11}, {"me_ratio": 0.4}, {"alpha_ratio": 1.4}], ids=str)
+@pytest.mark.parametrize("values", [{"YHe": 0.95}, {"ombh2": 50}, {"me_ratio": 0.2}, {"alpha_ratio": 1.6}], ids=str)
 def test_a_number_beyond_its_solvable_range_rejects_the_point(values):
     with pytest.raises(SolverError, match=f"{next(iter(values))} = .* is outside the solver's range"):
         solve(Cosmology(**values))

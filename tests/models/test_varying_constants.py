@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.core import PLANCK, changed
 
-from cosmorec_plugin import Cosmology, History, InputError, SolverError, solve
+from cosmorec_plugin import Cosmology, History, InputError, SolverError, ValidityWarning, solve
 
 Z = np.geomspace(850, 8000, 200)
 
@@ -74,11 +74,33 @@ def test_what_is_read_off_a_stored_history_follows_the_drift(tmp_path):
     [
         ({"me_of_z": lambda z: 1 - z / 1e3}, InputError, "me_of_z gives -.* must be > 0"),
         ({"alpha_of_z": lambda z: np.nan * z}, InputError, "alpha_of_z returned nan"),
-        ({"me_of_z": lambda z: 1 + (z > 50)}, SolverError, "me_of_z makes the ratio 2 .* outside the solver's range"),
-        ({"me_of_z": lambda z: 1.05 + 0.05 * np.tanh((z - 1000) / 10)}, SolverError, "no longer redshift"),
+        (
+            {"me_of_z": lambda z: 1 + 2 * (z > 50)},
+            SolverError,
+            "me_of_z makes the ratio 3 .* outside the solver's range",
+        ),
         ({"alpha_power": -0.2}, SolverError, "acts on the atoms like .* outside the solver's range"),
     ],
 )
 def test_what_cannot_be_solved_is_named(values, error, message):
     with pytest.raises(error, match=message):
         solve(Cosmology(**values))
+
+
+@pytest.mark.parametrize("stretch", [0.1, 3, 8])
+def test_an_observer_at_another_time_sees_the_same_history(stretch):
+    def hubble(z):
+        return PLANCK.H(np.maximum((1 + z) / stretch - 1, 0))
+
+    densities = {"ombh2": PLANCK.ombh2 / stretch**3, "omch2": PLANCK.omch2 / stretch**3}
+    history, z = solve(Cosmology(TCMB=PLANCK.TCMB / stretch, **densities, hubble=hubble)), np.geomspace(50, 8000, 50)
+    np.testing.assert_allclose(history.Xe(stretch * (1 + z) - 1), solve(PLANCK).Xe(z), rtol=2e-6)
+    assert not history.warnings
+
+
+def test_a_fall_that_overtakes_escaped_photons_is_solved_with_a_warning():
+    """The radiation is then hot for the atoms. It ionizes them again, and they recombine as usual."""
+    with pytest.warns(ValidityWarning, match="Near z = 1[0-9]{3} the atoms' energies fall faster"):
+        history = solve(Cosmology(me_of_z=lambda z: 1.15 + 0.15 * np.tanh((z - 1550) / 5)))
+    assert history.Xe(1600) < 0.5 and history.Xe(1500) > 0.9
+    assert history.Xe(1100) == pytest.approx(solve(PLANCK).Xe(1100), rel=1e-2)

@@ -17,7 +17,16 @@ EVERY_NUMBER = {
     "alpha_ratio": 0.99, "me_ratio": 1.05, "alpha_power": 0.01, "me_power": -0.02, "A2s1s_ratio": 0.9, "p_ann": 1e-27,
     "decay_fraction": 1e-9, "decay_rate": 1e-15, "B0": 1.0, "n_B": -2.5, "clumping_b": 0.3, "clumping_delta1": 0.2,
     "clumping_delta2": 1.1, "clumping_f2": 0.4, "collision_strength": 2.0, "helium_triplet_ratio": 1.3,
+    "xe_bump": 0.1, "xe_bump_z": 900.0, "xe_bump_width": 100.0, "xe_shift": 5.0,
 }  # fmt: skip
+PUBLISHED = {
+    "modrec": {"modrec": [0.1, 0.2, 0.1, -0.2, -0.5, -0.4, 0.3]},
+    "modrec_dxe": {"modrec_z": [600, 900, 1200, 1500], "modrec_dxe": [2e-3, -0.05]},
+    "bump_and_shift": {"xe_bump": 0.3, "xe_bump_z": 900, "xe_bump_width": 150, "xe_shift": 40},
+    "me_control": {"me_control_z": [500, 900, 1300, 3000], "me_control": [0.02, -0.01]},
+    "alpha_control": {"alpha_control_z": [500, 1100, 3000], "alpha_control": [0.01]},
+    "galli": {"p_ann": 3e-27, "deposition": "galli2013"},
+}
 HELIUM = expansion.helium_ratio(PLANCK)
 
 _LOG_STRETCH = np.linspace(0, 11, 20001)

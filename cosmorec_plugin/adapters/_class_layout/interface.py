@@ -56,12 +56,12 @@ IN_CALLBACKS = _listed(
 )
 _IN_PYTHON = _listed(
     background={
-        "double": "h T_cmb Neff Omega0_cdm Omega0_idm Omega0_ncdm_tot Omega0_k",
+        "double": "h T_cmb Neff Omega0_cdm Omega0_ncdm_tot Omega0_k",
         "int": "index_bg_H index_bg_varc_alpha index_bg_varc_me bg_size_short bg_size",
         "short": "has_varconst",
     },
     thermodynamics={
-        "double": "fHe n_e",
+        "double": "fHe n_e z_rec",
         "short": "has_exotic_injection thermodynamics_verbose",
         "pointer": "z_table",
         "struct": "in",
@@ -72,8 +72,8 @@ _IN_PYTHON = _listed(
         "text": "error_message",
     },
 )
-OPTIONAL = _listed(background={"short": "has_fld", "double": "w0_fld wa_fld"})
-"""They only describe the dark energy in a history's cosmology. A fork may lack them."""
+OPTIONAL = _listed(background={"short": "has_fld", "double": "w0_fld wa_fld Omega0_idm"})
+"""They describe the dark sector in a history's cosmology. CLASS 3.1 or a fork may lack them."""
 MEMBERS = IN_CALLBACKS | _IN_PYTHON | OPTIONAL
 """The kind of each `struct.member`."""
 STRUCTS = tuple(dict.fromkeys(name.partition(".")[0] for name in MEMBERS))

@@ -5,6 +5,7 @@ In a spare one, every 16-bit word is set to its own position. What the object th
 
 import contextlib
 import ctypes
+import gc
 import sys
 from collections.abc import Iterator
 from types import ModuleType
@@ -40,14 +41,17 @@ def _spare_objects(wrapper: Any) -> dict[str, Any]:
 
 @contextlib.contextmanager
 def _numbered(spare: Any) -> Iterator[None]:
-    """Only what is still zero is numbered. That spares the pointers which the garbage collector may follow."""
+    """Only what is still zero is numbered. The garbage collector waits, since it might take that for a pointer."""
     slots = np.asarray((ctypes.c_uint64 * (type(spare).__basicsize__ // 8)).from_address(id(spare)))
-    blank = slots == 0
+    blank, was_collecting = slots == 0, gc.isenabled()
+    gc.disable()
     try:
         slots[blank] = np.arange(4 * len(slots)).astype(np.uint16).view(np.uint64)[blank]
         yield
     finally:
         slots[blank] = 0
+        if was_collecting:
+            gc.enable()
 
 
 def _place(spare: Any, member: str, kind: str) -> int | None:

@@ -16,7 +16,6 @@ from .._class_layout.interface import ENTRY_PREFIX, REPLACED, Unavailable, Unkno
 from .search import release_of, require_recent, version_in
 
 _DEFINING_FILES = ("source/thermodynamics.c", "external/HyRec2020/wrap_hyrec.c")
-_NEEDED_FILES = ("Makefile", "setup.py", *_DEFINING_FILES)
 _LEFT_BEHIND = shutil.ignore_patterns(
     ".git", "build", "output", "__pycache__", "libclass.a", "*.egg-info", "*classy*.so", "*classy.c", "*classy.cpp"
 )
@@ -48,10 +47,9 @@ def build(source: Path, output: Path, jobs: int, optimization: str | None = None
 
 
 def _check_request(source: Path, output: Path) -> None:
-    if missing := [name for name in _NEEDED_FILES if not (source / name).is_file()]:
-        raise InputError(
-            f"{source} is not the source tree of CLASS 3.2 or later, as pip builds it: it has no {missing[0]}"
-        )
+    needed = source / "Makefile", _wrapper_folder(source) / "setup.py", *(source / name for name in _DEFINING_FILES)
+    if missing := [path.relative_to(source) for path in needed if not path.is_file()]:
+        raise InputError(f"{source} is not the source tree of CLASS 3.1 or later: it has no {missing[0]}")
     if output.exists():
         raise InputError(f"{output} exists already. Remove it, or choose another folder.")
     if output.is_relative_to(source):
@@ -63,6 +61,11 @@ def _check_request(source: Path, output: Path) -> None:
             raise InputError(f"Building classy needs {requirement}: pip install 'cosmorec_plugin[build-class]'")
     if shutil.which("make") is None:
         raise InputError("Building classy needs make, and compilers for C and C++")
+
+
+def _wrapper_folder(tree: Path) -> Path:
+    """Where setup.py is. CLASS 3.1 has none at the top."""
+    return tree if (tree / "setup.py").is_file() else tree / "python"
 
 
 def _build_requirements(source: Path) -> list[str]:
@@ -117,8 +120,8 @@ def _compile(tree: Path, home: Path, jobs: int, optimization: str | None) -> Pat
             environment[name] = f"{environment.get(name, '')} {optimization}"
     _run(["make", ".base"], tree, environment)
     _run(["make", f"-j{jobs}", "libclass.a", f"CLASSDIR={home}", *flags], tree, environment)
-    _run([sys.executable, "setup.py", "build"], tree, environment)
-    built = list(tree.glob("build/lib.*"))
+    _run([sys.executable, "setup.py", "build"], _wrapper_folder(tree), environment)
+    built = list(_wrapper_folder(tree).glob("build/lib.*"))
     if len(built) != 1:
         raise CosmoRecPluginError("setup.py did not make one folder build/lib.*, as CLASS's does")
     return built[0]

@@ -12,7 +12,7 @@ from .._class_layout.headers import FILES
 from .._class_layout.interface import Unavailable, UnknownBuild
 
 VARIABLE = "COSMOREC_PLUGIN_CLASS_TREE"
-_OLDEST = 3, 2
+_OLDEST = 3, 1
 
 
 def library_of(classy: ModuleType) -> Path:

@@ -159,7 +159,7 @@ class CosmoRecPlugin(RecombinationModel):
     def _unknown_option(self, name: str) -> InputError:
         if is_recfast_s(name):
             return InputError(f"{name} is an option of RECFAST, which does not run: cosmorec_plugin takes its place")
-        return check.unknown_name("option", name, (*self._defaults, "xe_control_1", "xe_control_2"))
+        return check.unknown_name("option", name, (*self._defaults, *_options.SOME_ELEMENTS))
 
     def __getattr__(self, name: str) -> Any:
         if not self._is_option(name):

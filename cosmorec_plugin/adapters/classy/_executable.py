@@ -43,8 +43,7 @@ def run_executable(keys: Keys, options: Mapping[str, Any], tree: Path, judge: Ca
         content = Parser(library.path).content(kept + [(key, str(inputs[key])) for key in sorted(run.added)])
         try:
             with completing_the_record(given, run.added):
-                _call_modules(modules, main, content, run, judge)
-            return run.warn()
+                return _call_modules(modules, main, content, run, judge)
         except Exception:
             if not run.wants_another_try():
                 raise
@@ -63,6 +62,7 @@ def _call_modules(modules: ctypes.PyDLL, main: str, content: Any, run: Run, judg
             judge({key for index, (key, _) in enumerate(Parser(library.path).keys_of(content)) if content.read[index]})
         if function == "thermodynamics_init":
             run.require_history()
+    run.warn()
 
 
 def _with_output_module(tree: Path, structs: list[str]) -> ctypes.PyDLL:

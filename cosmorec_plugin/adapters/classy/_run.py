@@ -29,6 +29,7 @@ from ._sampling import sampling_of
 
 _HUBBLE_UNIT = c.SPEED_OF_LIGHT / c.MEGAPARSEC  # CLASS's H is in 1/Mpc
 _EV_PER_OMEGA_NU = 93.14  # CLASS's convention; the solve takes H from CLASS and does not use mnu
+_LATE = 500.0  # a redshift by which hydrogen has recombined, in all but extreme models
 _STAND_INS = {
     "injection": HostFunction("CLASS's energy injection"),
     "alpha_of_z": HostFunction("CLASS's varying alpha"),
@@ -38,6 +39,17 @@ _STAND_INS = {
 
 class _CoarseTable(Exception):
     """CLASS must start again, with more rows."""
+
+
+def _missed_peak(history: History, z_rec: float) -> cautions.Cautions:
+    """CLASS refuses a late recombination, unless its search for the visibility's peak stops at a rounding error."""
+    if history.visibility(z_rec) > 1e-3 * history.visibility(history.z_star):
+        return {}
+    message = (
+        f"CLASS has taken z = {z_rec:.4g} for the peak of the visibility, which is near {history.z_star:.4g}, later "
+        "than it can handle. x_e is right, but not z_rec, theta_s or the spectra"
+    )
+    return {"CLASS's z_rec": message}
 
 
 class Run:
@@ -87,7 +99,9 @@ class Run:
             raise InputError(f"{self._library.path} did not call the solver. Run `cosmorec-plugin build-class`.")
 
     def warn(self) -> None:
-        """Of the last table alone. Those of a search are coarser."""
+        """Of the last table alone, while CLASS still holds it. Those of a search are coarser."""
+        if self.history is not None and self.history.Xe(_LATE) > 0.01:
+            self._cautions |= _missed_peak(self.history, self._thermodynamics.z_rec)
         cautions.issue(self._cautions)
 
     def start(
@@ -125,7 +139,7 @@ class Run:
     def complete(self, background: int, thermodynamics: int) -> None:
         """CLASS's table has its last row."""
         assert self.history is not None and self.options is not None
-        host = self._library.view("thermodynamics", thermodynamics)
+        self._thermodynamics = host = self._library.view("thermodynamics", thermodynamics)
         z = np.array((ctypes.c_double * host.tt_size).from_address(host.z_table))
         error, where, finer = sampling_of(z, self.history)
         if finer and not self._finer:
@@ -160,7 +174,7 @@ class Run:
         return cosmology_of_host(
             H0=100 * host.h,
             ombh2=density * mass_per_hydrogen / c.CRITICAL_DENSITY_100,
-            omch2=(host.Omega0_cdm + host.Omega0_idm) * host.h**2,
+            omch2=(host.Omega0_cdm + getattr(host, "Omega0_idm", 0)) * host.h**2,
             YHe=helium_ratio * c.HELIUM_MASS / mass_per_hydrogen,
             TCMB=host.T_cmb,
             nnu=host.Neff,

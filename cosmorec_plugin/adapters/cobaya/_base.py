@@ -21,7 +21,8 @@ from .. import _hosts, _options
 
 _UNKNOWN = "unknown"
 _HOST, _SHARED = "cosmorec_host", "cosmorec_shared"
-_UNMISTAKABLE = "me_", "xe_control", "p_ann", "A2s1s"  # another component that has such a name means our quantity
+_UNMISTAKABLE = "me_", "xe_", "modrec", "alpha_control", "p_ann", "A2s1s"
+"""Another component that has such a name means our quantity."""
 
 
 @contextlib.contextmanager

@@ -6,7 +6,8 @@ from typing import Any
 from cobaya.log import LoggedError
 from cobaya.theories.camb import camb as stock
 
-from ..._models.xe_change import MOST_CONTROL_POINTS
+from ..._models import elements
+from ...cosmology import Cosmology
 from ...errors import InputError
 from .. import _options
 from ._base import PluginTheory, stop_on_input_error
@@ -106,8 +107,9 @@ class _Transfers(stock.CambTransfers):
 
     def get_can_support_params(self) -> set[str]:
         theory = self.cobaya_camb
-        control_points = range(1, MOST_CONTROL_POINTS + 1) if "xe_control_z" in theory._fixed else ()
-        names = (*theory._model._defaults, *(f"xe_control_{number}" for number in control_points))
+        lists = {name: _options.from_text(name, theory._fixed[name]) for name in theory._fixed.keys() & _options.LISTS}
+        with stop_on_input_error(self.log):
+            names = (*theory._model._defaults, *elements.names_in(Cosmology, lists))
         ours = {name for name in names if theory._is_parameter(name)}
         aliases = {alias for alias, name in theory.renames.items() if name in ours}
         return super().get_can_support_params() | ours | aliases

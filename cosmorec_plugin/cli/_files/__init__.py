@@ -155,8 +155,9 @@ class ParameterFile:
             raise self.ini.error(name, f"{self.format.name}'s own keys give the same quantity; keep one")
         model.settings, model.changes = preset or model.settings, model.changes | changes
         try:
-            model.values |= _options.gathered(options)
-            cosmology = model.cosmology(overrides)
+            ours, background = _options.split(overrides)
+            model.values |= _options.gathered(_options.overridden(options, ours))
+            cosmology = model.cosmology(background)
         except InputError as error:
             raise self.blame(error, overrides) from None
         return self.parameters(cosmology, model, "the built-in reader", self.unknown, overrides)

@@ -1,7 +1,6 @@
 """Files of `key = value` lines, in any encoding that an editor saves, with CAMB's DEFAULT() and INCLUDE()."""
 
 import atexit
-import codecs
 import dataclasses
 import os
 import re
@@ -13,22 +12,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..._base import validation as check
-from ..._base.files import open_file
+from ..._base.decoding import MOST_BYTES, TYPOGRAPHY, read_text, start_of
 from ..._base.text import parse_list, parse_number, parse_switch
 from ...errors import InputError
 
 T = TypeVar("T")
 
-_MOST_BYTES = 2**20
 _MOST_FILES = 32
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # begins like UTF-16's, so it comes first
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# What word processors and web pages leave in pasted text: invisible marks, a true minus, curly quotes.
-_TYPOGRAPHY = str.maketrans("\u2212\u2018\u2019\u201c\u201d\u00a0", "-''\"\" ", "\ufeff\u200b\u200e\u200f\u2060\x1a")
 _COMMENT = re.compile(r"[#!]|(?<!\S)(;|//)|^%")
 _DIRECTIVE = re.compile(r"(DEFAULT|INCLUDE)\s*\((.*)\)", re.IGNORECASE)
 
@@ -56,44 +46,18 @@ class Line:
         return kind(f"{self.place}: {shown!r}: {cause}")
 
 
-def _decode(content: bytes, path: Path) -> str:
-    """Keys and numbers are ASCII, so the code page of a file without a mark matters to its comments alone."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and content.count(0) > len(content) / 8:
-        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{path} is not a text file, or is cut short: {error}") from error
-        text = content.removeprefix(codecs.BOM_UTF8).decode("latin-1")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file")
-    return text.translate(_TYPOGRAPHY)
-
-
 def rereadable(path: Path) -> Path:
     """The file itself, or a copy of what a pipe holds."""
     if not path.is_fifo():
         return path
     atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(), ignore_errors=True)
-    (copy := Path(folder, path.name)).write_bytes(_start_of(path))
+    (copy := Path(folder, path.name)).write_bytes(start_of(path))
     return copy
-
-
-def read_text(path: Path) -> list[str]:
-    """No more than the limit."""
-    return re.split(r"\r*\n|\r", _decode(_start_of(path)[:_MOST_BYTES], path))
-
-
-def _start_of(path: Path) -> bytes:
-    with open_file(path, "r") as file:
-        return file.read(_MOST_BYTES + 1)
 
 
 def plain(value: str) -> str:
     """Without a comment, quotes or a word processor's marks."""
-    return _COMMENT.split(value.translate(_TYPOGRAPHY).strip())[0].strip().strip("'\"").strip()
+    return _COMMENT.split(value.translate(TYPOGRAPHY).strip())[0].strip().strip("'\"").strip()
 
 
 def _read_lines(path: Path) -> list[Line]:
@@ -128,9 +92,9 @@ class Ini:
 
     def _read(self, path: Path, parents: tuple[str, ...], given: list[Line] | None = None) -> dict[str, Line]:
         self.paths.append(path)
-        self.is_wide |= b"\0" in (content := _start_of(path))
-        if len(content) > _MOST_BYTES:
-            self.faults.append(InputError(f"{path} is over the limit of {_MOST_BYTES:,} bytes for a parameter file"))
+        self.is_wide |= b"\0" in (content := start_of(path))
+        if len(content) > MOST_BYTES:
+            self.faults.append(InputError(f"{path} is over the limit of {MOST_BYTES:,} bytes for a parameter file"))
         lines: dict[str, Line] = {}
         references: dict[str, list[dict[str, Line]]] = {"INCLUDE": [], "DEFAULT": []}
         for line in (remaining := iter(given or _read_lines(path))):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...adapters._options import NUMBERS
+from ...adapters._options import overridden, split
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...settings import Settings
@@ -27,7 +27,7 @@ class Overlay:
         """`flags` has the key that each flag becomes, and those that it displaces."""
         self.file, self._overrides, self._choose, self._is_rewritten = file, overrides, choose, is_rewritten
         self._flagged: dict[str, str | None] = {}
-        for flag in overrides.keys() - set(NUMBERS):
+        for flag in split(overrides)[1]:
             if flag not in flags:
                 raise InputError(f"{file.format.name} reads this file, and has no one key for --{flag}. Edit the file")
             self._flagged |= dict.fromkeys(flags[flag]) | {flags[flag][0]: repr(overrides[flag])}
@@ -56,7 +56,7 @@ class Overlay:
         options = file.options()
         preset = options.pop("cosmorec_preset", None) or model.settings or "default"
         options["cosmorec_settings"] = self._choose(preset, options.pop("cosmorec_settings", {}))
-        self.options = options | {name: self._overrides[name] for name in NUMBERS if name in self._overrides}
+        self.options = overridden(options, split(self._overrides)[0])
         self.options |= {"fdm": model.annihilation} if model.annihilation else {}
         return slips | dict.fromkeys(filter(file.is_ours, found | slips)) | self._flagged
 

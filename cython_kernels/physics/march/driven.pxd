@@ -121,7 +121,7 @@ cdef inline void enter_sources(Driven* driven, const Moment* moment) noexcept no
 
 
 cdef inline void enter_moment(Driven* driven, double log_a) noexcept nogil:
-    """Where the lines keep pace with the photons, `redshifting` is kept above zero."""
+    """`redshifting` is kept above zero. Where the lines fall faster than the photons, it is at most H."""
     cdef March* march = driven.march
     cdef Moment moment = moment_at(&driven.timeline, log_a)
     cdef double ln_alpha = moment.value[<int>LN_ALPHA], ln_me = moment.value[<int>LN_ME]
@@ -131,7 +131,7 @@ cdef inline void enter_moment(Driven* driven, double log_a) noexcept nogil:
     cdef double x = log_a + 2 * ln_alpha + ln_me - log(march.temperature_today)
     cdef Py_ssize_t node = walk_to(march.place.nodes, driven.pace.nodes - 1, march.place.node, x + 1e-9)
     set_conditions(march, node, x, moment.value[<int>LN_HUBBLE])
-    march.gas.now.redshifting *= max(fabs(1 + moment.drift), 0.05)
+    march.gas.now.redshifting *= max(1 + moment.drift, min(-1 - moment.drift, 1.0), 0.05)
     enter_sources(driven, &moment)
 
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import constants as si
 from scipy.integrate import solve_ivp
 from support.camb_runs import PLANCK, Z, parameters, reported, standalone
+from support.core import PUBLISHED
 
 from cosmorec_plugin import Cosmology, Deposition, Settings, ValidityWarning, solve
 from cosmorec_plugin.adapters._options import NEW_PHYSICS
@@ -28,6 +29,7 @@ CASES = [
     {"xe_control_z": [500, 900, 1200, 1800], "xe_control": [0.05, -0.03]},
     {"xe_change": lambda z: 0.05 * np.exp(-(((z - 1000) / 200) ** 2))},
     {"me_ratio": 1.05, "p_ann": 1e-27, "clumping_b": 0.1, "xe_control_z": [500, 900, 1800], "xe_control": [0.02]},
+    *PUBLISHED.values(),
 ]
 
 
@@ -52,7 +54,20 @@ def test_single_control_points_and_tables_as_dicts():
 
 @pytest.mark.parametrize(
     ("alpha", "mass"),
-    [(1, 0.7), (1, 1.3), (0.85, 1), (1.15, 1), (0.98, 0.9), (0.98, 0.85), (0.85, 0.7), (1.15, 1.3), (1.15, 0.7)],
+    [
+        (1, 0.3),
+        (1, 1.7),
+        (0.6, 1),
+        (1.4, 1),
+        (1, 0.7),
+        (0.85, 1),
+        (1.15, 1),
+        (0.98, 0.9),
+        (0.98, 0.85),
+        (0.85, 0.7),
+        (1.15, 1.3),
+        (1.15, 0.7),
+    ],
 )
 def test_opacity_scales_and_reionization_does_not(alpha, mass):
     results = camb.get_background(parameters({"alpha_ratio": alpha, "me_ratio": mass}, tau=0.06))
@@ -66,7 +81,9 @@ def test_opacity_scales_and_reionization_does_not(alpha, mass):
     for name in "opacity", "x_e":
         np.testing.assert_allclose(reported(results, name, late), reported(stock, name, late), rtol=3e-3)
     z_star = results.get_derived_params()["zstar"]
-    assert z_star == pytest.approx(alpha**2 * mass * stock.get_derived_params()["zstar"], rel=0.06)
+    assert z_star == pytest.approx(
+        alpha**2 * mass * stock.get_derived_params()["zstar"], rel=0.06 if alpha > 0.8 else 0.12
+    )
 
 
 def test_reported_electrons_in_an_array():

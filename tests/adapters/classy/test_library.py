@@ -103,7 +103,7 @@ def test_a_stripped_build_of_an_unknown_release_gets_the_command_that_cures_it(s
 
 def test_a_base_that_is_too_old_is_refused_with_the_version_needed():
     said = run_python("import classy; classy.__version__ = 'v2.9.4'" + PROGRAM)
-    assert "based on CLASS v2.9.4, and the hook needs CLASS 3.2 or later" in said
+    assert "based on CLASS v2.9.4, and the hook needs CLASS 3.1 or later" in said
 
 
 def test_the_default_inputs():

@@ -4,9 +4,9 @@ import classy
 import numpy as np
 import pytest
 from support.class_runs import REDSHIFTS, assert_follows, cosmology, reported_tb, reported_xe, run
-from support.core import gaussian, per_efold
+from support.core import PUBLISHED, gaussian, per_efold
 
-from cosmorec_plugin import Deposition, InputError, solve
+from cosmorec_plugin import Deposition, InputError, ValidityWarning, solve
 from cosmorec_plugin.adapters._options import NEW_PHYSICS
 from cosmorec_plugin.adapters.classy._class import library
 
@@ -30,6 +30,7 @@ CASES = {
     "control_points": {"xe_control_z": [100, 600, 1100, 7000], "xe_control": [0.2, -0.1]},
     "change": {"xe_change": lambda z: 0.1 * np.exp(-(((z - 900) / 200) ** 2))},
     "combined": {"me_ratio": 1.05, "p_ann": 1e-27, "clumping_b": 0.3, "A2s1s_ratio": 1.1},
+    **PUBLISHED,
 }
 
 
@@ -59,7 +60,7 @@ def test_single_control_points():
 
 
 @pytest.mark.parametrize(
-    ("me", "alpha"), [(0.7, 1), (1.3, 1), (1, 0.85), (1, 1.15), (0.9, 0.98), (0.85, 0.98), (0.7, 0.85), (1.3, 1.15)]
+    ("me", "alpha"), [(0.5, 1), (1.7, 1), (1.7, 0.6), (0.3, 1.4), (0.9, 0.98), (0.85, 0.98), (0.7, 0.85), (1.3, 1.15)]
 )
 def test_the_range_of_constants_solves_and_scales_the_opacity(me, alpha):
     host = run(me_ratio=me, alpha_ratio=alpha)
@@ -67,6 +68,13 @@ def test_the_range_of_constants_solves_and_scales_the_opacity(me, alpha):
     table = host.get_thermodynamics()
     opacity = table["kappa' [Mpc^-1]"] / (table["x_e"] * (1 + table["z"]) ** 2)
     np.testing.assert_allclose(opacity[table["z"] > 50] / opacity[table["z"].argmin()], (alpha / me) ** 2, rtol=1e-12)
+
+
+def test_a_recombination_too_late_for_class_is_not_passed_in_silence():
+    with pytest.warns(ValidityWarning, match="CLASS has taken z = 1... for the peak .* near 3"):
+        assert_follows(run(me_ratio=0.3), solve(cosmology(me_ratio=0.3)))
+    with pytest.raises(classy.CosmoComputationError, match="_Z_REC_MIN_"):
+        run(alpha_ratio=0.6)
 
 
 def test_our_alpha_leaves_nucleosynthesis_alone():
@@ -96,8 +104,31 @@ def test_class_s_varying_constants_reach_the_solver(me, alpha, transition):
 def test_our_ratio_takes_class_s_transition():
     host = run(me_ratio=1.2, varying_transition_redshift=400)
     assert host.Xe(100) == pytest.approx(solve(cosmology(me_of_z=lambda z: 1 + 0.2 * (z > 400))).Xe(100), rel=5e-5)
-    with pytest.raises(classy.CosmoComputationError, match="no longer redshift"):
-        run(me_ratio=1.2, varying_transition_redshift=1000)
+
+
+@pytest.mark.filterwarnings("ignore::cosmorec_plugin.ValidityWarning")
+@pytest.mark.parametrize(("me", "transition"), [(1.02, 3000), (1.2, 2200), (1.1, 1400), (1.02, 1100), (1.2, 900)])
+def test_a_fall_of_the_energies_among_the_lines_is_solved_as_class_solves_it(me, transition):
+    inputs = {"varying_fundamental_constants": "instantaneous", "varying_me": me, "collision_strength": 0}
+    host = run(**inputs, varying_transition_redshift=transition)
+    stock = run(classy.Class, **inputs | {"collision_strength": None}, varying_transition_redshift=transition)
+    z = np.array([100, 400, 600, 0.8 * min(transition, 1500)])
+    np.testing.assert_allclose(reported_xe(host, z), reported_xe(stock, z), rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ({"p_ann": 1e-27}, {"DM_annihilation_efficiency": 1e-33 / GEV}),
+        ({"decay_fraction": 1, "decay_rate": 1e-25}, {"DM_decay_fraction": 1, "DM_decay_Gamma": 1e-25}),
+    ],
+    ids=["annihilation", "decay"],
+)
+def test_galli_s_split_is_that_of_class_s_injection_module(ours, theirs):
+    """Earlier, X_e is between the rows at 0.1 and 0.3, where CLASS's spline in x_e dips under ours by 3 %."""
+    z = np.geomspace(20, 1050, 40)
+    excess = solve(cosmology(**ours, deposition="galli2013")).Xe(z) - solve(cosmology()).Xe(z)
+    np.testing.assert_allclose(excess, run(**theirs, chi_type="Galli_2013_file").Xe(z) - run().Xe(z), rtol=0.02)
 
 
 def test_opacity_follows_constants_that_drift_and_reionization_does_not():

@@ -24,7 +24,7 @@ def info(sampled=(), **extra_args):
         "likelihood": {
             "ruler": {"external": lambda _self: -_self.provider.get_param("rdrag") / 100, "requires": "rdrag"}
         },
-        "params": INPUTS | {name: {"prior": {"min": -5, "max": 5}} for name in sampled} | {"z_rec": None},
+        "params": INPUTS | {name: {"prior": {"min": -5, "max": 1000}} for name in sampled} | {"z_rec": None},
     }
 
 

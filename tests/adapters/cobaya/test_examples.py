@@ -56,7 +56,7 @@ def cut_short(name, folder):
 
 def run_script(name, monkeypatch, *arguments):
     monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
-    runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+    return runpy.run_path(str(EXAMPLES / name), run_name="__main__")
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +79,23 @@ def test_plot(runs, tmp_path, monkeypatch):
     run_script("plot_chains.py", monkeypatch, *runs, "--output", tmp_path / "triangle.png")
     picture = matplotlib.image.imread(tmp_path / "triangle.png")
     assert (picture[..., :3].std(axis=-1) > 0.1).mean() > 0.01  # There are contours in colour.
+
+
+def test_modrec_s_band_is_that_of_its_offsets(tmp_path, monkeypatch):
+    """At z = 800, X_e is so small that the offset of its logit is that of its logarithm."""
+    info = yaml_load_file(str(EXAMPLES / "act_modrec.yaml"))
+    info["likelihood"] = {
+        "q": {
+            "external": "lambda _self, modrec_2, A_act, P_act: -((modrec_2 - 0.2) / 0.01) ** 2 / 2",
+            "requires": ["zstar"],
+        }
+    }
+    info["params"]["modrec_2"]["ref"] = 0.2
+    info["sampler"]["mcmc"] |= {"covmat": str(EXAMPLES / "act_modrec.covmat"), "max_samples": 40, "seed": 1}
+    cobaya.run(info | {"output": str(tmp_path / "chain")})
+    script = run_script("plot_modrec.py", monkeypatch, tmp_path / "chain", "--output", tmp_path / "band.png")
+    at_800 = script["samples"][:, script["Z"] == 800]
+    assert np.median(at_800) == pytest.approx(100 * np.expm1(0.2), abs=3) and (tmp_path / "band.png").exists()
 
 
 def test_chi_squared_script(tmp_path, monkeypatch, capsys):
