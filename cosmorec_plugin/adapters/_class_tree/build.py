@@ -96,7 +96,9 @@ def _patch(source: Path) -> dict[str, str]:
             raise UnknownBuild(f"{' and '.join(texts)} have {len(homes)} definitions of {function}, not one")
         texts[homes[0]] = definition.sub(_forwarder(function, headers.parameters(function)), texts[homes[0]])
     texts[_DEFINING_FILES[0]] += linked.c_source(headers)
-    return texts
+    # CLASS 3.1 compiles in the folder where it is built, and later ones the folder that they are given.
+    makefile = (source / "Makefile").read_text(encoding="latin-1")
+    return texts | {"Makefile": makefile.replace("""__CLASSDIR__='"$(MDIR)""", """__CLASSDIR__='"$(CLASSDIR)""")}
 
 
 def _forwarder(function: str, parameters: list[str]) -> str:
