@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ._base import validation as check
 from ._base.counted_table import read_counted_table
 from ._base.files import FilePath
+from ._base.text import NUMBER, parse_number
 from ._base.types import Array
 from .errors import InputError
 
@@ -19,6 +20,7 @@ __all__ = ["Deposition"]
 CHANNELS = ("heat", "ionization", "excitation", "helium_ionization")
 _CLASS_COLUMNS = ("heat", "excitation", "ionization", "helium_ionization", "photons under 10.2 eV")
 _MOST_VALUES = 1_000_000
+_MOST_ELECTRONS = 3.0  # over any x_e, and under the last z of any useful table
 _WIDEST_GAP = 0.2  # in ln(1 + z)
 
 
@@ -65,7 +67,14 @@ class Deposition:
         if axis not in ("z", "x_e"):
             raise InputError(f'axis must be "z" or "x_e", not {axis!r}')
         nodes, *columns = read_counted_table(_path("path", path), (axis, *_CLASS_COLUMNS))
+        if (axis == "z") == (nodes[-1] <= _MOST_ELECTRONS):
+            other = "x_e" if axis == "z" else "z"
+            raise InputError(
+                f'The first column of {path} ends at {nodes[-1]:g}, so it is not {axis}. Give axis="{other}"'
+            )
         axes, shares = {axis: nodes}, np.array(columns[:-1])
+        if isinstance(f_eff, str) and NUMBER.fullmatch(f_eff):  # as YAML reads 5e-1
+            f_eff = parse_number(f_eff)
         if not isinstance(f_eff, str | os.PathLike):
             shares = shares * (1.0 if f_eff is None else check.real("f_eff", f_eff, 0))
         else:

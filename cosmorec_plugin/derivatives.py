@@ -116,6 +116,8 @@ def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], 
         return replaced(cosmology, field, new)
 
     direction = Direction(name, shifted, step.size_at(value), step.wide)
+    if element:
+        shifted(direction.step)  # an element has no range, so an error is one of the set-up
     if not step.sized_by:
         return direction
     return resized(direction, solve, {"effect": _effect, "curvature": _curvature}[step.sized_by])

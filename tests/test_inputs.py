@@ -55,7 +55,6 @@ def test_an_extreme_value_solves_or_is_refused_with_our_error(name, value):
         (lambda: Cosmology(decay_fraction=0.1), "needs a positive decay_rate"),
         (lambda: Cosmology(zones=[(2, 0.5), (1, 0.5)]), "masses of zones add up to 1.5"),
         (lambda: Cosmology(zones=[(1, 1)], clumping_b=0.1), "not both"),
-        (lambda: Cosmology(xe_control_z=[1, 2, 3]), "1 inner points and 0 values"),
         (lambda: Cosmology(xe_control_z=[3, 2, 1], xe_control=[0]), "rising"),
         (lambda: Deposition(z=[0, 1], heat=[1], ionization=[0, 0], excitation=[0, 0]), r"heat has shape \(1,\)"),
         (lambda: Settings(lyman_shell=3), "Did you mean 'lyman_shells'"),

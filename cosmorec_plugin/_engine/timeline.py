@@ -108,10 +108,14 @@ def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
         )
 
     limit = features.step_limit(log_a, np.vstack([values, powers[:2].sum(axis=0) / hubble]), scale, roughness(settings))
+    if control_points.size:
+        limit = limit._replace(
+            longest=np.minimum(limit.longest, varying_constants.longest_steps(cosmology, limit.log_a))
+        )
+    cautions = features.too_narrow(" or ".join(functions), narrow if functions else None)
+    cautions |= varying_constants.range_cautions(cosmology, ln_alpha, ln_me) if is_scanned else {}
     curves = Curves(ln_hubble, *(row if np.ptp(row) else float(row[0]) for row in (ln_alpha, ln_me, *powers)))
-    return Timeline(
-        log_a, curves, start, limit, features.too_narrow(" or ".join(functions), narrow if functions else None)
-    )
+    return Timeline(log_a, curves, start, limit, cautions)
 
 
 def _require_temperatures(log_a: Array, ln_temperature: Array, start: float) -> None:

@@ -36,8 +36,10 @@ def _flat(name: str, value: Any) -> tuple[float, ...]:
     return tuple(changes.ravel().tolist())
 
 
-def require_match(name: str, given: Sequence[float], axis: str, knots: Sequence[float]) -> None:
-    inner = len(check.ascending(axis, knots)) - 2
+def match(model: object, name: str, axis: str) -> None:
+    """Values that are not given are zero."""
+    inner = len(check.ascending(axis, getattr(model, axis))) - 2
+    object.__setattr__(model, name, given := getattr(model, name) or (0.0,) * inner)
     if len(given) != inner or not 0 < inner <= MOST_POINTS:
         raise InputError(
             f"{name} needs one value for each inner point of {axis} (1 to {MOST_POINTS}): "

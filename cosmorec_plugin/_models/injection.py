@@ -27,7 +27,8 @@ PowerFunction = Callable[[float, float, float], list[float]]
 
 def _deposition(name: str, value: object) -> Deposition | str:
     if not (isinstance(value, Deposition) or (isinstance(value, str) and value in _SPLITS)):
-        raise InputError(f"{name} must be a Deposition or one of {', '.join(_SPLITS)}, not {value!r}")
+        hint = f". A file is read by Deposition.read, or as {{'path': {value!r}}}" if "." in str(value) else ""
+        raise InputError(f"{name} must be a Deposition or one of {', '.join(_SPLITS)}, not {value!r}{hint}")
     return value
 
 

@@ -24,10 +24,11 @@ class ModRec(Expansion):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.modrec and self.modrec_dxe:
-            raise InputError("modrec and modrec_dxe are two forms of one change. Give one of them")
+            if any(self.modrec) and any(self.modrec_dxe):
+                raise InputError("modrec and modrec_dxe are two forms of one change. Give one of them")
+            object.__setattr__(self, "modrec_dxe" if any(self.modrec) else "modrec", ())
         if has_modrec(self) or self.modrec_z != _PIVOTS:
-            name = "modrec_dxe" if self.modrec_dxe else "modrec"
-            control_points.require_match(name, getattr(self, name), "modrec_z", self.modrec_z)
+            control_points.match(self, "modrec_dxe" if self.modrec_dxe else "modrec", "modrec_z")
 
 
 def has_modrec(model: ModRec) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._base import validation as check
+from .._base.cautions import Cautions
 from .._base.fields import Model, Step, function, inputs_of, number
 from .._base.types import Array
 from ..errors import InputError, SolverError
@@ -18,6 +19,7 @@ from . import control_points
 from .functions import OfRedshift, call_on_redshifts
 
 PIVOT = 1100.0  # in 1 + z
+_STEPS_PER_POINT = 5
 _POWERS: dict[str, Any] = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05), "step": Step(1e-5)}
 
 
@@ -41,20 +43,52 @@ class VaryingConstants(Model):
     alpha_of_z: OfRedshift | None = function("a factor on alpha, from an array of z")
     me_of_z: OfRedshift | None = function("a factor on m_e, from an array of z")
     alpha_control_z: Sequence[float] = control_points.redshifts("alpha")
-    alpha_control: Sequence[float] = control_points.values("alpha_control_z", "d alpha/alpha", 5e-6)
+    alpha_control: Sequence[float] = control_points.values("alpha_control_z", "d alpha/alpha", 1e-4)
     me_control_z: Sequence[float] = control_points.redshifts("m_e")
-    me_control: Sequence[float] = control_points.values("me_control_z", "dm_e/m_e", 1e-5)
+    me_control: Sequence[float] = control_points.values("me_control_z", "dm_e/m_e", 2e-4)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in "alpha_control", "me_control":
-            if (given := getattr(self, name), knots := getattr(self, f"{name}_z")) != ((), ()):
-                control_points.require_match(name, given, f"{name}_z", knots)
+            if getattr(self, name) or getattr(self, f"{name}_z"):
+                control_points.match(self, name, f"{name}_z")
+
+
+RATIOS, POWERS = ("alpha_ratio", "me_ratio"), ("alpha_power", "me_power")
+DRIFTS = tuple(name for name in inputs_of(VaryingConstants) if name not in RATIOS)
 
 
 def drifts(model: VaryingConstants) -> bool:
     built_in = model.alpha_power or model.me_power or model.alpha_control or model.me_control
     return bool(built_in) or model.alpha_of_z is not None or model.me_of_z is not None
+
+
+def range_cautions(model: VaryingConstants, ln_alpha: Array, ln_me: Array) -> Cautions:
+    """For the ratios that a function or control points reach. A power law has a range of its own."""
+    cautions = {}
+    for constant, values in ("alpha", np.exp(ln_alpha)), ("me", np.exp(ln_me)):
+        low, high = inputs_of(VaryingConstants)[f"{constant}_ratio"].trusted
+        given = [name for name in (f"{constant}_of_z", f"{constant}_control") if getattr(model, name)]
+        if (
+            given
+            and not getattr(model, f"{constant}_power")
+            and (outside := values[np.clip(values, low, high) != values]).size
+        ):
+            cautions[given[0]] = (
+                f"{given[0]} makes the ratio {outside[np.abs(outside - 1).argmax()]:.3g}, outside the range in which "
+                f"the solver is tested, {low:g} to {high:g}"
+            )
+    return cautions
+
+
+def longest_steps(model: VaryingConstants, log_a: Array) -> Array:
+    """Those that follow each control point, however small its value. So a derivative is as good as a difference."""
+    longest = np.ones_like(log_a)
+    for z in filter(None, (model.alpha_control_z, model.me_control_z)):
+        nodes = -np.log1p(z[::-1])
+        inside = np.interp(log_a, (nodes[1:] + nodes[:-1]) / 2, np.diff(nodes) / _STEPS_PER_POINT)
+        longest = np.minimum(longest, inside + 0.1 * np.abs(log_a - np.clip(log_a, nodes[0], nodes[-1])))
+    return longest
 
 
 def knots(model: VaryingConstants) -> Array:

@@ -38,7 +38,7 @@ class XeChange(modrec.ModRec):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.xe_control_z or self.xe_control:
-            control_points.require_match("xe_control", self.xe_control, "xe_control_z", self.xe_control_z)
+            control_points.match(self, "xe_control", "xe_control_z")
 
 
 def changes_xe(model: XeChange) -> bool:

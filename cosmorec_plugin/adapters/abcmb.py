@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from abcmb.hyrex.array_with_padding import array_with_padding
 
 from .. import constants as c
-from .._models.varying_constants import PIVOT
+from .._models.varying_constants import DRIFTS, PIVOT, POWERS
 from ..errors import InputError
 from . import _options
 from .jax import recombination
@@ -30,7 +30,7 @@ def with_plugin(model: Any, **options: Any) -> Any:
     if not (version := metadata.version("abcmb")).startswith(_KNOWN):
         raise InputError(f"cosmorec_plugin cannot run inside abcmb {version}. Use pip install 'abcmb=={_KNOWN}*'")
     parsed = _options.parse(options)
-    for name in parsed.physics.keys() & {"alpha_of_z", "me_of_z"}:
+    for name in parsed.physics.keys() & set(DRIFTS) - set(POWERS):
         raise InputError(f"ABCMB's opacity cannot follow {name}. Use the ratio and the power")
     axis = jnp.linspace(-math.log1p(_TOP), 0, _STEPS + 1)
     return eqx.tree_at(lambda each: each.RecModel, model, _Recombination(axis, _Fixed(parsed)))
@@ -49,7 +49,7 @@ class _Recombination(eqx.Module):
 
     def __call__(self, arguments: tuple[Any, dict[str, Any]]) -> tuple[Any, ...]:
         (inputs, parameters), options, axis = arguments, self.fixed.options, self.lna_axis_full
-        sampled = {name: parameters[name] for name in _options.NUMBERS if name in parameters}
+        sampled = {name: value for name, value in parameters.items() if _options.is_parameter(name)}
         for name in sampled.keys() & options.physics.keys():
             raise InputError(f"{name} is both an option and one of the model's parameters. Give it once")
         physics = {**options.physics, **sampled}

@@ -15,6 +15,10 @@ CHI = """\
 """
 
 
+def chi_in(axis):
+    return CHI if axis == "z" else CHI.replace("2000", "1.2")
+
+
 def written(folder, text, name="chi.dat"):
     (folder / name).write_text(text)
     return folder / name
@@ -26,8 +30,8 @@ def x_e(deposition):
 
 @pytest.mark.parametrize("axis", ["z", "x_e"])
 def test_class_has_excitation_before_ionization(tmp_path, axis):
-    assert Deposition.read(written(tmp_path, CHI), axis, f_eff=0.5) == Deposition(
-        **{axis: [0, 0.5, 2000]},
+    assert Deposition.read(written(tmp_path, chi_in(axis)), axis, f_eff="5e-1") == Deposition(
+        **{axis: [0, 0.5, 2000 if axis == "z" else 1.2]},
         heat=[0.1, 0.3, 0.45],
         excitation=[0.15, 0.05, 0],
         ionization=[0.2, 0.1, 0.05],
@@ -37,7 +41,7 @@ def test_class_has_excitation_before_ionization(tmp_path, axis):
 
 @pytest.mark.parametrize("axis", ["z", "x_e"])
 def test_a_file_of_f_eff_multiplies_the_power(tmp_path, axis):
-    chi, f_eff = written(tmp_path, CHI), written(tmp_path, "2\n0 0.1\n9999 0.9\n", "f_eff.dat")
+    chi, f_eff = written(tmp_path, chi_in(axis)), written(tmp_path, "2\n0 0.1\n9999 0.9\n", "f_eff.dat")
 
     def power(z, x_e, T_e):
         return 3e-43 * (1 + z) ** 6
@@ -58,7 +62,7 @@ def test_a_table_is_linear_in_x_e_from_a_row_at_zero():
 
 
 def test_a_table_with_no_z_survives_saving(tmp_path):
-    cosmology = Cosmology(p_ann=1e-27, deposition=Deposition.read(written(tmp_path, CHI), "x_e"))
+    cosmology = Cosmology(p_ann=1e-27, deposition=Deposition.read(written(tmp_path, chi_in("x_e")), "x_e"))
     solve(cosmology).save(tmp_path / "history")
     assert History.load(tmp_path / "history").cosmology == cosmology
 
@@ -87,6 +91,7 @@ def test_other_spellings_give_the_same_table(tmp_path, spelling):
         ("0.6", "0,6", "line 4.*finite"),
         ("0.9", "-0.9", "line 5.*heat must not be negative"),
         ("2000", "0.5", "line 5.*repeated, or out of order"),
+        ("2000", "1.2", 'is not z. Give axis="x_e"'),
         (CHI, "# nothing", "has no table"),
     ],
 )

@@ -103,6 +103,24 @@ def test_a_response_is_one_call_and_agrees_with_differences(name, axis, step):
         np.testing.assert_allclose(found, expected, atol=3e-3 * np.abs(expected).max())
 
 
+@pytest.mark.parametrize(("count", "height"), [(20, 0), (60, 0), (3, 0.02)])
+def test_a_response_to_the_mass_holds_on_a_fine_grid_and_away_from_zero(count, height):
+    knots = np.linspace(500, 2000, count + 2)
+    unit = np.eye(count)[index := np.abs(knots[1:-1] - 1100).argmin()]
+    found = differentiate(Cosmology(me_control_z=knots, me_control=height * unit), [f"me_control_{index + 1}"]).Xe(Z)
+    up, down = (
+        solve(Cosmology(me_control_z=knots, me_control=(height + h) * unit), "reference") for h in (5e-4, -5e-4)
+    )
+    expected = (up.Xe(Z) - down.Xe(Z)) / 1e-3
+    np.testing.assert_allclose(found[0], expected, atol=0.01 * np.abs(expected).max())
+
+
+def test_control_points_beyond_the_tested_range_are_warned_of():
+    with pytest.warns(ValidityWarning) as caught:
+        solve(Cosmology(alpha_control_z=[20, 100, 400], alpha_control=[0.3]))
+    assert any("alpha_control makes the ratio 1.4" in str(each.message) for each in caught)
+
+
 def test_modrec_s_response_at_its_pivot_is_that_of_the_sigmoid(standard):
     x_e = standard.Xe(PIVOTS[5])
     response = differentiate(PLANCK, ["modrec_5", "modrec_dxe_5", "xe_shift"]).Xe(PIVOTS[5])
@@ -126,7 +144,7 @@ def test_they_survive_saving(tmp_path):
     [
         ({"modrec": [0, *Q, 0]}, InputError, "there are 7 inner points and 9 values"),
         ({"modrec": Q, "modrec_dxe": Q}, InputError, "Give one of them"),
-        ({"modrec_z": KNOTS}, InputError, "4 inner points and 0 values"),
+        ({"modrec_z": KNOTS, "modrec": Q}, InputError, "4 inner points and 7 values"),
         ({"me_control": [0.1]}, InputError, "me_control_z"),
         ({"alpha_control_z": KNOTS[::-1], "alpha_control": [0] * 4}, InputError, "alpha_control_z"),
         ({"modrec_dxe": [-0.01] + [0] * 6}, SolverError, "modrec_dxe_1 takes X_e .* between 0 and"),

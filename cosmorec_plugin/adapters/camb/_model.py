@@ -113,7 +113,7 @@ class CosmoRecPlugin(RecombinationModel):
             if not self._is_option(name):
                 raise self._unknown_option(name)
         if options := {name: value for name, value in options.items() if name not in left_to_the_fork.get()}:
-            old, new = self._setup, self._setup_type({**self._setup.given, **options})
+            old, new = self._setup, self._setup_type(_options.overridden(self._setup.given, options))
             # CAMB's equation for the gas temperature is stiff until hydrogen has recombined.
             self.min_a_evolve_Tm *= _energy_ratio(old) / _energy_ratio(new)
             callbacks.store(self._address(), new, callbacks.contents(self._address())[1])  # CAMB's results may need it

@@ -61,6 +61,8 @@ class Class(_Stock):
                 _options.check_name(name)
         except InputError as error:
             raise _as_class_error(error) from error
+        for name in self.pars.keys() - _options.overridden(self.pars, ours).keys():
+            ours[name] = None
         if all(_unchanged(self.pars.get(name), value) for name, value in ours.items()):
             return super().set(theirs)
         self.struct_cleanup()

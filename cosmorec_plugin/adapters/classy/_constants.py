@@ -8,11 +8,11 @@ import numpy as np
 
 from ..._base import text
 from ..._base.types import Array
+from ..._models.varying_constants import DRIFTS, RATIOS
 from ...errors import InputError
 from ._library import Library
 
-_RATIOS = ("alpha_ratio", "me_ratio")
-_DRIFTS = ("alpha_power", "me_power", "alpha_of_z", "me_of_z")
+_FUNCTIONS = ("alpha_of_z", "me_of_z")
 _OWN = ("varying_fundamental_constants", "varying_alpha", "varying_me")
 _TRANSITION, _SENSITIVITY = "varying_transition_redshift", "bbn_alpha_sensitivity"
 _EARLY = 1e5  # a redshift before the solve starts
@@ -20,7 +20,7 @@ _EARLY = 1e5  # a redshift before the solve starts
 
 def inputs_for_class(pars: dict[str, Any], physics: Any) -> dict[str, Any]:
     """With our ratios as CLASS's inputs, so that its opacity scales with them. With a drift, our callback sets it."""
-    if not (ours := [name for name in (*_RATIOS, *_DRIFTS) if name in physics]):
+    if not (ours := [name for name in (*RATIOS, *DRIFTS) if name in physics]):
         return pars
     is_off = "none" in str(pars.get(_OWN[0], ""))  # as in CLASS's sample
     for name in _OWN[1:]:
@@ -41,12 +41,12 @@ def inputs_for_class(pars: dict[str, Any], physics: Any) -> dict[str, Any]:
 
 
 def drift(physics: Any) -> bool:
-    return any(name in physics for name in _DRIFTS)
+    return any(name in physics for name in DRIFTS)
 
 
 def leads(inputs: dict[str, Any], physics: Any) -> bool:
     """Whether the solver must follow CLASS's constants, given what `inputs_for_class` has returned."""
-    return _TRANSITION in inputs or not any(name in physics for name in (*_RATIOS, *_DRIFTS))
+    return _TRANSITION in inputs or not any(name in physics for name in (*RATIOS, *DRIFTS))
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,9 @@ def physics_from_class(library: Library, background: int) -> dict[str, Any]:
         return {}
     physics: dict[str, Any] = {}
     for which, values in enumerate(_sample(library, background, np.append(np.geomspace(_EARLY, 1, 50), 0))):
-        physics[_RATIOS[which]] = values[0]
+        physics[RATIOS[which]] = values[0]
         if np.ptp(values):
-            physics[_DRIFTS[2 + which]] = _Relative(library, background, which)
+            physics[_FUNCTIONS[which]] = _Relative(library, background, which)
     return physics
 
 

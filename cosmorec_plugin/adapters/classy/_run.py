@@ -24,12 +24,12 @@ from .._view import deposited_heat, recombination_table, view_of
 from . import _constants
 from ._files import is_on
 from ._injection import add_heat, host_injection
+from ._landmarks import false_minimum, missed_peak
 from ._library import Library
 from ._sampling import sampling_of
 
 _HUBBLE_UNIT = c.SPEED_OF_LIGHT / c.MEGAPARSEC  # CLASS's H is in 1/Mpc
 _EV_PER_OMEGA_NU = 93.14  # CLASS's convention; the solve takes H from CLASS and does not use mnu
-_LATE = 500.0  # a redshift by which hydrogen has recombined, in all but extreme models
 _STAND_INS = {
     "injection": HostFunction("CLASS's energy injection"),
     "alpha_of_z": HostFunction("CLASS's varying alpha"),
@@ -39,17 +39,6 @@ _STAND_INS = {
 
 class _CoarseTable(Exception):
     """CLASS must start again, with more rows."""
-
-
-def _missed_peak(history: History, z_rec: float) -> cautions.Cautions:
-    """CLASS refuses a late recombination, unless its search for the visibility's peak stops at a rounding error."""
-    if history.visibility(z_rec) > 1e-3 * history.visibility(history.z_star):
-        return {}
-    message = (
-        f"CLASS has taken z = {z_rec:.4g} for the peak of the visibility, which is near {history.z_star:.4g}, later "
-        "than it can handle. x_e is right, but not z_rec, theta_s or the spectra"
-    )
-    return {"CLASS's z_rec": message}
 
 
 class Run:
@@ -100,8 +89,8 @@ class Run:
 
     def warn(self) -> None:
         """Of the last table alone, while CLASS still holds it. Those of a search are coarser."""
-        if self.history is not None and self.history.Xe(_LATE) > 0.01:
-            self._cautions |= _missed_peak(self.history, self._thermodynamics.z_rec)
+        if self.history is not None:
+            self._cautions |= missed_peak(self.history, self._thermodynamics.z_rec) | false_minimum(self.history)
         cautions.issue(self._cautions)
 
     def start(

@@ -109,7 +109,7 @@ class _Transfers(stock.CambTransfers):
         theory = self.cobaya_camb
         lists = {name: _options.from_text(name, theory._fixed[name]) for name in theory._fixed.keys() & _options.LISTS}
         with stop_on_input_error(self.log):
-            names = (*theory._model._defaults, *elements.names_in(Cosmology, lists))
+            names = (*theory._model._defaults, *_options.SOME_ELEMENTS, *elements.names_in(Cosmology, lists))
         ours = {name for name in names if theory._is_parameter(name)}
         aliases = {alias for alias, name in theory.renames.items() if name in ours}
         return super().get_can_support_params() | ours | aliases

@@ -104,6 +104,10 @@ class ParameterFile:
             _options.parse_settings(None, options.get("cosmorec_settings"))
         except InputError as error:
             raise self.blame(error, {}) from None
+        if isinstance(table := options.get("deposition"), dict):  # its files are looked for as included ones are
+            folder = self.ini.lines["deposition"].path.parent
+            names = {key: table[key] for key in ("path", "f_eff") if isinstance(table.get(key), str)}
+            table |= {key: str(folder / name) for key, name in names.items() if (folder / name).is_file()}
         return options
 
     @property

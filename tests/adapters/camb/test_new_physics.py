@@ -46,6 +46,12 @@ def test_new_physics_reaches_camb(physics):
     assert abs(history.Xe(Z) / standalone(results).Xe(Z) - 1).max() > 2e-3
 
 
+def test_a_whole_list_displaces_the_elements_that_were_set_before():
+    given = parameters({"modrec_4": -0.2})
+    given.Recomb.set_params(modrec=[0.1] * 7)
+    assert camb.get_background(given).Params.Recomb.history.cosmology.modrec == (0.1,) * 7
+
+
 def test_single_control_points_and_tables_as_dicts():
     options = {"xe_control_z": [500, 900, 1200, 1800], "xe_control_2": 0.03, "deposition": TABLE}
     cosmology = camb.get_background(parameters(options)).Params.Recomb.history.cosmology

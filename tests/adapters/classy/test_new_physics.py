@@ -60,7 +60,7 @@ def test_single_control_points():
 
 
 @pytest.mark.parametrize(
-    ("me", "alpha"), [(0.5, 1), (1.7, 1), (1.7, 0.6), (0.3, 1.4), (0.9, 0.98), (0.85, 0.98), (0.7, 0.85), (1.3, 1.15)]
+    ("me", "alpha"), [(0.5, 1), (1.7, 1), (1.7, 0.6), (0.6, 1.4), (0.9, 0.98), (0.85, 0.98), (0.7, 0.85), (1.3, 1.15)]
 )
 def test_the_range_of_constants_solves_and_scales_the_opacity(me, alpha):
     host = run(me_ratio=me, alpha_ratio=alpha)
@@ -75,6 +75,31 @@ def test_a_recombination_too_late_for_class_is_not_passed_in_silence():
         assert_follows(run(me_ratio=0.3), solve(cosmology(me_ratio=0.3)))
     with pytest.raises(classy.CosmoComputationError, match="_Z_REC_MIN_"):
         run(alpha_ratio=0.6)
+
+
+def test_a_wrong_z_rec_is_warned_of_when_the_true_one_is_in_class_s_range():
+    with pytest.warns(ValidityWarning, match="CLASS has taken z = 1... for the peak .* near 6"):
+        run(me_ratio=0.35, alpha_ratio=1.3)
+
+
+def test_a_dip_that_class_takes_for_the_start_of_reionization_is_warned_of():
+    with pytest.warns(ValidityWarning, match="X_e is lowest at z = 6.*tau_reio"):
+        host = run(tau_reio=0.054, modrec_1=-1.8)
+    assert host.z_reio() < run(tau_reio=0.054, modrec_1=-1).z_reio() - 1
+
+
+@pytest.mark.parametrize(("name", "power"), [("me_control", -2), ("alpha_control", 2)])
+def test_control_points_reach_the_opacity(name, power):
+    table = run(**{f"{name}_z": [500, 1100, 2000], f"{name}_1": 0.02}).get_thermodynamics()
+    opacity = table["kappa' [Mpc^-1]"] / (table["x_e"] * (1 + table["z"]) ** 2)
+    at_1100, at_300 = (opacity[np.abs(table["z"] - z).argmin()] for z in (1100, 300))
+    assert at_1100 / at_300 == pytest.approx(1.02**power, rel=1e-4)
+
+
+def test_a_whole_list_displaces_the_elements_that_were_set_before():
+    host = run(modrec_4=-0.2)
+    host.set(modrec=[0.1] * 7)
+    assert host.history.cosmology.modrec == (0.1,) * 7
 
 
 def test_our_alpha_leaves_nucleosynthesis_alone():
