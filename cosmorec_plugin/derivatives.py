@@ -53,6 +53,19 @@ class Derivatives:
     def Te(self, z: ArrayLike) -> Array:
         return self._of(functools.partial(History.Te, z=check.array("z", z, 0)))
 
+    def radiation(self, frequency: ArrayLike, part: str | None = None) -> Array:
+        """Of the recombination radiation, as `History.radiation` gives it."""
+        self._history.radiation(frequency, part)
+        return np.array([combine(each, lambda point: point.radiation(frequency, part)) for each in self._whole])
+
+    @functools.cached_property
+    def _whole(self) -> list[Difference]:
+        """Points that were solved side by side hold only X_e and T_e."""
+        return [
+            [(weight, History(*solve_one(point.cosmology, point.settings))) for weight, point in difference]
+            for difference in self._differences.values()
+        ]
+
     @property
     def z_star(self) -> Array:
         return self._of(lambda history: history.z_star)

@@ -2,11 +2,12 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._base import cautions
 from ._base import validation as check
 from ._base.files import FilePath
 from ._base.types import Array
@@ -15,6 +16,9 @@ from ._results import abundances, archive, distortion, old_pickles, stored_form
 from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
 from .settings import Settings, _describe
+
+if TYPE_CHECKING:
+    from ._results.radiation import Radiation
 
 __all__ = ["History"]
 
@@ -105,6 +109,20 @@ class History:
         It is zero before hydrogen starts to recombine. Once the gas is too cold for it to matter, it only redshifts.
         """
         return distortion.distortion(self.cosmology, self._solution, check.real("z", z, 0))
+
+    @cached_property
+    def _radiation(self) -> "Radiation":
+        from ._results.radiation import Radiation
+
+        return Radiation(self.cosmology, self.settings, self._solution)
+
+    def radiation(self, frequency: ArrayLike, part: str | None = None) -> Any:
+        """The recombination radiation today, in Jy/sr, at frequencies in Hz from 0.1 GHz to 3 THz.
+
+        `part` selects the photons that one atom has emitted: "HI", "HeI" or "HeII".
+        """
+        cautions.issue(self._radiation.cautions, stacklevel=2)
+        return self._radiation.intensity(frequency, part)
 
     @cached_property
     def _last_scattering(self) -> LastScattering:

@@ -97,6 +97,11 @@ class Settings:
     helium_iii_saha: bool = False
     """He III is held in Saha's balance. If off, He II has its Lyman-alpha and two-photon bottleneck."""
 
+    # The recombination radiation
+    radiation_line_feedback: bool = False
+    """Resonance lines absorb helium's photons too, and not only the continua. This is an estimate that no independent
+    calculation has confirmed. It does not change the history."""
+
     # Magnetic heating, if B0 is given
     ambipolar_diffusion: bool = True
     """The field drags the ions through the atoms."""

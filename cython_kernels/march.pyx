@@ -39,6 +39,7 @@ COLUMNS = {
     "ln_alpha": record.CONSTANTS,
     "ln_me": record.CONSTANTS + 1,
 }
+FIRST_OF_EMISSION = record.EMISSION
 SPLITS = {
     "default": shares.CHEN_KAMIONKOWSKI,
     "class": shares.AS_CLASS,

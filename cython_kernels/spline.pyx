@@ -77,6 +77,41 @@ def at_redshift(knots, fitted, z, double scale, bint stretched):
     return np.float64(result) if results is None else results[()]
 
 
+cdef inline double antiderivative(const Cubic* spline, Py_ssize_t piece, double x) noexcept nogil:
+    """From the start of the piece."""
+    cdef const double* c = spline.coefficients + piece
+    cdef Py_ssize_t n = spline.pieces
+    cdef double t = x - spline.knots[piece]
+    return t * (c[3 * n] + t * (c[2 * n] * 0.5 + t * (c[n] * (1. / 3) + t * c[0] * 0.25)))
+
+
+cdef inline void integrate_cells(
+    const Cubic* spline, Py_ssize_t cells, const double* edges, double* out
+) noexcept nogil:
+    cdef Py_ssize_t i, piece = find_piece(spline, edges[0])
+    cdef double reached = antiderivative(spline, piece, edges[0])
+    for i in range(cells):
+        out[i] = -reached
+        while piece < spline.pieces - 1 and spline.knots[piece + 1] < edges[i + 1]:
+            out[i] += antiderivative(spline, piece, spline.knots[piece + 1])
+            piece += 1
+        reached = antiderivative(spline, piece, edges[i + 1])
+        out[i] += reached
+
+
+def integrals(knots, rows, edges):
+    """[row, cell]: of the spline through each row, between edges that are within the knots and do not fall."""
+    cdef Py_ssize_t i, cells = len(edges) - 1
+    fitted, result = np.empty((4, len(knots) - 1)), np.empty((len(rows), cells))
+    cdef const double* given = values(edges, cells + 1)
+    cdef double* out = room(result, len(rows) * cells)
+    cdef Cubic spline
+    for i in range(len(rows)):
+        spline = fitted_cubic(knots, rows[i], fitted)
+        integrate_cells(&spline, cells, given, out + i * cells)
+    return result
+
+
 cdef struct Sample:
     double x
     double value

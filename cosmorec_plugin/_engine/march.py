@@ -19,7 +19,7 @@ from . import features
 from .kernels import kernels
 from .plan import Plan
 from .problem import COLDEST_RATIO, HOTTEST_GAS, Pace, Problem
-from .solution import DRIFT_COLUMNS, Columns, Solution, Spectrum
+from .solution import DRIFT_COLUMNS, EMISSION_COLUMNS, Columns, Solution, Spectrum
 from .timeline import power_scale, redshift
 
 _SPARE_STEPS, _MOST_STEPS = 1500, 60_000  # of a driven march, beyond the plan's: at first, and in the end
@@ -145,7 +145,9 @@ class March:
 
 @functools.cache
 def _column_indices(drifts: bool) -> dict[str, int]:
-    return {name: index for name, index in kernels().alone.COLUMNS.items() if drifts or name not in DRIFT_COLUMNS}
+    build = kernels().alone
+    indices = build.COLUMNS | {name: index for index, name in enumerate(EMISSION_COLUMNS, build.FIRST_OF_EMISSION)}
+    return {name: index for name, index in indices.items() if drifts or name not in DRIFT_COLUMNS}
 
 
 @functools.lru_cache(maxsize=8)

@@ -30,6 +30,22 @@ COLUMNS = {
     "rate_slope": "d ln(hydrogen_rate)/d ln T_e",
     "lyman_share": "d ln(hydrogen's net recombination rate)/d ln(Lyman-alpha escape probability)",
 }
+EMISSION_COLUMNS = {
+    # Net rates, per nucleus of the element and e-fold of a, in the order of cython_kernels/physics/march/emission.pxd
+    "hydrogen_descents": "from all excited levels to the ground state",
+    "hydrogen_from_2s": "the part of those from 2s",
+    "hydrogen_excitations": "by sources, into n = 2",
+    "hydrogen_captures": "from the continuum into n = 2. This one is not net",
+    "hydrogen_relayed": "the ionizations by helium's photons that the rate equations have counted",
+    "helium_descents": "from all excited levels of He I to the ground state",
+    "helium_from_2_singlet_p": "the part of those from 2^1P",
+    "helium_from_2_triplet_p": "from 2^3P",
+    "helium_from_2_singlet_s": "from 2^1S",
+    "helium_excitations": "by sources, into 2^1P and 2^3P",
+    "helium_ii_descents": "from all excited levels of He II to the ground state",
+    "helium_ii_from_2s": "the part of those from 2s",
+}
+"""What the recombination radiation is made from."""
 DRIFT_COLUMNS = {"ln_alpha": "ln alpha, over today's", "ln_me": "ln m_e, over today's"}
 """Only if the constants drift."""
 

@@ -12,7 +12,7 @@ from .._base import validation as check
 from .._base.cautions import Cautions
 from .._base.fields import Step, between, function, number
 from .._base.types import Array
-from ..errors import SolverError
+from ..errors import InputError, SolverError
 from . import control_points, modrec
 from .functions import OfRedshift, call_on_redshifts
 
@@ -43,6 +43,15 @@ class XeChange(modrec.ModRec):
 
 def changes_xe(model: XeChange) -> bool:
     return bool(model.xe_control or model.xe_bump or model.xe_shift or model.xe_change) or modrec.has_modrec(model)
+
+
+def require_physical(model: XeChange) -> None:
+    """For the recombination radiation."""
+    for name in "xe_control", "xe_change", "xe_bump", "xe_shift", "modrec", "modrec_dxe":
+        if any(value) if isinstance(value := getattr(model, name), tuple) else value:
+            raise InputError(
+                f"There is no recombination radiation with {name}: a free-form X_e does not say what the atoms do"
+            )
 
 
 def shifted(model: XeChange, solved: Curve) -> Curve:

@@ -25,6 +25,8 @@ NEW_PHYSICS = {name: each for name, each in inputs_of(Cosmology).items() if name
 NUMBERS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "number")
 FUNCTIONS = tuple(name for name, each in NEW_PHYSICS.items() if each.kind == "function")
 NAMES = ("cosmorec_preset", "cosmorec_settings", *NEW_PHYSICS)
+RADIATION = "cosmorec_radiation"
+"""An option of classy alone."""
 LISTS = tuple(elements.lists_of(Cosmology))
 SOME_ELEMENTS = tuple(f"{name}_1" for name in LISTS if not name.endswith("_z"))
 """For a message that lists the valid names."""
@@ -36,6 +38,7 @@ class Options:
     settings: Settings
     physics: Mapping[str, Any]
     """Checked keywords for Cosmology. Only those that were given."""
+    radiation: bool = False
 
 
 def is_parameter(name: str) -> bool:
@@ -55,6 +58,8 @@ def split(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def check_name(name: str) -> None:
+    if name == RADIATION:
+        raise InputError(f"{name} is for classy's spectral_distortion(). Elsewhere, use history.radiation")
     if name not in NAMES and not is_parameter(name):
         raise check.unknown_name("option", name, (*NAMES, *SOME_ELEMENTS))
 

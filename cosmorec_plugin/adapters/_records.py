@@ -19,7 +19,9 @@ _CONTINUED = re.compile(r"(\w+)\((\d+)\)")
 def is_key(key: str) -> bool:
     """Whether a file may give it."""
     name = match[1] if (match := _CONTINUED.fullmatch(key)) else key
-    return (name in _options.NAMES or _options.is_parameter(name)) and name not in _options.FUNCTIONS
+    return (
+        name in (*_options.NAMES, _options.RADIATION) or _options.is_parameter(name)
+    ) and name not in _options.FUNCTIONS
 
 
 def meant_by(key: str) -> str | None:
@@ -31,7 +33,7 @@ def meant_by(key: str) -> str | None:
 def as_keys(options: _options.Options) -> dict[str, str]:
     preset, changes = _as_changed_preset(options.settings)
     values = {"cosmorec_preset": preset, **({"cosmorec_settings": changes} if changes else {}), **options.physics}
-    keys = {}
+    keys = {_options.RADIATION: "yes"} if options.radiation else {}
     for name, value in values.items():
         if callable(value):
             raise InputError(f"{name} is a Python function, which a record of the inputs cannot hold. Use pickle")

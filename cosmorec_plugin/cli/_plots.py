@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.types import Array
 from ..adapters._options import NUMBERS, provenance
 from ..cosmology import Cosmology
 from ..errors import InputError
@@ -47,3 +48,16 @@ def draw_history(figure: Any, history: History, zstart: float, zend: float) -> N
     temperature.plot(z, history.Te(z) / (history.cosmology.TCMB * (1 + z)))
     temperature.set(xlabel="$z$", ylabel=r"$T_\mathrm{e}/T_\gamma$")
     set_title(figure, history.cosmology, history.settings)
+
+
+def draw_radiation(figure: Any, history: History, frequency: Array) -> None:
+    axes = figure.subplots()
+    for part, label, colour in (
+        (None, "Total", "black"),
+        ("HI", "H I", "C0"),
+        ("HeI", "He I", "C1"),
+        ("HeII", "He II", "C2"),
+    ):
+        axes.semilogx(frequency / 1e9, history.radiation(frequency, part), color=colour, label=label)
+    axes.set(xlabel="Frequency [GHz]", ylabel="Intensity [Jy/sr]", xlim=frequency[[0, -1]] / 1e9)
+    axes.legend()

@@ -24,7 +24,8 @@ from . import _hosted, _inputs, _plots
 from ._files import BACKGROUND, MOST_ROWS, ParameterFile, Parameters
 from ._files.ini import NeedsHost
 
-_TABLE_VERSION = 1
+_TABLE_VERSION, _SPECTRUM_VERSION = 1, 1
+_FREQUENCIES = np.geomspace(1e8, 3e12, 1000)
 _DEFAULT_GRID = {"zstart": 3000.0, "zend": 0.0, "nzpts": 3001}
 _HIGHEST_Z = 1e9
 _BESIDE_TABLE = object()
@@ -45,6 +46,12 @@ def add_parser(subparsers: Any) -> None:
         help="draw X_e and T_e in a .png, .pdf or .svg file (default: TABLE's name with .png, or recombination.png)",
     )  # fmt: skip
     group.add_argument("--save", type=Path, metavar="ARCHIVE", help="store the whole history, for History.load")
+    group.add_argument(
+        "--radiation",
+        type=Path,
+        metavar="SPECTRUM",
+        help="write the recombination radiation there, and add it to --plot",
+    )
     meanings = "redshift of the first row", "redshift of the last row", "number of rows, evenly spaced in z"
     for (name, default), meaning in zip(_DEFAULT_GRID.items(), meanings, strict=True):
         group.add_argument(f"--{name}", type=_inputs.number, metavar="X", help=f"{meaning} (default: {default:g})")
@@ -57,10 +64,10 @@ def _run(arguments: argparse.Namespace) -> None:
     image = arguments.plot
     if image is _BESIDE_TABLE:
         image = table.parent / f"{table.stem}.png" if table else Path("recombination.png")
-    figure = _plots.new_figure(image, (7, 6.5)) if image else None
+    figure = _plots.new_figure(image, (7, 9.5 if arguments.radiation else 6.5)) if image else None
     file = arguments.file and ParameterFile(arguments.file, arguments.format)
     flags = {name: value for name in _DEFAULT_GRID if (value := getattr(arguments, name)) is not None}
-    _inputs.check_outputs([table, image, arguments.save], file.ini.paths if file else [])
+    _inputs.check_outputs([table, image, arguments.save, arguments.radiation], file.ini.paths if file else [])
 
     parameters, history = _solve_in_host(file, arguments) or _solve(arguments)
     z = _redshifts(**_DEFAULT_GRID | parameters.grid | flags)
@@ -70,12 +77,17 @@ def _run(arguments: argparse.Namespace) -> None:
     with contextlib.ExitStack() as files:  # none is replaced until all are written
         if table:
             files.enter_context(atomic_write(table)).write(text.encode())
-        if image:
-            _plots.draw_history(figure, history, z[0], z[-1])
+        if arguments.radiation:
+            files.enter_context(atomic_write(arguments.radiation)).write(_spectrum(history, parameters).encode())
+        if image and figure:
+            panels = figure.subfigures(2, height_ratios=[6.5, 3]) if arguments.radiation else [figure]
+            _plots.draw_history(panels[0], history, z[0], z[-1])
+            if arguments.radiation:
+                _plots.draw_radiation(panels[1], history, _FREQUENCIES)
             files.enter_context(atomic_write(image)).write(_plots.render(figure, image))
         if arguments.save:
             history.save(arguments.save)
-    _inputs.report(arguments, [f"wrote {path}" for path in (table, image, arguments.save) if path])
+    _inputs.report(arguments, [f"wrote {path}" for path in (table, image, arguments.save, arguments.radiation) if path])
     if not table:
         sys.stdout.write(text)
 
@@ -113,8 +125,18 @@ def _redshifts(zstart: float, zend: float, nzpts: float) -> Array:
 
 def _table(history: History, z: Array, parameters: Parameters) -> str:
     rows = np.column_stack([z, history.Xe(z), history.Te(z)])
-    header = "\n".join(_header(history, parameters)).encode("ascii", "backslashreplace").decode()
-    np.savetxt(text := io.StringIO(), rows, fmt="%.10e", header=header)
+    return _text(f"table, format {_TABLE_VERSION}", _header(history, parameters), "z, X_e = N_e/N_H, T_e [K]", rows)
+
+
+def _spectrum(history: History, parameters: Parameters) -> str:
+    parts = [history.radiation(_FREQUENCIES, part) for part in (None, "HI", "HeI", "HeII")]
+    rows, columns = np.column_stack([_FREQUENCIES / 1e9, *parts]), "frequency [GHz], total, HI, HeI, HeII [Jy/sr]"
+    return _text(f"radiation, format {_SPECTRUM_VERSION}", _header(history, parameters), columns, rows)
+
+
+def _text(title: str, lines: list[str], columns: str, rows: Array) -> str:
+    header = "\n".join([f"cosmorec_plugin {title}", *lines, f"columns: {columns}"])
+    np.savetxt(text := io.StringIO(), rows, fmt="%.10e", header=header.encode("ascii", "backslashreplace").decode())
     return text.getvalue()
 
 
@@ -126,7 +148,6 @@ def _header(history: History, parameters: Parameters) -> list[str]:
     """Everything that made the table. It has no date, so the same input gives the same bytes."""
     cosmology, settings = history.cosmology, dataclasses.asdict(history.settings)
     return [
-        f"cosmorec_plugin table, format {_TABLE_VERSION}",
         *(f"version.{name} = {version}" for name, version in history.versions.items()),
         *(f"{name} = {getattr(cosmology, name)!r}" for name in (*BACKGROUND, *NUMBERS)),
         *(f"{name} = {value!r}" for name, value in vars(cosmology).items() if _is_given_table(name, value)),
@@ -134,5 +155,4 @@ def _header(history: History, parameters: Parameters) -> list[str]:
         *_inputs.wrap(["settings: " + ", ".join(f"{name}={value!r}" for name, value in settings.items())], 118),
         *_inputs.wrap((f"note: {note}" for note in parameters.notes), 118),
         *_inputs.wrap((f"warning: {message}" for message in (*parameters.warnings, *history.warnings.values())), 118),
-        "columns: z, X_e = N_e/N_H, T_e [K]",
     ]

@@ -16,7 +16,7 @@ from cosmorec_plugin.atoms._build.limit import sizes_for
 from cosmorec_plugin.atoms._build.network import table_row
 from cosmorec_plugin.errors import InputError
 
-FILES = ["collisions.npz", "helium.npz", "hydrogen.npz", "hydrogen_infinite.npz", "two_photon.npz"]
+FILES = ["collisions.npz", "helium.npz", "hydrogen.npz", "hydrogen_infinite.npz", "radiation.npz", "two_photon.npz"]
 ROWS = Helium.temperatures + 3 * Hydrogen.temperatures  # of 10, 15 and 25 shells
 
 

@@ -188,3 +188,21 @@ def test_tables_passes_its_arguments_on(folder, monkeypatch):
     monkeypatch.setattr(atoms, "build_tables", lambda output, shells: calls.append((str(output), shells)))
     assert main(["tables", "-o", "a"]) == main(["tables", "-o", "b", "--shells", "20"]) == 0
     assert calls == [("a", 500), ("b", 20)]
+
+
+def test_the_radiation_is_written_and_drawn(tmp_path):
+    spectrum, image = tmp_path / "spectrum.dat", tmp_path / "picture.svg"
+    flags = ["-o", str(tmp_path / "table"), "--radiation", str(spectrum), "--plot", str(image), "--me_ratio", "1.1"]
+    assert main(["run", *flags, "-q"]) == 0
+    GHz, total, *parts = np.loadtxt(spectrum).T
+    np.testing.assert_allclose(
+        [total, sum(parts)], [solve(Cosmology(me_ratio=1.1)).radiation(1e9 * GHz)] * 2, rtol=1e-8
+    )
+    assert "me_ratio = 1.1" in spectrum.read_text() and "Intensity [Jy/sr]" in image.read_text()
+
+
+def test_nothing_is_written_if_there_is_no_radiation(tmp_path):
+    assert (
+        main(["run", "-o", str(tmp_path / "table"), "--radiation", str(tmp_path / "spectrum"), "--xe_shift", "5"]) == 2
+    )
+    assert not (tmp_path / "table").exists() and not (tmp_path / "spectrum").exists()

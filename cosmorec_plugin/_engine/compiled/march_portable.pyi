@@ -2,6 +2,7 @@ from ..._base.types import Array
 from ..plan import Plan
 from ..problem import Problem
 
+FIRST_OF_EMISSION: int
 COLUMNS: dict[str, int]
 
 class Blueprint:

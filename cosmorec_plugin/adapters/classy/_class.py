@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..._base.types import Array
 from ..._base.version import __version__
 from ..._engine.compiled.class_callbacks import active_run
 from ...errors import CosmoRecPluginError, InputError, SolverError
@@ -14,7 +15,7 @@ from ...settings import Settings
 from .. import _hosts, _options, _records
 from ._files import completing_the_record
 from ._library import Library
-from ._run import Run
+from ._run import Run, wants_radiation
 
 classy: Any = _hosts.load("classy")
 library = Library(classy)
@@ -32,7 +33,8 @@ class _WrongSetUp(classy.CosmoSevereError, InputError):
 class Class(_Stock):
     """`classy.Class`, with the recombination history solved by this package.
 
-    Beside CLASS's inputs, `set` takes `cosmorec_preset`, `cosmorec_settings` and the new physics of `Cosmology`.
+    Beside CLASS's inputs, `set` takes `cosmorec_preset`, `cosmorec_settings`, `cosmorec_radiation` and the new
+    physics of `Cosmology`.
     A point that cannot be solved raises an error that is both a `CosmoComputationError` and a `SolverError`. A wrong
     set-up raises one that is both a `CosmoSevereError` and an `InputError`.
     """
@@ -57,7 +59,7 @@ class Class(_Stock):
             raise _WrongSetUp("set takes one dict of inputs, keywords, or both")
         try:
             ours, theirs = _options.split(_records.joined(dict(*pars, **values)))
-            for name in ours:
+            for name in ours.keys() - {_options.RADIATION}:
                 _options.check_name(name)
         except InputError as error:
             raise _as_class_error(error) from error
@@ -96,6 +98,17 @@ class Class(_Stock):
     def Te(self, z: ArrayLike) -> Any:
         """The gas temperature in K as the solver found it, without reionization."""
         return self.history.Te(z)
+
+    def spectral_distortion(self) -> tuple[Array, Array]:
+        """CLASS's, in GHz and Jy/sr. With `cosmorec_radiation`, the recombination radiation is added to it."""
+        frequency, intensity = super().spectral_distortion()
+        try:
+            if wants_radiation(self.pars):
+                assert self._history is not None
+                intensity = intensity + self._history.radiation(1e9 * frequency)
+        except InputError as error:
+            raise _as_class_error(error) from error
+        return frequency, intensity
 
     def __reduce__(self) -> tuple[type, tuple[()], tuple[str, dict[str, Any]]]:
         """A copy or a pickle holds the inputs, and computes when first asked for a result."""

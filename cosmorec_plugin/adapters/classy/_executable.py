@@ -18,7 +18,7 @@ from .._class_tree.search import VARIABLE
 from .._class_tree.sources import data_of
 from ._class import classy, library
 from ._files import Keys, Parser, completing_the_record
-from ._run import Run
+from ._run import Run, wants_radiation
 
 _ROOM = 2**24  # bytes for each of CLASS's structs, far more than any needs
 _CALL = re.compile(r"\b(\w+_init)\(([^)]*)\)\s*==\s*_FAILURE_")
@@ -30,6 +30,10 @@ def run_executable(keys: Keys, options: Mapping[str, Any], tree: Path, judge: Ca
 
     Nothing is freed, so this is for a process of its own.
     """
+    if wants_radiation(options):
+        raise InputError(
+            "CLASS's own files cannot hold cosmorec_radiation. Remove the key, and use `run --radiation`, or Python"
+        )
     main = (tree / "main" / "class.c").read_text(encoding="latin-1")
     modules, run = _with_output_module(tree, re.findall(r"\bstruct (\w+) \w+;", main)), Run(library)
     active_run.set(run)

@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,10 +19,11 @@ from ... import constants
 from ..._base.files import atomic_write
 from .._tables.atom import Atom
 from .._tables.files import read_table
-from .._tables.layout import ATOM_LAYOUT, COLLISION_LAYOUT, CORE, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT, Layout
+from .._tables.layout import ATOM_LAYOUT, COLLISION_LAYOUT, CORE, FORMAT_VERSION, LOG_RATIO, RADIATION_LAYOUT, TWO_PHOTON_LAYOUT, Layout
 from ..._base.types import Array
 from ...errors import InputError
-from . import collision_gain
+from . import collision_gain, radiation
+from .cascade import WholeHelium, WholeHydrogen
 from .collided import CollidedHydrogen
 from .helium import Helium
 from .hydrogen import RESOLVED_SHELLS, Hydrogen, resolved_states
@@ -64,9 +66,11 @@ def build_tables(output: str | os.PathLike[str], shells: int = DEFAULT_SHELLS) -
         hydrogen = {n: _atom_table(f"hydrogen-{n}", Hydrogen(n), checkpoints) for n in sorted({shells, *sizes})}
         infinite = infinite_atom([hydrogen[n] for n in sizes], list(_ROW_LAYOUT))
         collisions = _collision_table(sizes, checkpoints)
+        shine = _radiation_table(shells, checkpoints)
         for name, table in ("helium", helium), ("hydrogen", hydrogen[shells]), ("hydrogen_infinite", infinite):
             write_table(folder / f"{name}.npz", table, ATOM_LAYOUT)
         write_table(folder / "collisions.npz", collisions, COLLISION_LAYOUT)
+        write_table(folder / "radiation.npz", shine, RADIATION_LAYOUT)
         write_table(folder / "two_photon.npz", two_photon_table(resolved_states()), TWO_PHOTON_LAYOUT)
         shutil.rmtree(checkpoints)
     except OSError as error:
@@ -99,6 +103,23 @@ def _collision_table(sizes: Sequence[int], checkpoints: Path) -> dict[str, NDArr
     rows = _resumable_rows("collisions", jobs, {"log_gain": (("density", "core"), "ln(1)")}, checkpoints)
     gains = np.reshape([row["log_gain"] for row in rows], (len(axes["temperature"]), -1, len(axes["density"]), CORE))
     return axes | {"log_gain": np.ascontiguousarray(gains.swapaxes(1, 2))}
+
+
+def _radiation_table(shells: int, checkpoints: Path) -> dict[str, NDArray]:
+    def stacked(name: str, jobs: list[Any], *keys: str) -> dict[str, NDArray]:
+        layout = {key: (RADIATION_LAYOUT[key][0][1:], RADIATION_LAYOUT[key][1]) for key in keys}
+        rows = _resumable_rows(name, jobs, layout, checkpoints)
+        return {key: np.array([row[key] for row in rows]) for key in keys}
+
+    every, warm = radiation.temperatures(), radiation.helium_temperatures()
+    hydrogen, helium = WholeHydrogen(shells), WholeHelium(min(radiation.HELIUM_SHELLS, shells))
+    jobs = [functools.partial(radiation.hydrogen_row, hydrogen, T) for T in every]
+    table = stacked("hydrogen's photons", jobs, "hydrogen", "warming")
+    table["hydrogen"] = np.array([radiation.with_upper_exits(*each, shells) for each in zip(table["hydrogen"], every, strict=True)])
+    pairs = zip(warm, table["hydrogen"][-warm.size :], strict=True)
+    table |= stacked("helium's photons", [functools.partial(radiation.helium_row, helium, *p) for p in pairs], "helium")
+    axes = {"temperature": every, "helium_temperature": warm, "log_ratio": radiation.LOG_RATIO}
+    return axes | {"frequency": radiation.BINS.centres} | {key: each.astype(np.float32) for key, each in table.items()}
 
 
 def _resumable_rows(name: str, jobs: Sequence[Callable[[], Row]], layout: Layout, checkpoints: Path) -> list[Row]:

@@ -17,6 +17,12 @@ def photon_factor(drop: Array, T: float) -> Array:
     return np.where(drop > 0, 1.0, np.exp(-x)) / -np.expm1(-x)
 
 
+def maxwellian(energy: Array, saha_weight: float, T_e: Array) -> Array:
+    """[energy, T_e]: the population of a substate of the continuum, per n_e X_ion."""
+    exponent = np.outer(energy, KELVIN_PER_HERTZ * HYDROGEN_IONIZATION / T_e)
+    return np.where(exponent < 200, np.exp(-exponent), 0) / (saha_weight * THERMAL_DENSITY * T_e**1.5)
+
+
 class Continuum:
     """Photoionization and recombination, stimulated included, of states with the given binding frequencies."""
 
@@ -24,8 +30,7 @@ class Continuum:
         photon = binding[:, None] + HYDROGEN_IONIZATION * ENERGY
         self._absorption = photon_factor(-photon, T) * _STEP * ENERGY
         self._emission = photon_factor(photon, T) * _STEP * ENERGY
-        exponent = np.outer(ENERGY, KELVIN_PER_HERTZ * HYDROGEN_IONIZATION / T_e)
-        self._maxwellian = np.where(exponent < 200, np.exp(-exponent), 0) / (saha_weight * THERMAL_DENSITY * T_e**1.5)
+        self._maxwellian = maxwellian(ENERGY, saha_weight, T_e)
 
     def rates(self, strength: Array, weight: Array | float) -> tuple[Array, Array]:
         """Ionization rates [state] and recombination coefficients [state, T_e] from strengths per Rydberg on ENERGY.

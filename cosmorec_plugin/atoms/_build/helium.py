@@ -21,7 +21,7 @@ SHELLS = 10
 _PUBLISHED_SHELLS = 5
 _REDUCED_MASS_RATIO = 1 - ELECTRON_MASS / HELIUM_MASS
 _RYDBERG = RYDBERG_FREQUENCY * _REDUCED_MASS_RATIO
-_SAHA_WEIGHT = 4 * _REDUCED_MASS_RATIO**1.5
+SAHA_WEIGHT = 4 * _REDUCED_MASS_RATIO**1.5
 _HERTZ_PER_WAVENUMBER = 100 * SPEED_OF_LIGHT
 
 # Without their decays to the ground state, 2^1S and 2^3S would hold electrons for ever in cold radiation. The atom is
@@ -38,7 +38,7 @@ class Term(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"{self.n}^{self.multiplicity}{'SPDFGHIKLM'[self.ell]}"
+        return f"{self.n}^{self.multiplicity}{'SPDFGHIKLM'[self.ell : self.ell + 1] or [self.ell]}"
 
     @property
     def weight(self) -> int:
@@ -77,15 +77,15 @@ class Helium:
 
     temperatures = 240  # the coupling of singlets to triplets turns from spontaneous to thermal sharply near 1700 K
 
-    def __init__(self) -> None:
+    def __init__(self, shells: int = SHELLS) -> None:
         every = [
-            Term(n, multiplicity, ell) for n in range(2, SHELLS + 1) for multiplicity in (1, 3) for ell in range(n)
+            Term(n, multiplicity, ell) for n in range(2, shells + 1) for multiplicity in (1, 3) for ell in range(n)
         ]
         self.terms = [*RESOLVED, *(term for term in every if term not in RESOLVED)]
         self._binding = np.array([term.binding for term in self.terms])
         self._weight = np.array([float(term.weight) for term in self.terms])
         self.einstein_a = _einstein_a(self.terms)
-        hydrogenic = continuum_strengths(SHELLS, ENERGY)
+        hydrogenic = continuum_strengths(shells, ENERGY)
         self._continua = np.array([_continuum_strength(term, hydrogenic) for term in self.terms])
         self.description = self._describe()
 
@@ -94,7 +94,7 @@ class Helium:
         strength = self._weight[:, None] * self.einstein_a
         photons = photon_factor(self._binding - self._binding[:, None], T)
         rates = (strength + strength.T) * photons / self._weight[:, None]
-        ionization, recombination = Continuum(self._binding, _SAHA_WEIGHT, T, T_e).rates(self._continua, self._weight)
+        ionization, recombination = Continuum(self._binding, SAHA_WEIGHT, T, T_e).rates(self._continua, self._weight)
         return Network(rates, ionization, recombination, rates.sum(axis=1) + ionization)
 
     def _describe(self) -> dict[str, NDArray]:
@@ -108,14 +108,14 @@ class Helium:
             "ground_rate": np.array([data.GROUND_RATE[term.name] for term in RESOLVED]),
             "einstein_a": self.einstein_a[resolved, resolved],
             "ionization_frequency": np.array(data.IONIZATION_ENERGY * _HERTZ_PER_WAVENUMBER),
-            "saha_weight": np.array(_SAHA_WEIGHT),
+            "saha_weight": np.array(SAHA_WEIGHT),
             "temperature_floor": np.array(_TEMPERATURE_FLOOR),
         }
 
 
 def _einstein_a(terms: list[Term]) -> Array:
     """Spontaneous rates [upper, lower] among the terms."""
-    hydrogenic = line_strengths(SHELLS)
+    hydrogenic = line_strengths(max(term.n for term in terms))
     rates = np.zeros((len(terms), len(terms)))
     for (i, upper), (j, lower) in itertools.permutations(enumerate(terms), 2):
         if upper.multiplicity == lower.multiplicity and abs(upper.ell - lower.ell) == 1:

@@ -17,7 +17,7 @@ SAHA_WEIGHT = REDUCED_MASS_RATIO**1.5  # the Saha equation holds the reduced mas
 _RESOLVED_ELL = 2
 
 
-class _Bath(NamedTuple):
+class Bath(NamedTuple):
     """What acts on the atom."""
 
     line_factor: Array  # [from shell, to shell]: a line's rate over its spontaneous one
@@ -64,12 +64,12 @@ class Hydrogen:
         """The s, p and d states, with all others eliminated."""
         return self._network(self._bath(T, T_e), _RESOLVED_ELL)
 
-    def _bath(self, T: float, T_e: Array) -> _Bath:
+    def _bath(self, T: float, T_e: Array) -> Bath:
         factor = photon_factor(self._binding - self._binding[:, None], T)
         factor[:, 0] = 0.0  # no decays to the ground state
-        return _Bath(factor, Continuum(self._binding, SAHA_WEIGHT, T, T_e))
+        return Bath(factor, Continuum(self._binding, SAHA_WEIGHT, T, T_e))
 
-    def _network(self, bath: _Bath, highest_ell: int) -> Network:
+    def _network(self, bath: Bath, highest_ell: int) -> Network:
         blocks, order = self._arrange(highest_ell)
         rates = self._bound_rates(bath, blocks)
         bound_free = [self._bound_free(bath, ell) for ell in range(highest_ell + 1)]
@@ -83,7 +83,7 @@ class Hydrogen:
         recombination[last] += folded.recombination
         return Network(rates[np.ix_(order, order)], ionization[order], recombination[order], total[order])
 
-    def _fold(self, bath: _Bath, highest_ell: int, sources: int) -> _Folded:
+    def _fold(self, bath: Bath, highest_ell: int, sources: int) -> _Folded:
         """Eliminate the states above highest_ell, one l at a time: every transition joins neighbouring l."""
         bath = bath._replace(line_factor=flushed(bath.line_factor))
         folded = _Folded(np.zeros((1, 1)), np.zeros(1), np.zeros((1, sources)))
@@ -96,20 +96,20 @@ class Hydrogen:
             folded = _Folded(excursions[:, :-1], excursions[:, -1], cascade)
         return folded
 
-    def _bound_free(self, bath: _Bath, ell: int) -> tuple[Array, Array]:
+    def _bound_free(self, bath: Bath, ell: int) -> tuple[Array, Array]:
         assert bath.continuum
         return bath.continuum.rates(self._continua[ell], 2 * ell + 1)
 
-    def _raising(self, bath: _Bath, ell: int) -> Array:
+    def _raising(self, bath: Bath, ell: int) -> Array:
         """Rates from the states of ell to those of ell + 1."""
         return self._lines[ell] * bath.line_factor[ell:, ell + 1 :] / (2 * ell + 1)
 
-    def _lowering(self, bath: _Bath, ell: int) -> Array:
+    def _lowering(self, bath: Bath, ell: int) -> Array:
         """Rates from the states of ell to those of ell - 1."""
         return self._lines[ell - 1].T * bath.line_factor[ell:, ell - 1 :] / (2 * ell + 1)
 
-    def _vacuum(self) -> _Bath:
-        return _Bath(np.tri(self.shells, k=-1))
+    def _vacuum(self) -> Bath:
+        return Bath(np.tri(self.shells, k=-1))
 
     def _arrange(self, highest_ell: int) -> tuple[list[slice], list[int]]:
         """Where each l lies in an array ordered by l and then n, and where `states(highest_ell)` lie in it."""
@@ -117,7 +117,7 @@ class Hydrogen:
         blocks = [slice(edges[ell], edges[ell + 1]) for ell in range(highest_ell + 1)]
         return blocks, [edges[ell] + n - 1 - ell for n, ell in self.states(highest_ell)]
 
-    def _bound_rates(self, bath: _Bath, blocks: list[slice]) -> Array:
+    def _bound_rates(self, bath: Bath, blocks: list[slice]) -> Array:
         rates = np.zeros((blocks[-1].stop, blocks[-1].stop))
         for ell in range(1, len(blocks)):
             rates[blocks[ell - 1], blocks[ell]] = self._raising(bath, ell - 1)

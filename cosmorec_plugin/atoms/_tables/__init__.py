@@ -10,9 +10,9 @@ from ..._base.types import Array
 from .atom import Atom
 from .files import read_atom, read_table
 from .gain import collision_gain
-from .layout import COLLISION_LAYOUT, EQUAL_TEMPERATURES, FORMAT_VERSION, LOG_RATIO, TWO_PHOTON_LAYOUT
+from .layout import COLLISION_LAYOUT, EQUAL_TEMPERATURES, FORMAT_VERSION, LOG_RATIO, RADIATION_LAYOUT, TWO_PHOTON_LAYOUT
 from .measured import DECAY_2S_CORRECTION, with_measured_energies
-from .profiles import evaluate_two_photon, helium_two_photon_shape, hydrogen_cross_section
+from .profiles import evaluate_two_photon, helium_cross_section, helium_two_photon_shape, hydrogen_cross_section
 
 __all__ = [
     "DECAY_2S_CORRECTION",
@@ -23,9 +23,12 @@ __all__ = [
     "collision_gain",
     "collisions",
     "helium",
+    "helium_cross_section",
     "helium_two_photon_profile",
+    "helium_two_photon_shape",
     "hydrogen",
     "hydrogen_cross_section",
+    "radiation",
     "two_photon_profile",
 ]
 
@@ -45,6 +48,11 @@ def _hydrogen(measured_energies: bool, infinite_shells: bool, /) -> Atom:
 @functools.cache
 def collisions() -> dict[str, NDArray]:
     return read_table(_directory() / "collisions.npz", COLLISION_LAYOUT)
+
+
+@functools.cache
+def radiation() -> dict[str, NDArray]:
+    return read_table(_directory() / "radiation.npz", RADIATION_LAYOUT)
 
 
 @functools.cache

@@ -93,6 +93,10 @@ class Atom:
         slope[:, CORE:] = self._interpolate(weights, "slope")
         return SatelliteRates(branching, resistance, boltzmann * np.exp(self._interpolate(weights, "log_exit")), slope)
 
+    def exit(self, T: ArrayLike) -> Array:
+        """The rate [T, level] out of each level, but for its line to the ground state."""
+        return _exp(self._interpolate(self._locate(T)[1], "log_exit"))
+
     def populations(self, T: ArrayLike, T_e: ArrayLike, flux: ArrayLike, core: ArrayLike) -> Array:
         """Populations [T, level] per nucleus, from flux = n_e X_ion (1/m^3) and those of the core [T, 2]."""
         T, weights = self._locate(T)

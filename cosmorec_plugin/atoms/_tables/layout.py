@@ -44,6 +44,17 @@ COLLISION_LAYOUT: Layout = {
     "log_ratio": (("ratio",), "ln(T_e/T_gamma)"),
     "log_gain": (("temperature", "density", "ratio", "core"), "ln(1)"),
 }
+RADIATION_BINS = 1e8, 0.01, 1760  # the lowest in Hz, their step in ln(frequency), and their number
+HYDROGEN_EXITS, HELIUM_EXITS = ("2s", "2p", "3p", "4p"), ("2^1P", "2^3P", "2^1S", "3^1P", "4^1P")
+RADIATION_LAYOUT: Layout = {
+    "temperature": (("temperature",), "K"),
+    "helium_temperature": (("warm",), "K"),
+    "log_ratio": (("ratio",), "ln(T_e/T_gamma)"),
+    "frequency": (("bin",), "Hz"),
+    "hydrogen": (("temperature", "hydrogen_exit", "bin"), "photons for each descent"),
+    "warming": (("temperature", "ratio", "bin"), "photons for each capture and unit ln(T_e/T_gamma)"),
+    "helium": (("warm", "helium_exit", "bin"), "photons for each descent"),
+}
 TWO_PHOTON_LAYOUT: Layout = {
     "shell": (("level",), "1"),
     "angular_momentum": (("level",), "1"),

@@ -1,4 +1,4 @@
-"""The atoms' two-photon spectra, and hydrogen's photoionization cross-section."""
+"""The atoms' two-photon spectra, and the photoionization cross-sections of their ground states."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,7 @@ from numpy.polynomial.chebyshev import chebval
 from numpy.typing import ArrayLike, NDArray
 
 from ..._base.types import Array
-from ...constants import BOHR_RADIUS, FINE_STRUCTURE, HYDROGEN_IONIZATION, REDUCED_MASS_RATIO
+from ...constants import BOHR_RADIUS, ELECTRON_VOLT, FINE_STRUCTURE, HYDROGEN_IONIZATION, PLANCK, REDUCED_MASS_RATIO
 from ...errors import InputError
 from .layout import require_within
 
@@ -52,3 +52,10 @@ def hydrogen_cross_section(frequency: ArrayLike) -> Array:
     coulomb = np.exp(-4 * np.arctan(momentum) / momentum) / -np.expm1(-2 * np.pi / momentum)
     scale = 2**9 * np.pi**2 / 3 * FINE_STRUCTURE * (BOHR_RADIUS / REDUCED_MASS_RATIO) ** 2
     return np.where(energy < 1, 0.0, scale * coulomb / np.maximum(energy, 1) ** 4)
+
+
+def helium_cross_section(frequency: Array) -> Array:
+    """The same for the ground state of He I, above its threshold: the fit of Verner et al. (1996)."""
+    x = frequency * (PLANCK / ELECTRON_VOLT) / 13.61 - 0.4434
+    y = np.hypot(x, 2.136)
+    return 949.2e-22 * ((x - 1) ** 2 + 2.039**2) * y ** (3.188 / 2 - 5.5) * (1 + np.sqrt(y / 1.469)) ** -3.188

@@ -160,6 +160,7 @@ class ParameterFile:
         model.settings, model.changes = preset or model.settings, model.changes | changes
         try:
             ours, background = _options.split(overrides)
+            options.pop(_options.RADIATION, None)  # it does not change the history
             model.values |= _options.gathered(_options.overridden(options, ours))
             cosmology = model.cosmology(background)
         except InputError as error:

@@ -1,7 +1,7 @@
 """The implicit rate equations of a gas with sources. As these vanish, they tend to those of quiet.pxd."""
 
 from numerics.newton cimport newton
-from physics.atoms.atom cimport Atom, Drive
+from physics.atoms.atom cimport Atom, Drive, lifts
 from physics.atoms.bottleneck cimport set_bottleneck
 from physics.atoms.network cimport capture_coefficient, capture_slope
 from physics.atoms.trapping cimport prepare_trapping
@@ -19,10 +19,6 @@ cdef extern from *:
 cdef struct Plasma:
     Gas* gas
     Sources sources
-
-
-cdef inline double lifts(const Drive* drive) noexcept nogil:
-    return drive.ionization + drive.excitation[0] + drive.excitation[1]
 
 
 cdef inline double helium_photons(const Gas* gas, const Drive* drive, double descents) noexcept nogil:
@@ -49,7 +45,8 @@ cdef inline double drive_helium(Plasma* plasma, const double* y, double* out) no
     cdef const Atom* atom = &gas.helium
     cdef Drive* drive = &plasma.sources.helium
     cdef double single = atom.ionized * gas.helium_ii.neutral, net_growth = ion_growth(gas, atom, y, HELIUM)
-    plasma.sources.hydrogen.ionization += helium_photons(gas, drive, lifts(drive) - net_growth)
+    gas.relayed = helium_photons(gas, drive, lifts(drive) - net_growth)
+    plasma.sources.hydrogen.ionization += gas.relayed
     drive.ionization -= plasma.sources.dielectronic * single
     cdef double dilution = electron_dilution(drive.ionization, net_growth, atom.capture_slope)
     drive.ionization += seed(gas, atom)
@@ -66,6 +63,7 @@ cdef inline double drive_helium_ii(Plasma* plasma, const double* y, double* out)
     cdef double stripping = plasma.sources.stripping * atom.neutral, arriving = arrivals(gas, y)
     cdef Drive drive = Drive(stripping + seed(gas, atom), [0, 0])
     cdef double net_growth = gas.now.hubble * (growth(gas, y, STRIPPED) + arriving) * atom.ionized * atom.neutral
+    gas.stripping = stripping
     out[STRIPPED] = species_rate(gas, atom, &drive, atom.ionized) - arriving
     return gas.helium.ionized * electron_dilution(stripping, net_growth, atom.capture_slope)
 

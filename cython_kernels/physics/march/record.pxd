@@ -7,6 +7,7 @@ from numerics.packs cimport WIDTH, Pack, logarithm, smaller, spread
 from physics.atoms.atom cimport Atom
 from physics.atoms.sensitivity cimport line_share, slow_share
 from physics.gas.state cimport STRIPPED, Gas, ln_saha
+from physics.march.emission cimport EMISSION_COLUMNS, record_emission
 
 cdef enum:  # after the unknowns
     X_E = MAX_UNKNOWNS
@@ -19,7 +20,8 @@ cdef enum:  # after the unknowns
     RATE_SLOPE = LYMAN_SHARE + 1
     HELIUM_III = RATE_SLOPE + 1
     CONSTANTS = HELIUM_III + 1  # alpha and m_e
-    ROW_SIZE = CONSTANTS + 2
+    EMISSION = CONSTANTS + 2  # see emission.pxd
+    ROW_SIZE = EMISSION + EMISSION_COLUMNS
 
 
 cdef inline void record_core(const Atom* atom, double* out) noexcept nogil:
@@ -38,6 +40,7 @@ cdef inline void record_gas(const Gas* gas, double* row) noexcept nogil:
     row[LYMAN_SHARE], row[RATE_SLOPE] = 1 - (1 - share) / slow, gas.hydrogen.capture_slope
     row[CONSTANTS], row[CONSTANTS + 1] = gas.units.ln_alpha, gas.units.ln_me
     row[HELIUM_III] = ln_saha(gas, &gas.helium_ii, gas.now.x_e) if gas.held[STRIPPED] else row[STRIPPED]
+    record_emission(gas, row, row + EMISSION)
 
 
 cdef inline Py_ssize_t finish_rows(double* rows, Py_ssize_t count) noexcept nogil:

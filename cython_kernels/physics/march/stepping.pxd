@@ -8,7 +8,7 @@ from numerics.interpolation cimport Place
 from numerics.lanes cimport Flags, Real, any_of, exp, fabs, flags, less, log, real, where
 from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS, Formula, combine_past, set_formulas
 from numerics.packs cimport plain_exp
-from physics.atoms.atom cimport EMITTER_ORDER, Atom, Drive, prefetch_rates, select_rates
+from physics.atoms.atom cimport EMITTER_ORDER, Atom, Drive, lifts, prefetch_rates, select_rates
 from physics.atoms.escape cimport set_escape_rates
 from physics.atoms.level_mixing cimport Mixing, mix_levels
 from physics.atoms.network cimport (
@@ -205,10 +205,13 @@ cdef inline void settle_atom(March* march, Atom* atom, const Drive* drive, int u
     cdef Gas* gas = &march.gas
     trap_lines(atom)
     cdef Real capture = capture_coefficient(atom), flux = gas.now.density * gas.now.x_e * ions
-    cdef Real captured = upward_rate(atom, drive) - ion_growth(gas, atom, current_row(march), unknown)
+    cdef Real net_growth = ion_growth(gas, atom, current_row(march), unknown), per_e_fold = 1 / gas.now.hubble
+    cdef Real captured = upward_rate(atom, drive) - net_growth
     flux = where(flags(atom.warm) & less(drive.ionization, 1e3 * capture * flux), captured / capture, flux)
     find_departures(atom, flux, drive.excitation)
-    atom.recombinations = capture * flux / gas.now.hubble
+    atom.recombinations = capture * flux * per_e_fold
+    atom.descents = (lifts(drive) - net_growth) * per_e_fold
+    atom.excitations = (drive.excitation[0] + drive.excitation[1]) * per_e_fold
 
 
 cdef inline void settle_atoms(March* march, const Drive* hydrogen, const Drive* helium) noexcept nogil:
