@@ -32,9 +32,13 @@ class Table:
     """What `tabulate` returns. Each array has a row for each point, which is NaN if the point failed."""
 
     Xe: Array
+    """Free electrons per hydrogen nucleus, with a column for each redshift."""
     Te: Array
+    """The gas temperature in K, with a column for each redshift."""
     z_star: Array
+    """The redshift of last scattering."""
     z_drag: Array
+    """The redshift of the drag epoch."""
     errors: NDArray[np.object_]
     """None, or the error of a point that failed."""
     warnings: NDArray[np.object_]

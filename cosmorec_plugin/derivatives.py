@@ -42,23 +42,28 @@ class Derivatives:
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The names along the first axis."""
         return tuple(self._differences)
 
     def _of(self, quantity: Callable[[History], Any]) -> Array:
         return np.array([combine(difference, quantity) for difference in self._differences.values()])
 
     def Xe(self, z: ArrayLike) -> Array:
+        """The derivatives of X_e at these redshifts."""
         return self._of(functools.partial(History.Xe, z=check.array("z", z, 0)))
 
     def Te(self, z: ArrayLike) -> Array:
+        """The derivatives of the gas temperature in K at these redshifts."""
         return self._of(functools.partial(History.Te, z=check.array("z", z, 0)))
 
     @property
     def z_star(self) -> Array:
+        """The derivatives of the redshift of last scattering."""
         return self._of(lambda history: history.z_star)
 
     @property
     def z_drag(self) -> Array:
+        """The derivatives of the redshift of the drag epoch."""
         return self._of(lambda history: history.z_drag)
 
 

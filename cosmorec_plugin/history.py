@@ -11,7 +11,7 @@ from ._base import validation as check
 from ._base.files import FilePath
 from ._base.types import Array
 from ._engine.solution import Solution
-from ._results import abundances, archive, distortion, old_pickles, stored_form
+from ._results import abundances, archive, citations, distortion, old_pickles, stored_form
 from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
 from .settings import Settings, _describe
@@ -47,10 +47,12 @@ class History:
 
     @property
     def cosmology(self) -> Cosmology:
+        """The cosmology that was solved."""
         return self._cosmology
 
     @property
     def settings(self) -> Settings:
+        """The settings that it was solved with."""
         return self._settings
 
     @property
@@ -127,6 +129,13 @@ class History:
     def z_drag(self) -> float:
         """The redshift at which the baryons' drag depth, the integral of dtau 4 rho_gamma/(3 rho_b), is 1."""
         return self._last_scattering.z_drag()
+
+    def citations(self) -> str:
+        """BibTeX entries for the papers whose physics this history used, each under a comment that says what for.
+
+        They follow its settings and its cosmology. The sources of the atomic data, and the host, are not among them.
+        """
+        return citations.bibtex(self.cosmology, self.settings)
 
     def save(self, path: FilePath) -> None:
         """Write the whole history to one file, for `History.load`. The file is replaced at once, or not at all."""

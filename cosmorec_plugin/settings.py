@@ -61,8 +61,8 @@ class Settings:
     electron_scattering: bool = True
     """Redistribution by Thomson scattering."""
     hydrogen_thomson_kernel: bool = True
-    """It uses a redistribution kernel. If off, or without `recoil`, it is the paper's diffusion term, whose effect has
-    the wrong sign."""
+    """Thomson scattering uses a redistribution kernel. If off, or without `recoil`, it is the paper's diffusion term,
+    whose effect has the wrong sign."""
     recoil: bool = True
     """Photons lose energy to the recoil of the atoms and electrons that they scatter on."""
 
@@ -76,9 +76,11 @@ class Settings:
     helium_two_photon: bool = True
     """The 2^1S two-photon decay."""
     helium_two_photon_spectrum: bool = True
-    """Its spectrum is in the photon field: the blackbody stimulates it, and it absorbs the distortion."""
+    """That decay's spectrum is in the photon field: the blackbody stimulates it, and it absorbs the distortion."""
     helium_intercombination: bool = True
+    """The intercombination lines, from n^3P to the ground state."""
     helium_quadrupole: bool = True
+    """The quadrupole lines, from n^1D to the ground state."""
     helium_continuum: bool = True
     """Neutral hydrogen absorbs He I line photons."""
     helium_partial_redistribution: bool = True
@@ -88,8 +90,8 @@ class Settings:
     helium_electron_scattering: bool = True
     """Redistribution by Thomson scattering."""
     helium_thomson_kernel: bool = True
-    """It uses a redistribution kernel. If off, it is a diffusion term, which is not valid for lines this narrow but
-    reproduces CosmoRec's most accurate setting."""
+    """Thomson scattering uses a redistribution kernel. If off, it is a diffusion term, which is not valid for lines
+    this narrow but reproduces CosmoRec's most accurate setting."""
     helium_line_overlap: bool = True
     """A line's wings reach past its neighbours. If off, they stop halfway to them."""
     helium_feedback: bool = True
