@@ -1,7 +1,6 @@
-"""The example scripts, and the Python snippets of the README and the manual, run as written."""
+"""The example scripts run as written."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,18 +8,12 @@ import sysconfig
 
 import numpy as np
 import pytest
+from blocks import run_python
 from support import ROOT
 
 from cosmorec_plugin import Cosmology, solve
 
 ARGUMENTS = {"paper_figures.py": ["12"], "fisher_forecast.py": ["500"]}
-PAGES = ["README.md", "docs/interface.md", "docs/new_physics.md", "docs/settings.md", "docs/derivatives.md"]
-
-
-def run_python(*arguments, folder):
-    environment = os.environ | {"MPLBACKEND": "agg"}
-    done = subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
@@ -38,17 +31,3 @@ def test_the_training_set_is_made_with_mpi(tmp_path):
     with np.load(tmp_path / "training_set.npz") as made:
         last = Cosmology(**dict(zip(made["names"], made["inputs"][-1], strict=True)))
         np.testing.assert_allclose(made["Xe"][-1], solve(last).Xe(made["z"]), rtol=1e-10)
-
-
-@pytest.mark.parametrize("page", PAGES)
-@pytest.mark.slow
-def test_snippets_run(page, tmp_path):
-    snippets = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert snippets
-    run_python("-c", "\n".join(snippets), folder=tmp_path)
-
-
-def test_links_in_the_manual_lead_somewhere():
-    for page in ROOT / "README.md", *(ROOT / "docs").glob("*.md"):
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"

@@ -1,12 +1,9 @@
 """The presets are converged, smooth in the parameters, and agree with the live peers."""
 
-import dataclasses
-
 import convergence
 import numpy as np
 import peers
 import pytest
-from support import ROOT
 from support.core import PLANCK, changed, relative_change
 
 from cosmorec_plugin import Cosmology, Settings, solve
@@ -49,10 +46,3 @@ def test_helium_with_thomson_diffusion_agrees_with_cambs_fit_to_cosmorec():
     z = np.linspace(1650, 3400, 100)
     ours = solve(PLANCK, changed("reference", helium_thomson_kernel=False)).Xe(z)
     np.testing.assert_allclose(ours, peers.recfast(PLANCK, z)[0], rtol=2e-4)
-
-
-def test_the_manual_lists_every_setting_with_its_presets():
-    manual = (ROOT / "docs" / "settings.md").read_text()
-    presets = [Settings.preset(name) for name in ("default", "fast", "reference", "cosmorec")]
-    for field in dataclasses.fields(Settings):
-        assert " | ".join([f"`{field.name}`", *(str(getattr(preset, field.name)) for preset in presets)]) in manual
