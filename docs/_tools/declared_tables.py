@@ -92,19 +92,20 @@ def _commands() -> str:
 
 
 def _flags(command: str, besides: str = "") -> str:
-    """Without those that the command `besides` has too. The fields of Cosmology share a row for each kind."""
+    """Without those that the command `besides` has too. The fields of Cosmology follow the table."""
     parsers = _subparsers().choices
     shared = [_flag(action) for action in parsers[besides]._actions] if besides else []
     actions = [action for action in parsers[command]._actions if action.dest != "help" and _flag(action) not in shared]
     kinds = {name: each.kind for name, each in inputs_of(Cosmology).items()}
     rows = [_flag(action) for action in actions if kinds.get(action.dest) not in ("number", "list")]
-    for kind, meaning in (
-        ("number", "A number of [`Cosmology`](interface.md#cosmology), which overrides the file"),
-        ("list", "A [list](new_physics.md#control-points), with commas. One element is `--modrec_3 X`, and so on"),
+    text = _table(("Argument", "Meaning"), rows)
+    for kind, opening in (
+        ("number", "Each number of [`Cosmology`](interface.md#cosmology) has a flag, which overrides the file"),
+        ("list", "A [list](new_physics.md#control-points) has commas, or one element is set as in `--modrec_3 X`"),
     ):
         if flags := [f"`{action.option_strings[0]}`" for action in actions if kinds.get(action.dest) == kind]:
-            rows.append((", ".join(flags), meaning))
-    return _table(("Argument", "Meaning"), rows)
+            text += f"\n{opening}: {', '.join(flags)}.\n"
+    return text
 
 
 def _flag(action: argparse.Action) -> tuple[str, str]:

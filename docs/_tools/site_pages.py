@@ -8,6 +8,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 _LONGEST_LABEL = 40  # characters. A cell with more is prose
+_LONGEST_UNBROKEN = 22  # characters. A longer name or row of numbers may wrap
+_SYMBOL = re.compile(r"\b([Δd]?[^\W\d_])_(eff|ion|ground|gamma|star|drag|[A-Za-z\d]{1,2}|\u03b3)(?![A-Za-z\d_])")
 
 
 def table_of_contents(index: str) -> str:
@@ -27,14 +29,43 @@ def _complete(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += table_of_contents(source[0])
 
 
-def _mark_cells(app: Sphinx, tree: nodes.document) -> None:
-    """For the style sheet, which keeps prose from being squeezed, and a few numbers on one line."""
-    for cell in tree.findall(nodes.entry):
-        text = cell.astext()
-        if len(text) > _LONGEST_LABEL:
-            cell["classes"].append("prose")
-        elif not re.search("[A-Za-z]{6}", text) and isinstance(cell.parent.parent, nodes.tbody):
-            cell["classes"].append("figures")
+def _mark_for_style(app: Sphinx, tree: nodes.document, page: str) -> None:
+    for code in tree.findall(nodes.literal):
+        if any(len(word) > _LONGEST_UNBROKEN for word in code.astext().split()):
+            code["classes"].append("long")
+    for table in tree.findall(nodes.table):
+        heading, *rows = table.findall(nodes.row)
+        for row in rows:
+            for name, cell in zip(heading.children, row.children, strict=True):
+                _mark_cell(cell, name.astext())
+        if any("prose" in cell["classes"] for cell in table.findall(nodes.entry)):
+            table["classes"].append("stacked")
+
+
+def _mark_cell(cell: nodes.entry, column: str) -> None:
+    text = cell.astext()
+    if not text:
+        cell.clear()
+    elif column:
+        cell[0].insert(
+            0, nodes.inline(text=f"{column} " if column.endswith("?") else f"{column}: ", classes=["column-name"])
+        )
+    if len(text) > _LONGEST_LABEL:
+        cell["classes"].append("prose")
+    elif len(text) <= _LONGEST_UNBROKEN and not re.search("[A-Za-z]{6}", text):
+        cell["classes"].append("figures")
+
+
+def _lower_subscripts(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Prose says X_e and T_e, which read well as plain text. The site sets them as symbols."""
+    for text in list(tree.findall(nodes.Text)):
+        if not isinstance(text.parent, nodes.paragraph | nodes.strong | nodes.reference) or "_" not in text:
+            continue
+        first, *rest = _SYMBOL.split(text.astext())
+        parts: list[nodes.Node] = [nodes.Text(first)]
+        for letter, subscript, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+            parts += nodes.Text(letter), nodes.subscript(text=subscript), nodes.Text(after)
+        text.parent.replace(text, parts)
 
 
 def _link_figures(app: Sphinx, tree: nodes.document, page: str) -> None:
@@ -48,6 +79,7 @@ def _link_figures(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _complete)
-    app.connect("doctree-read", _mark_cells)
+    app.connect("doctree-resolved", _mark_for_style)
+    app.connect("doctree-resolved", _lower_subscripts)
     app.connect("doctree-resolved", _link_figures)
     return {"parallel_read_safe": True}
