@@ -9,6 +9,7 @@ from sphinx.application import Sphinx
 
 _LONGEST_LABEL = 40  # characters. A cell with more is prose
 _LONGEST_UNBROKEN = 22  # characters. A longer name or row of numbers may wrap
+_MOST_STACKED = 5  # columns
 _SYMBOL = re.compile(r"\b([Δd]?[^\W\d_])_(eff|ion|ground|gamma|star|drag|[A-Za-z\d]{1,2}|\u03b3)(?![A-Za-z\d_])")
 
 
@@ -38,7 +39,8 @@ def _mark_for_style(app: Sphinx, tree: nodes.document, page: str) -> None:
         for row in rows:
             for name, cell in zip(heading.children, row.children, strict=True):
                 _mark_cell(cell, name.astext())
-        if any("prose" in cell["classes"] for cell in table.findall(nodes.entry)):
+        has_prose = any("prose" in cell["classes"] for row in rows for cell in row.children[1:])
+        if has_prose and len(heading) <= _MOST_STACKED:
             table["classes"].append("stacked")
 
 
@@ -58,6 +60,8 @@ def _mark_cell(cell: nodes.entry, column: str) -> None:
 
 def _lower_subscripts(app: Sphinx, tree: nodes.document, page: str) -> None:
     """Prose says X_e and T_e, which read well as plain text. The site sets them as symbols."""
+    if page == "reference":  # in a docstring they may be names in the code
+        return
     for text in list(tree.findall(nodes.Text)):
         if not isinstance(text.parent, nodes.paragraph | nodes.strong | nodes.reference) or "_" not in text:
             continue

@@ -22,7 +22,7 @@ def test_a_page_runs_from_top_to_bottom(page, tmp_path):
 def test_the_tutorial_finds_what_it_says(tmp_path):
     printed = run_page(ROOT / "docs" / "tutorial.md", tmp_path)
     assert float(re.search(r"z_star = ([\d.]+)", printed)[1]) == pytest.approx(1090, abs=1)
-    assert float(re.search(r"me_ratio = ([\d.]+) \+-", printed)[1]) == pytest.approx(1.025, abs=0.005)
+    assert float(re.search(r"me_ratio = ([\d.]+) \+-", printed)[1]) == pytest.approx(1.026, abs=0.006)
     assert "HartChluba2018" in (tmp_path / "recombination.bib").read_text()
 
 

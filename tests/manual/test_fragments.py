@@ -52,9 +52,10 @@ def test_cobaya_s_lines_bring_in_the_solver(text):
     info = yaml_load(text)
     info.setdefault("theory", {"camb": {"class": "cosmorec_plugin.adapters.cobaya.CAMB"}})
     info["params"] = {"H0": {"prior": {"min": 60, "max": 80}, "ref": 67.36}} | info.get("params", {})
+    point = {name: each["ref"] + 0.01 for name, each in info["params"].items()}
+    info["params"]["As"] = 2.1e-9
     model = get_model(info | {"likelihood": {"one": None}})
     model.add_requirements({"CAMBdata": None})
-    point = {name: each["ref"] + 0.01 for name, each in info["params"].items()}
     assert np.isfinite(model.logpost(point))
     assert model.provider.get_CAMBdata().Params.Recomb.history.cosmology.me_ratio == point.get("me_ratio", 1)
 
