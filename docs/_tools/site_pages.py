@@ -8,7 +8,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 _LONGEST_LABEL = 40  # characters. A cell with more is prose
-_LONGEST_UNBROKEN = 22  # characters. A longer name or row of numbers may wrap
+_LONGEST_UNBROKEN = 22  # characters. A longer row of numbers may wrap
+_LONGEST_NAME = 30  # characters. A longer word of code may break
 _MOST_STACKED = 5  # columns
 _SYMBOL = re.compile(r"\b([Δd]?[^\W\d_])_(eff|ion|ground|gamma|star|drag|[A-Za-z\d]{1,2}|\u03b3)(?![A-Za-z\d_])")
 
@@ -32,7 +33,7 @@ def _complete(app: Sphinx, page: str, source: list[str]) -> None:
 
 def _mark_for_style(app: Sphinx, tree: nodes.document, page: str) -> None:
     for code in tree.findall(nodes.literal):
-        if any(len(word) > _LONGEST_UNBROKEN for word in code.astext().split()):
+        if any(len(word) > _LONGEST_NAME for word in code.astext().split()):
             code["classes"].append("long")
     for table in tree.findall(nodes.table):
         heading, *rows = table.findall(nodes.row)
