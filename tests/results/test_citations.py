@@ -68,7 +68,7 @@ def test_new_physics_adds_its_papers_if_it_acts(standard, physics, added):
         ({"YHe": 0}, {}, HELIUM_TRANSFER | {"SwitzerHirata2008a", "AliHaimoudHirata2011"}),
         ({"B0": 0.1}, {"ambipolar_diffusion": False, "turbulent_decay": False}, set()),
     ],
-    ids=str,
+    ids=lambda each: str(sorted(each) if isinstance(each, set) else each),
 )
 def test_a_process_that_is_off_is_not_cited(standard, physics, settings, dropped):
     assert cited(solve(Cosmology(**physics), Settings(**settings))) == standard - dropped and dropped <= standard
