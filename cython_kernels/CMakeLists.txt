@@ -55,6 +55,7 @@ function(add_kernel package name source)
 endfunction()
 
 add_kernel(_models friedmann friedmann.pyx)
+add_kernel(_models curves curves.pyx)
 add_kernel(_engine cpu cpu.pyx)
 add_kernel(_engine spline spline.pyx)
 add_kernel(_engine feedback feedback.pyx)

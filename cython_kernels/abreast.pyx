@@ -1,4 +1,4 @@
-"""The entry point for planned marches that run abreast (see numerics/lanes.pxd). They give X_e and T_e only."""
+"""The entry point for planned marches that run abreast (see numerics/lanes.pxd). They give few columns."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from numerics cimport lanes as vectors
 from numerics.arena cimport Arena, release, reserve, zeros
 from numerics.lanes cimport Real, lanes, log, where
 from numerics.multistep cimport MAX_UNKNOWNS
-from physics.gas.state cimport TEMPERATURE, Gas
+from physics.gas.state cimport HYDROGEN, TEMPERATURE, Gas
 from physics.march.planned cimport Course, run_planned
 from physics.march.stepping cimport March
 from workspace cimport allocate
@@ -27,7 +27,7 @@ cdef void record_electrons(const Gas* gas, Real* row) noexcept nogil:
 cdef struct Group:
     March march
     Course course
-    double* out  # [LANES, 2, steps]
+    double* out  # [LANES, 3, steps]
     Py_ssize_t steps  # the most of any
 
 
@@ -40,9 +40,9 @@ cdef object bind_group(Group* group, list problems, Arena* arena):
     for k in range(vectors.LANES):
         problem = problems[min(k, len(problems) - 1)]
         bind_gas(&group.march, problem, k)
-        group.steps = max(group.steps, bind_course(&group.course, &group.march, problem.timeline, k))
-    results = np.empty((vectors.LANES, 2, group.steps))
-    group.out = room(results, 2 * group.steps * vectors.LANES)
+        group.steps = max(group.steps, bind_course(&group.course, &group.march, problem, k))
+    results = np.empty((vectors.LANES, 3, group.steps))
+    group.out = room(results, 3 * group.steps * vectors.LANES)
     return results
 
 
@@ -52,8 +52,9 @@ cdef void sort_by_lane(const Group* group) noexcept nogil:
     for step in range(group.march.step):
         row = group.march.output + step * ROW_SIZE
         for k in range(vectors.LANES):
-            group.out[2 * k * group.steps + step] = lanes(row + <int>LN_XE)[k]
-            group.out[(2 * k + 1) * group.steps + step] = lanes(row + <int>TEMPERATURE)[k]
+            group.out[3 * k * group.steps + step] = lanes(row + <int>LN_XE)[k]
+            group.out[(3 * k + 1) * group.steps + step] = lanes(row + <int>TEMPERATURE)[k]
+            group.out[(3 * k + 2) * group.steps + step] = lanes(row + <int>HYDROGEN)[k]
 
 
 cdef bint run_group(Group* group) noexcept nogil:
@@ -74,9 +75,9 @@ cdef list histories(const Group* group, results, Py_ssize_t count):
 
 
 def run(list problems):
-    """ln X_e and ln(T_e/T_gamma) on the steps of each march, or None for one that must run alone.
+    """ln X_e, ln(T_e/T_gamma) and ln(X_p/X_1s) on the steps of each march, or None for one that must run alone.
 
-    They share a plan, and all or none of them have collisions. The GIL is released once for all of them.
+    They share a plan, and have the same kinds of collisions, drift and sources. The GIL is released once for all of them.
     """
     cdef Arena arena = Arena(NULL, 0, 0, False)
     cdef list parts = [problems[start : start + LANES] for start in range(0, len(problems), LANES)]

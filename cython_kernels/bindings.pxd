@@ -11,7 +11,7 @@ from numerics.voigt cimport VOIGT_TERMS
 from physics.atoms.atom cimport RATIO_POINTS, Atom, Rates
 from physics.atoms.level_mixing cimport TERMS, Mixing
 from physics.gas.conditions cimport Couplings
-from physics.march.planned cimport Course
+from physics.march.planned cimport Course, Curve
 from physics.march.stepping cimport March
 from physics.photons.field cimport Channel, Field, Line
 
@@ -119,12 +119,31 @@ cdef inline int bind_gas(March* march, problem, int lane) except -1:
     return 0
 
 
-cdef inline Py_ssize_t bind_course(Course* course, const March* march, timeline, int lane) except -1:
+cdef inline int bind_curve(Curve* curve, given, Py_ssize_t steps, int lane) except -1:
+    if lane and curve.varies == isinstance(given, float):
+        raise ValueError("these marches cannot run abreast")
+    curve.varies = not isinstance(given, float)
+    if curve.varies:
+        curve.samples[lane] = values(given, steps)
+    else:
+        lanes(&curve.steady)[lane] = given
+    return 0
+
+
+cdef inline Py_ssize_t bind_course(Course* course, const March* march, problem, int lane) except -1:
     """Returns the number of steps."""
+    timeline = problem.timeline
     cdef Py_ssize_t steps = len(timeline.log_a)
     if not 0 < steps <= march.gas.hydrogen.rates.nodes:
         raise ValueError("the timeline's samples are not the plan's steps")
-    curves = timeline.curves
-    lanes(&course.ln_alpha)[lane], lanes(&course.ln_me)[lane] = curves.ln_alpha, curves.ln_me
-    lanes(&course.steps)[lane], course.ln_hubble[lane] = steps, values(curves.ln_hubble, steps)
+    ln_hubble, ln_alpha, ln_me, power, heat, ambipolar, drift = timeline.curves
+    bind_curve(&course.ln_hubble, ln_hubble, steps, lane)
+    bind_curve(&course.ln_alpha, ln_alpha, steps, lane)
+    bind_curve(&course.ln_me, ln_me, steps, lane)
+    bind_curve(&course.power, power, steps, lane)
+    bind_curve(&course.heat, heat, steps, lane)
+    bind_curve(&course.ambipolar, ambipolar, steps, lane)
+    bind_curve(&course.drift, drift, steps, lane)
+    lanes(&course.steps)[lane], lanes(&course.overdensity)[lane] = steps, problem.overdensity
+    course.largest_miss, course.sources.wanted = timeline.largest_miss, course.power.varies or course.heat.varies
     return steps

@@ -1,7 +1,8 @@
 """What bindings.pxd does, for the parts that only a driven march has."""
 
 from buffers cimport values
-from physics.gas.injection cimport CHANNELS, Deposition
+from physics.gas.heating cimport CHANNELS
+from physics.gas.injection cimport Deposition
 from physics.march.pace cimport Pace
 from physics.march.timeline cimport AMBIPOLAR, LN_ALPHA, LN_HUBBLE, LN_ME, POWER, PURE_HEAT, Timeline
 

@@ -11,7 +11,8 @@ from numerics.arena cimport Arena, release
 from numerics.packs cimport Pack
 from physics.gas cimport injection as shares
 from physics.gas.conditions cimport Conditions
-from physics.gas.injection cimport CHANNELS, Injection, deposited_power
+from physics.gas.heating cimport CHANNELS
+from physics.gas.injection cimport Injection, deposited_power
 from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE
 from physics.march cimport record
 from physics.march.driven cimport Driven, run_driven
@@ -93,7 +94,7 @@ cdef class Marcher:
         if self.task.is_driven:
             self.bind_driven(problem, capacity)
         else:
-            self.log_a, capacity = problem.timeline.log_a, bind_course(&self.task.course, march, problem.timeline, 0)
+            self.log_a, capacity = problem.timeline.log_a, bind_course(&self.task.course, march, problem, 0)
         self.output = np.empty((capacity, record.ROW_SIZE))
         march.output = room(self.output, capacity * record.ROW_SIZE)
         march.row_size, march.record = record.ROW_SIZE, record.record_gas

@@ -18,10 +18,11 @@ from physics.atoms.atom cimport Atom, Drive, select_rates, set_recombination
 from physics.atoms.escape cimport set_escape_rates
 from physics.atoms.level_mixing cimport mix_levels
 from physics.atoms.network cimport find_departures, reduce_network, set_feeding
+from physics.gas.heating cimport colliding_electrons
 from physics.gas.plasma cimport ionization_rate
 from physics.gas.state cimport Gas
 from physics.march.planned cimport Course, enter_node
-from physics.march.stepping cimport March, colliders, set_units
+from physics.march.stepping cimport March
 from physics.photons.corrections cimport set_transfer_rates
 from physics.photons.field cimport Field, photons_on, select_field_rates
 from physics.photons.transfer cimport settle_field, solve_field
@@ -110,13 +111,14 @@ cdef class Cell:
     def __cinit__(self, problem, str species, Py_ssize_t step, double neutral, double x_e, double te_ratio=1):
         cdef Gas* gas = &self.march.gas
         cdef Course course
+        memset(&course, 0, sizeof(course))
         self.problem = problem
         bind_plan(&self.march, problem.plan, &self.arena)
         bind_gas(&self.march, problem, 0)
         if not allocate(&self.march, &self.arena):
             raise MemoryError
-        bind_course(&course, &self.march, problem.timeline, 0)
-        set_units(&self.march, course.ln_alpha, course.ln_me)
+        bind_course(&course, &self.march, problem, 0)
+        enter_node(&self.march, &course, 0)
         enter_node(&self.march, &course, step)
         self.atom = &gas.hydrogen if species == "hydrogen" else &gas.helium if species == "helium" else &gas.helium_ii
         self.atom.neutral, self.atom.ionized = neutral, 1 - neutral
@@ -124,7 +126,7 @@ cdef class Cell:
         gas.now.ln_te_ratio, gas.now.te_ratio = np.log(te_ratio), te_ratio
         select_rates(self.atom, &self.march.place, gas.now.temperature)
         if self.march.mixing.wanted and species == "hydrogen":
-            mix_levels(&self.march.mixing, self.atom, &self.march.place, colliders(gas), gas.now.ln_te_ratio)
+            mix_levels(&self.march.mixing, self.atom, &self.march.place, colliding_electrons(gas), gas.now.ln_te_ratio)
         set_escape_rates(self.atom, &gas.now)
         if getattr(problem.plan, species).fields:
             self.field = &self.march.fields[self.march.hydrogen_fields if species == "helium" else 0]

@@ -6,7 +6,15 @@ import numpy as np
 
 from buffers cimport fitted_cubic, room, values
 from numerics.packs cimport plain_exp
-from numerics.piecewise cimport Cubic, cubic_curvature, cubic_slope, cubic_value, find_piece, find_piece_near
+from numerics.piecewise cimport (
+    Cubic,
+    antiderivative,
+    cubic_curvature,
+    cubic_slope,
+    cubic_value,
+    find_piece,
+    find_piece_near,
+)
 
 
 def shifted_knots(knots, double shift):
@@ -75,14 +83,6 @@ def at_redshift(knots, fitted, z, double scale, bint stretched):
     for i in range(size):
         out[i] = exp(out[i]) * scale * (1 + given[i] * stretched)
     return np.float64(result) if results is None else results[()]
-
-
-cdef inline double antiderivative(const Cubic* spline, Py_ssize_t piece, double x) noexcept nogil:
-    """From the start of the piece."""
-    cdef const double* c = spline.coefficients + piece
-    cdef Py_ssize_t n = spline.pieces
-    cdef double t = x - spline.knots[piece]
-    return t * (c[3 * n] + t * (c[2 * n] * 0.5 + t * (c[n] * (1. / 3) + t * c[0] * 0.25)))
 
 
 cdef inline void integrate_cells(

@@ -12,7 +12,7 @@ from ..cosmology import Cosmology
 from ..settings import Settings
 from .features import StepLimit
 from .march import marcher_for
-from .plan import plan_for
+from .plan import AS_SET, plan_for
 from .problem import set_up
 from .solution import Solution
 from .timeline import Curves, Timeline
@@ -22,7 +22,7 @@ def deposited_power(cosmology: Cosmology, settings: Settings, solution: Solution
     """In W/m^3, for each of deposition.CHANNELS. `log_a` rises, in steps that are fine enough to integrate the age."""
     curves = Curves(np.log(hubble), 0.0, 0.0, built_in_power(cosmology, log_a, hubble))
     timeline = Timeline(log_a, curves, log_a[0], StepLimit(log_a, np.ones_like(log_a)), {})
-    marcher = marcher_for(set_up(cosmology, settings, plan_for(settings), timeline), room=2)
+    marcher = marcher_for(set_up(cosmology, settings, plan_for(settings, AS_SET), timeline), room=2)
     x_e, te_ratio = (np.exp(solution.at(name, log_a)) for name in ("ln_xe", "ln_te_ratio"))
     hydrogen, helium = (expit(-solution.at(name, log_a)) for name in ("hydrogen_logit", "helium_logit"))
     per_nucleus = marcher.deposited_power(log_a, x_e, hydrogen, helium, te_ratio)

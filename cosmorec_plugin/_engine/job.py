@@ -10,17 +10,19 @@ from .._base.fields import check_ranges
 from .._base.version import __version__
 from .._models.atomic_rates import as_solved
 from .._models.clumping import density_zones
+from .._models.injection import has_injection
 from .._models.xe_change import changes_xe
 from ..cosmology import Cosmology
 from ..errors import CosmoRecPluginError, InputError
 from ..settings import Settings
 from .march import March, run
-from .plan import plan_for
+from .plan import AS_SET, Plan, plan_for
+from .planned import planned_timeline
 from .problem import set_up
 from .rescaling import change_xe
 from .scaled_range import expansion_caution, require_solvable
 from .solution import Solution
-from .timeline import timeline_for
+from .timeline import Timeline, sampled_timeline
 from .validity import falling_cautions, heating_cautions, line_cautions, magnetic_cautions
 from .zones import mass_weighted_mean
 
@@ -48,10 +50,15 @@ class Job:
         self._shares = density_zones(cosmology)
         self._cautions = check_ranges(cosmology)
         self._cautions |= require_solvable(cosmology, [density for density, _ in self._shares])
-        self._plan = plan = plan_for(settings)
-        self._timeline = timeline_for(cosmology, settings, plan)
+        self._set_up(*planned_timeline(cosmology, settings) or self._on_own_steps())
+
+    def _on_own_steps(self) -> tuple[Plan, Timeline]:
+        return plan_for(self._settings, AS_SET), sampled_timeline(self._cosmology, self._settings)
+
+    def _set_up(self, plan: Plan, timeline: Timeline) -> None:
+        cosmology, settings, self._plan, self._timeline = self._cosmology, self._settings, plan, timeline
         self.zones = [
-            March(cosmology, set_up(cosmology, settings, plan, self._timeline, density)) for density, _ in self._shares
+            March(cosmology, set_up(cosmology, settings, plan, timeline, density)) for density, _ in self._shares
         ]
 
     def finish(self) -> Solved:
@@ -59,8 +66,9 @@ class Job:
         self._cautions |= expansion_caution(self._cosmology, mean)
         for zone in self.zones:
             self._cautions |= zone.cautions
-        if self._timeline.limit is not None:
+        if self._cosmology.B0 or has_injection(self._cosmology):
             self._cautions |= heating_cautions(self._cosmology, self._settings, mean)
+        if self._timeline.limit is not None:
             self._cautions |= line_cautions(self._cosmology, mean, self._solve_finer)
             self._cautions |= falling_cautions(self._cosmology, mean)
         if self._cosmology.B0:
@@ -74,8 +82,11 @@ class Job:
 
     def _solutions(self) -> tuple[Solution, list[Solution]]:
         """The mean, and each zone's."""
+        if self._timeline.largest_miss and not all(zone.is_solved for zone in self.zones):
+            self._set_up(*self._on_own_steps())
+            run(self.zones)
         solutions = [zone.solution() for zone in self.zones]
-        return mass_weighted_mean(solutions, [mass for _, mass in self._shares]), solutions
+        return mass_weighted_mean(solutions, self._shares), solutions
 
     def _solve_finer(self) -> Solution | None:
         halved = {

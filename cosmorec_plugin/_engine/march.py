@@ -37,11 +37,16 @@ class March:
         self._electrons: Array | None = None
         self.cautions: Cautions = dict(problem.timeline.cautions)
 
+    @property
+    def is_solved(self) -> bool:
+        return self._electrons is not None or self._marcher.outcome == "solved"
+
     def solution(self) -> Solution:
         timeline, pace = self._problem.timeline, self._problem.pace
         if self._electrons is not None:
-            ln_xe, ln_ratio = self._electrons
-            columns = {"ln_xe": ln_xe, "ln_te_ratio": ln_ratio, "ln_hubble": timeline.curves.ln_hubble}
+            columns = dict(zip(("ln_xe", "ln_te_ratio", "hydrogen_logit"), self._electrons, strict=True))
+            known = "ln_hubble", *(() if isinstance(timeline.curves.drift, float) else DRIFT_COLUMNS)
+            columns |= {name: getattr(timeline.curves, name) for name in known}
             return Solution(timeline.log_a, columns)
         solution = self._finish()
         if pace is None:
@@ -168,14 +173,14 @@ def run(marches: Sequence[March]) -> None:
 
 
 def run_abreast(marches: Sequence[March]) -> None:
-    """It is faster, but their solutions may hold only X_e, T_e and H.
+    """It is faster, but their solutions may hold few columns.
 
     They differ from those of `run` by rounding, and do not depend on each other.
     """
     kinds = collections.defaultdict(list)  # threads that start together may each have made the plan
     for march in marches:
-        if march._problem.pace is None:
-            kinds[march._problem.plan, march._problem.collisions is None].append(march)
+        if (problem := march._problem).pace is None:
+            kinds[problem.plan, problem.collisions is None, tuple(map(type, problem.timeline.curves))].append(march)
     for alike in kinds.values():
         for march, electrons in zip(alike, kernels().abreast.run([each._problem for each in alike]), strict=True):
             march._electrons = electrons

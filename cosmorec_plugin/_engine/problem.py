@@ -17,6 +17,7 @@ from .timeline import Timeline, roughness
 COLDEST_RATIO = math.exp(LOG_RATIO[0])  # T_e/T_gamma
 HOTTEST_GAS = 1e12  # K
 
+_SLOWEST = 1e-12  # in the cold, 2s has no other way out
 _TRACE = 1e-12  # with less helium than this, its lines are thin and its amount is of no account
 
 
@@ -60,7 +61,7 @@ def set_up(cosmology: Cosmology, settings: Settings, plan: Plan, timeline: Timel
         density_today=overdensity * hydrogen_density(cosmology),
         overdensity=overdensity,
         helium_ratio=helium,
-        hydrogen=Species(1.0, cosmology.A2s1s_ratio, 1.0),
+        hydrogen=Species(1.0, max(cosmology.A2s1s_ratio, _SLOWEST), 1.0),
         helium=Species(max(helium, _TRACE), 1.0, triplet_factor(cosmology)),
         helium_ii=Species(max(helium, _TRACE), 1.0, 1.0),
         collisions=plan_collisions(plan) if cosmology.collision_strength else None,

@@ -9,7 +9,7 @@ from .._models.modrec import ceiling_caution
 from .._models.xe_change import landmarks, log_xe_factor, shifted, too_many_electrons
 from ..cosmology import Cosmology
 from . import features
-from .solution import Solution
+from .solution import Deferred, Solution
 from .timeline import redshift
 
 _REFINEMENT = 4  # knots per step, at least
@@ -20,15 +20,38 @@ def change_xe(cosmology: Cosmology, solution: Solution) -> tuple[Solution, Cauti
     def change(log_a: Array) -> Array:
         return log_xe_factor(cosmology, redshift(log_a), solution.Xe)[None]
 
-    steps = np.arange(solution.log_a.size)
-    log_a = np.interp(np.arange(_REFINEMENT * steps[-1] + 1) / _REFINEMENT, steps, solution.log_a)
+    log_a, narrow = _refined(solution.log_a), None
+    factor = change(log_a)[0]
+    if not _is_followed(cosmology, log_a, factor):
+        log_a, narrow = _following(change, log_a, cosmology)
+        factor = change(log_a)[0]
+    unchanged = solution.on_knots(log_a)
+    ln_xe = unchanged.columns["ln_xe"] + factor
+    columns = Deferred(solution.columns, lambda name: ln_xe if name == "ln_xe" else unchanged.columns[name])
+    cautions = too_many_electrons(redshift(log_a), ln_xe, helium_ratio(cosmology)) | features.too_narrow(
+        "xe_change", narrow
+    )
+    return Solution(log_a, columns, solution.spectrum), cautions | ceiling_caution(
+        cosmology, shifted(cosmology, solution.Xe)
+    )
+
+
+def _refined(log_a: Array) -> Array:
+    return np.interp(np.arange(0, log_a.size - 0.99, 1 / _REFINEMENT), np.arange(log_a.size), log_a)
+
+
+def _is_followed(cosmology: Cosmology, log_a: Array, factor: Array) -> bool:
+    """A built-in change has no feature but at its landmarks. So it needs no scan if knots lie between all of those."""
+    if cosmology.xe_change is not None or np.abs(np.diff(factor, 3)).max() > _ROUGHNESS:
+        return False
+    return bool(np.diff(np.searchsorted(log_a, -np.log1p(landmarks(cosmology)))).all())
+
+
+def _following(change: features.Curves, log_a: Array, cosmology: Cosmology) -> tuple[Array, float | None]:
+    """These knots, or more where the change needs them. Also where a user's function is too narrow."""
     grid = features.even_grid(log_a[0], features.SCAN, -np.log1p(landmarks(cosmology)))
     found = features.survey(change, grid, lambda *_: 1.0)
     limit = features.step_limit(found.log_a, found.values, lambda *_: 1.0, _ROUGHNESS)
     if (np.diff(log_a) > limit.at(log_a[:-1])).any():
         log_a = features.knots_within(limit.tightened(features.spacing_of(log_a, 1)), log_a[0], log_a[-1])
-    changed = solution.on_knots(log_a)
-    changed.columns["ln_xe"][:] += change(log_a)[0]
-    cautions = too_many_electrons(redshift(log_a), np.exp(changed.columns["ln_xe"]), helium_ratio(cosmology))
-    cautions |= ceiling_caution(cosmology, shifted(cosmology, solution.Xe))
-    return changed, cautions | features.too_narrow("xe_change", found.too_narrow if cosmology.xe_change else None)
+    return log_a, found.too_narrow if cosmology.xe_change else None

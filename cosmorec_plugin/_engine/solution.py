@@ -1,11 +1,11 @@
 """The numbers behind a History: smooth columns on a grid in ln a, and the photon field."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PPoly
+from scipy.interpolate import PPoly
 
 from .._base.types import Array
 from .compiled import spline
@@ -46,6 +46,8 @@ EMISSION_COLUMNS = {
     "helium_ii_from_2s": "the part of those from 2s",
 }
 """What the recombination radiation is made from."""
+ZONE_COLUMNS = {"ln_clumping": "ln of the mean square of the electrons' density, over the square of its mean"}
+"""Only for the mean of zones."""
 DRIFT_COLUMNS = {"ln_alpha": "ln alpha, over today's", "ln_me": "ln m_e, over today's"}
 """Only if the constants drift."""
 
@@ -67,6 +69,28 @@ class Columns(Mapping[str, Array]):
 
     def __len__(self) -> int:
         return len(self._indices)
+
+
+class Deferred(Mapping[str, Array]):
+    """Columns that are computed when they are first read."""
+
+    def __init__(self, names: Iterable[str], compute: Callable[[str], Array]) -> None:
+        self._columns: dict[str, Array | None] = dict.fromkeys(names)
+        self._compute = compute
+
+    def __getitem__(self, name: str) -> Array:
+        if (column := self._columns[name]) is None:
+            self._columns[name] = column = self._compute(name)
+        return column
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,5 +152,4 @@ class Solution:
         return spline.lower_limit(self.log_a, exponent, power, wanted)
 
     def on_knots(self, log_a: Array) -> "Solution":
-        values = CubicSpline(self.log_a, np.array(list(self.columns.values())), axis=1)(log_a)
-        return Solution(log_a, dict(zip(self.columns, values, strict=True)), self.spectrum)
+        return Solution(log_a, Deferred(self.columns, lambda name: self.at(name, log_a)), self.spectrum)

@@ -8,18 +8,15 @@ import numpy as np
 from .._base.cautions import Cautions
 from .._base.types import Array
 from .._models import injection, magnetic, varying_constants
-from .._models.expansion import log_hubble_at
 from ..cosmology import Cosmology
 from ..errors import SolverError
 from ..settings import Settings
 from . import features
-from .compiled import spline
 from .features import StepLimit
-from .plan import Plan
 from .plan.steps import COLDEST, HOTTEST
 
 _SMOOTH_SPACING = 0.01  # for the package's own curves
-_SCALES = np.array([[1], [0.025], [0.05]])  # changes in ln H, ln alpha and ln m_e that do about as much to X_e
+SCALES = np.array([[1], [0.025], [0.05]])  # changes in ln H, ln alpha and ln m_e that do about as much to X_e
 _FAINTEST = 1e-100  # however weak our own sources are, they take the same steps. So X_e is linear in them
 
 
@@ -30,6 +27,8 @@ class Curves(NamedTuple):
     power: Array | float = 0.0
     heat: Array | float = 0.0
     ambipolar: Array | float = 0.0
+    drift: Array | float = 0.0
+    """d ln(the atoms' energies)/d ln a. Only on planned steps."""
 
 
 class Timeline(NamedTuple):
@@ -39,6 +38,8 @@ class Timeline(NamedTuple):
     limit: StepLimit | None
     """None if the samples are the plan's own steps, of which the last is the first at or beyond a = 1."""
     cautions: Cautions
+    largest_miss: float = 0.0
+    """For sources or a drift on planned steps. If a step ends further from its prediction, they need their own."""
 
 
 def roughness(settings: Settings) -> float:
@@ -60,27 +61,7 @@ def power_scale(cosmology: Cosmology, log_a: Array, energies: Array, floor: floa
     return 0.3 * np.minimum(features.envelope(log_a, size), size + 0.03 * T_gamma) + floor * T_gamma
 
 
-def timeline_for(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeline:
-    driven = varying_constants.drifts(cosmology) or injection.has_injection(cosmology) or cosmology.B0
-    return (None if driven else _on_planned_steps(cosmology, settings, plan)) or _sampled(cosmology, settings)
-
-
-def _on_planned_steps(cosmology: Cosmology, settings: Settings, plan: Plan) -> Timeline | None:
-    """None if H(z) has a feature that they would not follow."""
-    ln_alpha, ln_me = math.log(cosmology.alpha_ratio), math.log(cosmology.me_ratio)
-    log_a = spline.shifted_knots(plan.nodes, math.log(cosmology.TCMB) - 2 * ln_alpha - ln_me)
-    if cosmology.hubble is None:
-        ln_hubble = log_hubble_at(cosmology, log_a)
-    else:
-        scan = features.even_grid(log_a[0], features.SCAN)
-        ln_hubble, scanned = np.split(log_hubble_at(cosmology, np.append(log_a, scan)), [log_a.size])
-        samples_per_step = np.interp(scan[1:-2], log_a, plan.steps[: log_a.size] / features.SCAN)
-        if (np.abs(np.diff(scanned, 3)) * samples_per_step * samples_per_step**2 > roughness(settings)).any():
-            return None
-    return Timeline(log_a, Curves(ln_hubble, ln_alpha, ln_me), log_a[0], None, {})
-
-
-def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
+def sampled_timeline(cosmology: Cosmology, settings: Settings) -> Timeline:
     def background(log_a: Array) -> Array:
         z = redshift(log_a)
         return np.array([np.log(cosmology.H(z)), *varying_constants.log_ratios(cosmology, z)])
@@ -91,7 +72,7 @@ def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
     is_scanned, knots = functions or control_points.size, np.append(magnetic.knots(cosmology), control_points)
     grid = features.even_grid(start, features.SCAN if is_scanned else _SMOOTH_SPACING, knots)
     log_a, values, narrow = (
-        features.survey(background, grid, lambda *_: _SCALES) if is_scanned else (grid, background(grid), None)
+        features.survey(background, grid, lambda *_: SCALES) if is_scanned else (grid, background(grid), None)
     )
     ln_hubble, ln_alpha, ln_me = values
     _require_temperatures(log_a, math.log(cosmology.TCMB) - log_a - 2 * ln_alpha - ln_me, start)
@@ -104,7 +85,7 @@ def _sampled(cosmology: Cosmology, settings: Settings) -> Timeline:
 
     def scale(log_a: Array, values: Array) -> Array:
         return np.vstack(
-            [np.broadcast_to(_SCALES, (3, log_a.size)), power_scale(cosmology, log_a, values[3:], _FAINTEST)]
+            [np.broadcast_to(SCALES, (3, log_a.size)), power_scale(cosmology, log_a, values[3:], _FAINTEST)]
         )
 
     limit = features.step_limit(log_a, np.vstack([values, powers[:2].sum(axis=0) / hubble]), scale, roughness(settings))

@@ -11,8 +11,9 @@ from .._base.cautions import Cautions
 from .._base.types import Array
 from .._models import magnetic
 from .._models.expansion import continued_log_hubble, hydrogen_density
-from .._models.injection import has_injection
+from .._models.injection import annihilation, dark_matter, has_injection
 from ..cosmology import Cosmology
+from ..deposition import Deposition
 from ..errors import CosmoRecPluginError
 from ..settings import Settings
 from .deposits import deposited_power, magnetic_heat
@@ -97,10 +98,20 @@ def _compton_y(cosmology: Cosmology, solution: Solution, excess: Array) -> float
     return float(growth[1:] @ np.diff(log_a))
 
 
+def _most_early_y(cosmology: Cosmology, solution: Solution) -> float:
+    """A bound: all that decays, and ten e-folds of annihilation. Radiation is taken to rule the expansion."""
+    if cosmology.injection is not None or isinstance(cosmology.deposition, Deposition):
+        return math.inf
+    stretch, hubble = math.exp(-solution.log_a[0]), math.exp(solution.columns["ln_hubble"][0])
+    decayed = cosmology.decay_fraction * min(cosmology.decay_rate / hubble, 1) * dark_matter(cosmology) * stretch**3
+    released = decayed + 10 * annihilation(cosmology) * stretch**6 / hubble
+    return released / (4 * c.RADIATION * (cosmology.TCMB * stretch) ** 4)
+
+
 def _early_y(cosmology: Cosmology, settings: Settings, solution: Solution) -> float:
     """The y that does as much as the heat from before the first step. A function may be undefined so early."""
     first, start = solution.log_a[0], math.log(cosmology.TCMB / (2 * _THERMALIZED))
-    if not has_injection(cosmology):
+    if not has_injection(cosmology) or _most_early_y(cosmology, solution) < 0.01 * _LARGEST_Y:
         return 0.0
     log_a, step = np.linspace(start, first, 60 if cosmology.injection is None else 1000, retstep=True)
     hubble, T = np.exp(continued_log_hubble(solution.curve("ln_hubble"), log_a)), cosmology.TCMB * np.exp(-log_a)

@@ -1,18 +1,18 @@
 """The mean by mass of zones that were solved on their own."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.special import log_expit, logsumexp
 
 from .._base.types import Array
 from . import features
-from .solution import Solution, Spectrum
+from .solution import ZONE_COLUMNS, Deferred, Solution, Spectrum
 
 
-def mass_weighted_mean(zones: Sequence[Solution], masses: Sequence[float]) -> Solution:
+def mass_weighted_mean(zones: Sequence[Solution], shares: Sequence[tuple[float, float]]) -> Solution:
+    """Each share is a density over the mean, and a part of the mass."""
     if len(zones) == 1:
         return zones[0]
     if not all(np.array_equal(zone.log_a, zones[0].log_a) for zone in zones):
@@ -20,24 +20,31 @@ def mass_weighted_mean(zones: Sequence[Solution], masses: Sequence[float]) -> So
         knots = features.knots_within(finest, zones[0].log_a[0], zones[0].log_a[-1])
         zones = [zone.on_knots(knots) for zone in zones]
     names = min((zone.columns for zone in zones), key=len)  # one that ran abreast has only a few
-    stacked = {name: np.array([zone.columns[name] for zone in zones]) for name in names}
-    log_mass = np.log(masses)[:, None]
-
-    def log_mean(logarithms: Array) -> Array:
-        return logsumexp(logarithms + log_mass, axis=0)
-
-    def mean_logit(logit: Array, log_amount: Array | float = 0.0) -> Array:
-        return log_mean(log_amount + log_expit(logit)) - log_mean(log_amount + log_expit(-logit))
-
-    columns = {name: log_mean(each) if name.startswith("ln_") else masses @ each for name, each in stacked.items()}
-    if "helium_logit" in names:
-        for name in "hydrogen_logit", "helium_logit":
-            columns[name] = mean_logit(stacked[name])
-        columns["helium_iii_logit"] = mean_logit(stacked["helium_iii_logit"], log_expit(stacked["helium_logit"]))
+    densities, masses = np.array(shares).T
+    columns = Deferred(
+        [*names, *ZONE_COLUMNS], functools.partial(_mean, [zone.columns for zone in zones], densities, masses)
+    )
     return Solution(zones[0].log_a, columns, _mean_spectrum(zones, masses))
 
 
-def _mean_spectrum(zones: Sequence[Solution], masses: Sequence[float]) -> Spectrum | None:
+def _mean(zones: Sequence[Mapping[str, Array]], densities: Array, masses: Array, name: str) -> Array:
+    def stacked(column: str) -> Array:
+        return np.array([zone[column] for zone in zones])
+
+    def log_mean(logarithms: Array, weights: Array = masses) -> Array:
+        largest = logarithms.max(axis=0)
+        return largest + np.log(weights @ np.exp(logarithms - largest))
+
+    if name == "ln_clumping":
+        return log_mean(2 * stacked("ln_xe"), masses * densities) - 2 * log_mean(stacked("ln_xe"))
+    if name.endswith("logit"):
+        logit, amount = stacked(name), -np.logaddexp(0, -stacked("helium_logit")) if name == "helium_iii_logit" else 0
+        rest = amount - np.logaddexp(0, logit)
+        return log_mean(rest + logit) - log_mean(rest)
+    return log_mean(stacked(name)) if name.startswith("ln_") else masses @ stacked(name)
+
+
+def _mean_spectrum(zones: Sequence[Solution], masses: Array) -> Spectrum | None:
     """On the steps of the field that starts first. Each is zero before its start."""
     spectra = [zone.spectrum for zone in zones if zone.spectrum is not None]
     if len(spectra) < len(zones):

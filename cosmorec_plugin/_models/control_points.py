@@ -1,5 +1,6 @@
 """A curve in z through values at a few redshifts. It is zero at the first and last of them, and outside."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from .._base import validation as check
 from .._base.fields import Step, series
 from .._base.types import Array
 from ..errors import InputError
+from .compiled import curves
 
 MOST_POINTS = 1000
 
@@ -47,9 +49,23 @@ def match(model: object, name: str, axis: str) -> None:
         )
 
 
-def curve(knots: Sequence[float], inner: Sequence[float] | Array, z: Array, slopes: Sequence[float] = (0, 0)) -> Array:
-    """A cubic spline with these slopes at its ends."""
-    if not len(inner):
-        return np.zeros_like(z)
-    spline = CubicSpline(knots, [0, *inner, 0], bc_type=[(1, each) for each in slopes])
-    return np.where((z > knots[0]) & (z < knots[-1]), spline(z), 0)
+class Curve:
+    """A cubic spline. With `free_ends`, its slope at each end is that of the parabola through the nearest three."""
+
+    def __init__(self, knots: Sequence[float], inner: Sequence[float] | Array, free_ends: bool = False) -> None:
+        self._knots, unit = _unit_curves(tuple(knots), free_ends)
+        self._cubics = unit @ inner
+
+    def with_slope(self, z: Array) -> tuple[Array, Array]:
+        return curves.inside_knots(self._knots, self._cubics, z)
+
+    def __call__(self, z: Array) -> Array:
+        return self.with_slope(np.ascontiguousarray(z))[0]
+
+
+@functools.lru_cache(maxsize=4)
+def _unit_curves(knots: tuple[float, ...], free_ends: bool) -> tuple[Array, Array]:
+    """The knots, and the coefficients [power, piece, point] for a 1 at each inner point."""
+    values = np.eye(len(knots))[:, 1:-1]
+    slopes = np.gradient(values, knots, axis=0, edge_order=2)[[0, -1]] * free_ends
+    return np.array(knots), np.ascontiguousarray(CubicSpline(knots, values, bc_type=[(1, each) for each in slopes]).c)

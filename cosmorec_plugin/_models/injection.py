@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from .. import constants as c
 from .._base.cautions import Cautions
@@ -15,6 +14,7 @@ from .._base.signals import let_through
 from .._base.types import Array
 from ..deposition import CHANNELS, Deposition
 from ..errors import CosmoRecPluginError, InputError
+from .compiled import curves
 from .expansion import Expansion, hydrogen_density
 from .galli import galli_table
 
@@ -94,15 +94,25 @@ def knots(model: EnergyInjection) -> Array:
     return -np.log1p([] if z is None else z)
 
 
+def dark_matter(model: EnergyInjection) -> float:
+    """Its energy today, in J/m^3."""
+    return model.omch2 * c.CRITICAL_DENSITY_100 * c.SPEED_OF_LIGHT**2
+
+
+def annihilation(model: EnergyInjection) -> float:
+    """Its power today, in W/m^3."""
+    return model.p_ann * _P_ANN_TO_SI * dark_matter(model) * dark_matter(model)
+
+
 def built_in_power(model: EnergyInjection, log_a: Array, hubble: Array) -> Array:
     """Of annihilation and decay, in K/s per hydrogen nucleus."""
-    dark_matter, volume = model.omch2 * c.CRITICAL_DENSITY_100 * c.SPEED_OF_LIGHT**2, np.exp(3 * log_a)
+    per_nucleus = 1 / (c.BOLTZMANN * hydrogen_density(model))
     with np.errstate(over="ignore"):  # the caller reports an absurd power
-        power = model.p_ann * _P_ANN_TO_SI * dark_matter * dark_matter / volume
+        power = annihilation(model) * per_nucleus * np.exp(-3 * log_a)
         if model.decay_fraction:
             surviving = np.exp(-model.decay_rate * _age(log_a, hubble))
-            power += model.decay_fraction * model.decay_rate * surviving * dark_matter
-        return power / (c.BOLTZMANN * hydrogen_density(model))
+            power += model.decay_fraction * model.decay_rate * dark_matter(model) * per_nucleus * surviving
+        return power
 
 
 def injection_for_kernels(model: EnergyInjection) -> Injection:
@@ -123,9 +133,8 @@ def unabsorbed_caution(share: float) -> Cautions:
 
 def _age(log_a: Array, hubble: Array) -> Array:
     """Before the first sample, H is taken to be a power of a. It is close to 1/a^2 there."""
-    time_per_efold = CubicSpline(log_a, 1 / hubble)
-    index = max(1.0, float(time_per_efold(log_a[0], 1) * hubble[0]))
-    return 1 / (index * hubble[0]) + time_per_efold.antiderivative()(log_a)
+    index = max(1.0, math.log(hubble[0] / hubble[1]) / (log_a[1] - log_a[0]))
+    return 1 / (index * hubble[0]) + curves.running_integral(np.ascontiguousarray(log_a), 1 / hubble)
 
 
 def _shares(deposition: Deposition) -> Shares:

@@ -42,12 +42,8 @@ def ceiling(model: ModRec) -> float:
 
 def log_factor(model: ModRec, z: Array, standard: Callable[[Array], Array]) -> Array:
     """ln(X_e/X_0). It falls to zero as X_0 rises to the ceiling, and stays there."""
-    if not has_modrec(model):
-        return np.zeros_like(z)
-    knots, inner = np.array(model.modrec_z), _offsets(model, standard)
-    values = np.pad(inner, 1)
-    slopes = np.gradient(values, knots, edge_order=2)[[0, -1]].tolist()  # of the parabola through the three nearest
-    q, share = control_points.curve(model.modrec_z, inner, z, slopes), np.minimum(standard(z) / ceiling(model), 1)
+    q = control_points.Curve(model.modrec_z, _offsets(model, standard), free_ends=True)(z)
+    share = np.minimum(standard(z) / ceiling(model), 1)
     return -np.log(share + (1 - share) * np.exp(np.minimum(-q, 600)))
 
 

@@ -4,7 +4,7 @@ The atoms scale exactly: see cython_kernels/physics/gas/scaling.pxd.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,7 @@ from . import control_points
 from .functions import OfRedshift, call_on_redshifts
 
 PIVOT = 1100.0  # in 1 + z
-_STEPS_PER_POINT = 5
+_STEPS_PER_POINT, _MOST_ITERATIONS = 5, 12
 _POWERS: dict[str, Any] = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05), "step": Step(1e-5)}
 
 
@@ -103,6 +103,45 @@ def log_ratios(model: VaryingConstants, z: Array) -> tuple[Array, Array]:
     return alpha, np.log(_with_function(model, "me", z)) + model.me_power * distance
 
 
+def when_felt(model: VaryingConstants, wanted: Array) -> tuple[Array, Array, Array, Array] | None:
+    """The ln a at which ln(a alpha^2 m_e) has these values; and ln alpha, ln m_e and d ln(alpha^2 m_e)/d ln a then.
+
+    For the built-in drifts. None if they are too strong for Newton's method, or leave the solver's range.
+    """
+    power, pivot = 2 * model.alpha_power + model.me_power, math.log(PIVOT)
+    log_a = (wanted - math.log(model.alpha_ratio**2 * model.me_ratio) + power * pivot) / (1 - power)
+    splines = [_control(model, constant) for constant in ("alpha", "me")]
+    for _ in range(_MOST_ITERATIONS):
+        (ln_alpha, alpha_slope), (ln_me, me_slope) = (each(log_a) for each in splines)
+        drift, error = 2 * alpha_slope + me_slope, log_a + 2 * ln_alpha + ln_me - wanted
+        if not drift.min() > -0.5:
+            return None
+        if np.abs(error).max() < 1e-13:
+            return log_a, ln_alpha, ln_me, drift
+        log_a = log_a - error / (1 + drift)
+    return None
+
+
+def _control(model: VaryingConstants, constant: str) -> Callable[[Array], tuple[Array, Array]]:
+    """From ln a to the constant's logarithm, and its slope. They are NaN outside the solver's range."""
+    ratio, power, inner = (getattr(model, f"{constant}_{part}") for part in ("ratio", "power", "control"))
+    change = control_points.Curve(getattr(model, f"{constant}_control_z"), inner) if inner else None
+    low, high = inputs_of(VaryingConstants)[f"{constant}_ratio"].solvable
+
+    def at(log_a: Array) -> tuple[Array, Array]:
+        logarithm = math.log(ratio) - power * (log_a + math.log(PIVOT))
+        if change is None:
+            return logarithm, np.full_like(log_a, -power)
+        stretch = np.exp(-log_a)
+        value, slope = change.with_slope(stretch - 1)
+        factor = 1 + value
+        if not low <= ratio * factor.min() <= ratio * factor.max() <= high:
+            factor = np.nan * factor
+        return logarithm + np.log(factor), -power - stretch * slope / factor
+
+    return at
+
+
 def _with_function(model: VaryingConstants, constant: str, z: Array) -> Array | float:
     name, ratio = f"{constant}_of_z", getattr(model, f"{constant}_ratio")
     function, inner = getattr(model, name), getattr(model, f"{constant}_control")
@@ -114,7 +153,7 @@ def _with_function(model: VaryingConstants, constant: str, z: Array) -> Array | 
         raise InputError(f"The function {name} gives {values.min():g} at z = {z[values.argmin()]:g}; it must be > 0")
     if inner:
         name = f"{constant}_control"
-        values *= 1 + control_points.curve(getattr(model, f"{name}_z"), inner, z)
+        values *= 1 + control_points.Curve(getattr(model, f"{name}_z"), inner)(z)
     if (outside := (values < low) | (values > high)).any():
         raise SolverError(
             f"{name} makes the ratio {values[outside][0]:g} at z = {z[outside][0]:g}, outside the solver's range, "

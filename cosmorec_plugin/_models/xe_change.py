@@ -61,16 +61,25 @@ def shifted(model: XeChange, solved: Curve) -> Curve:
 
 def log_xe_factor(model: XeChange, z: Array, solved: Curve) -> Array:
     """`solved` gives the unchanged X_e."""
-    change = control_points.curve(model.xe_control_z, model.xe_control, z)
-    if model.xe_change is not None:
-        change += call_on_redshifts("xe_change", model.xe_change, z)
-    bump = model.xe_bump * np.exp(-0.5 * ((z - model.xe_bump_z) / model.xe_bump_width) ** 2)
-    for each in change, bump:
-        if each.min() <= -1:
-            raise SolverError(f"dX_e/X_e = {each.min():g} at z = {z[each.argmin()]:g} must be above -1")
-    standard = shifted(model, solved)
-    shift = np.log(standard(z) / solved(z)) if model.xe_shift else 0
-    return shift + modrec.log_factor(model, z, standard) + np.log1p(bump) + np.log1p(change)
+    factor, standard = np.zeros_like(z), shifted(model, solved)
+    if model.xe_shift:
+        factor += np.log(standard(z) / solved(z))
+    if modrec.has_modrec(model):
+        factor += modrec.log_factor(model, z, standard)
+    if model.xe_bump:
+        factor += _log_of_one_plus(model.xe_bump * np.exp(-0.5 * ((z - model.xe_bump_z) / model.xe_bump_width) ** 2), z)
+    if model.xe_control or model.xe_change is not None:
+        change = control_points.Curve(model.xe_control_z, model.xe_control)(z) if model.xe_control else 0 * z
+        if model.xe_change is not None:
+            change += call_on_redshifts("xe_change", model.xe_change, z)
+        factor += _log_of_one_plus(change, z)
+    return factor
+
+
+def _log_of_one_plus(change: Array, z: Array) -> Array:
+    if change.min() <= -1:
+        raise SolverError(f"dX_e/X_e = {change.min():g} at z = {z[change.argmin()]:g} must be above -1")
+    return np.log1p(change)
 
 
 def landmarks(model: XeChange) -> Array:
@@ -80,12 +89,12 @@ def landmarks(model: XeChange) -> Array:
     return z[z > 0]
 
 
-def too_many_electrons(z: Array, x_e: Array, helium_ratio: float) -> Cautions:
-    most = 1 + 2 * helium_ratio
-    if x_e.max() < 1.0001 * most:
+def too_many_electrons(z: Array, ln_xe: Array, helium_ratio: float) -> Cautions:
+    most, x_e = 1 + 2 * helium_ratio, np.exp(ln_xe.max())
+    if x_e < 1.0001 * most:
         return {}
     message = (
-        f"The free-form change makes X_e = {x_e.max():.4g} at z = {z[x_e.argmax()]:.5g}, but there are only {most:.4g} "
+        f"The free-form change makes X_e = {x_e:.4g} at z = {z[ln_xe.argmax()]:.5g}, but there are only {most:.4g} "
         "electrons for each hydrogen nucleus"
     )
     return {"too many electrons": message}

@@ -64,6 +64,15 @@ def check_name(name: str) -> None:
         raise check.unknown_name("option", name, (*NAMES, *SOME_ELEMENTS))
 
 
+def wants_radiation(values: Mapping[str, Any]) -> bool:
+    return values.get(RADIATION) is not None and text.named(RADIATION, str(values[RADIATION]), text.parse_switch)
+
+
+def parse_for_class(values: Mapping[str, Any]) -> Options:
+    options = parse({name: value for name, value in values.items() if name != RADIATION})
+    return dataclasses.replace(options, radiation=True) if wants_radiation(values) else options
+
+
 def parse(values: Mapping[str, Any]) -> Options:
     """Check a whole set of options. None stands for an option that was not given."""
     for name in values:

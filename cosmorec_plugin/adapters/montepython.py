@@ -18,7 +18,7 @@ def install(**options: Any) -> type:
     """
     from .classy._class import Class, _Stock, classy
 
-    for name in options:
+    for name in options.keys() - {_options.RADIATION}:
         _options.check_name(name)
     _options.parse_settings(options.get("cosmorec_preset"), options.get("cosmorec_settings"))
     installed = _with_defaults(Class, options) if options else Class

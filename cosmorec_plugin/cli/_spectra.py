@@ -44,7 +44,9 @@ def _spectra(arguments: argparse.Namespace) -> None:
         sys.stdout.write(printed)
     reading = overlay.parameters(Cosmology())
     notes = [note for note in reading.notes if not note.startswith(("keys not used", "lines passed over"))]
-    options = _options.parse({name: value for name, value in overlay.options.items() if _options.is_option(name)})
+    options = _options.parse_for_class(
+        {name: value for name, value in overlay.options.items() if _options.is_option(name)}
+    )
     solver = _options.announcement(options.settings, options.physics)
     _inputs.report(
         arguments,

@@ -47,3 +47,11 @@ cdef inline double cubic_slope(const Cubic* spline, Py_ssize_t piece, double x) 
 cdef inline double cubic_curvature(const Cubic* spline, Py_ssize_t piece, double x) noexcept nogil:
     cdef const double* c = spline.coefficients + piece
     return 6 * c[0] * (x - spline.knots[piece]) + 2 * c[spline.pieces]
+
+
+cdef inline double antiderivative(const Cubic* spline, Py_ssize_t piece, double x) noexcept nogil:
+    """From the start of the piece."""
+    cdef const double* c = spline.coefficients + piece
+    cdef Py_ssize_t n = spline.pieces
+    cdef double t = x - spline.knots[piece]
+    return t * (c[3 * n] + t * (c[2 * n] * 0.5 + t * (c[n] * (1. / 3) + t * c[0] * 0.25)))

@@ -7,9 +7,8 @@ from scipy import constants as si
 
 from cosmorec_plugin import Cosmology, Settings, solve
 from cosmorec_plugin._engine.compiled import probes
-from cosmorec_plugin._engine.plan import plan_for
+from cosmorec_plugin._engine.planned import planned_timeline
 from cosmorec_plugin._engine.problem import set_up
-from cosmorec_plugin._engine.timeline import timeline_for
 from cosmorec_plugin._models import expansion
 
 PLANCK = Cosmology()
@@ -43,8 +42,7 @@ def relative_change(settings, baseline, z, cosmology=PLANCK):
 
 def problem_at(z, settings, cosmology=PLANCK):
     """The kernels' input, and the step nearest to z."""
-    plan = plan_for(settings)
-    timeline = timeline_for(cosmology, settings, plan)
+    plan, timeline = planned_timeline(cosmology, settings)
     return set_up(cosmology, settings, plan, timeline), int(np.abs(np.expm1(-timeline.log_a) - z).argmin())
 
 

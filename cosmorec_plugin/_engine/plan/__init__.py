@@ -18,9 +18,9 @@ from .field import FieldPlan
 from .helium import plan_helium
 from .helium_ii import plan_helium_ii
 from .hydrogen import hydrogen_for, plan_hydrogen
-from .steps import step_temperatures
+from .steps import AS_SET, Refinement, step_temperatures
 
-__all__ = ["AtomPlan", "Plan", "hydrogen_for", "plan_for"]
+__all__ = ["AS_SET", "AtomPlan", "Plan", "Refinement", "hydrogen_for", "plan_for"]
 
 _COUPLINGS = (  # the first members of Couplings, in cython_kernels/physics/gas/conditions.pxd
     c.COMPTON_RATE,
@@ -48,8 +48,8 @@ class Plan:
 
 
 @functools.lru_cache(maxsize=8)
-def plan_for(settings: Settings) -> Plan:
-    T = step_temperatures(settings.step, settings.late_step)
+def plan_for(settings: Settings, refinement: Refinement = AS_SET) -> Plan:
+    T = step_temperatures(settings.step, settings.late_step, refinement)
     steps = np.log(T[:-1] / T[1:])
     tables = (
         f"format {FORMAT_VERSION}, {hydrogen_for(settings).shells} shells" + ", extrapolated" * settings.infinite_shells

@@ -61,9 +61,10 @@ def _opacities(cosmology: Cosmology, solution: Solution, clock: Clock) -> list[A
     T, x_e = np.exp(clock.ln_temperature), np.exp(columns["ln_xe"])
     T_e = T * np.exp(columns["ln_te_ratio"])
     charges = x_e + 2 * helium * expit(columns["helium_logit"]) * expit(columns["helium_iii_logit"])
+    clumping = np.exp(columns["ln_clumping"]) if "ln_clumping" in columns else 1
     return [
         column * expit(-columns["hydrogen_logit"]),
         column * helium * expit(-columns["helium_logit"]),
         column * x_e * c.THOMSON * alpha**5 * T_e * (c.BOLTZMANN / (c.ELECTRON_MASS * c.SPEED_OF_LIGHT**2)),
-        column * density * x_e * charges * _KRAMERS * (c.KELVIN_PER_HERTZ / T) ** 3 / np.sqrt(T_e),
+        column * density * x_e * charges * clumping * _KRAMERS * (c.KELVIN_PER_HERTZ / T) ** 3 / np.sqrt(T_e),
     ]

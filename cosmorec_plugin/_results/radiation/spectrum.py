@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...settings import Settings
 from .axes import Axes
 from .emitters import Emitters, shipped
-from .gas import Gas, gas_of
+from .gas import Gas, felt_temperature, gas_of
 from .lyman import field_of
 
 PARTS = "HI", "HeI", "HeII"
@@ -32,7 +32,7 @@ class Radiation:
         _require_emission(cosmology, solution)
         emitters = emitters or shipped(settings.radiation_line_feedback)
         gas = gas_of(cosmology, solution, emitters.axes)
-        self.cautions = _warm_gas(gas, emitters.axes)
+        self.cautions = _warm_gas(gas, emitters.axes) | _abrupt_constants(cosmology, solution)
         field = field_of(cosmology, settings, solution, emitters.axes, gas)
         self._photons = dict(zip(PARTS, emitters.spectra(gas, field, settings.feedback_2s), strict=True))
         frequency = emitters.axes.x * (cosmology.TCMB / c.KELVIN_PER_HERTZ)
@@ -66,12 +66,27 @@ def _require_emission(cosmology: Cosmology, solution: Solution) -> None:
 
 
 def _warm_gas(gas: Gas, axes: Axes) -> Cautions:
-    """Electrons that are hotter than the radiation drive cycles of ionization and capture."""
+    """Electrons that are hotter or colder than the radiation drive cycles of ionization and capture."""
     early = axes.ln_temperature[: gas.time.size] > np.log(_HELIUM_GONE)
     if (cycles := np.abs(gas.rates["hydrogen_captures"] * gas.ln_te_ratio) @ early) < _MOST_CYCLES:
         return {}
     message = (
-        f"Heating before recombination drives about {cycles:.2g} cycles of ionization and capture in each hydrogen "
-        "atom. The radiation lacks those of helium, and those that the distorted CMB drives, which may be as large"
+        f"Before recombination T_e differs from the CMB's, which drives {cycles:.2g} cycles of ionization and capture "
+        "in each hydrogen atom. The radiation lacks those of helium, and any that a distorted CMB drives"
     )
     return {"radiation of warm gas": message}
+
+
+def _abrupt_constants(cosmology: Cosmology, solution: Solution) -> Cautions:
+    """A jump of the lines leaves an edge in the photon field, which its grid blurs."""
+    if "ln_me" not in solution.columns or solution.spectrum is None or solution.spectrum.log_a.size < 2:
+        return {}
+    log_a = solution.spectrum.log_a
+    speed = -np.diff(felt_temperature(cosmology, solution, log_a)) / np.diff(log_a)
+    if not (abrupt := (speed < 0) | (speed > 4)).any():
+        return {}
+    message = (
+        f"The constants change so fast near z = {np.expm1(-log_a[abrupt.argmax()]):.4g} that Lyman alpha is poorly "
+        "resolved. Above 1500 GHz the radiation may be wrong by tens of per cent"
+    )
+    return {"radiation with abrupt constants": message}

@@ -157,6 +157,8 @@ class CosmoRecPlugin(RecombinationModel):
         return name in self._defaults or _options.is_parameter(name)
 
     def _unknown_option(self, name: str) -> InputError:
+        if name == _options.RADIATION:
+            _options.check_name(name)
         if is_recfast_s(name):
             return InputError(f"{name} is an option of RECFAST, which does not run: cosmorec_plugin takes its place")
         return check.unknown_name("option", name, (*self._defaults, *_options.SOME_ELEMENTS))

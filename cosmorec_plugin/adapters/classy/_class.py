@@ -15,7 +15,7 @@ from ...settings import Settings
 from .. import _hosts, _options, _records
 from ._files import completing_the_record
 from ._library import Library
-from ._run import Run, wants_radiation
+from ._run import Run
 
 classy: Any = _hosts.load("classy")
 library = Library(classy)
@@ -103,7 +103,7 @@ class Class(_Stock):
         """CLASS's, in GHz and Jy/sr. With `cosmorec_radiation`, the recombination radiation is added to it."""
         frequency, intensity = super().spectral_distortion()
         try:
-            if wants_radiation(self.pars):
+            if _options.wants_radiation(self._inputs()):
                 assert self._history is not None
                 intensity = intensity + self._history.radiation(1e9 * frequency)
         except InputError as error:

@@ -16,9 +16,10 @@ from ...errors import InputError
 from .._class_layout import dwarf
 from .._class_tree.search import VARIABLE
 from .._class_tree.sources import data_of
+from .._options import wants_radiation
 from ._class import classy, library
 from ._files import Keys, Parser, completing_the_record
-from ._run import Run, wants_radiation
+from ._run import Run
 
 _ROOM = 2**24  # bytes for each of CLASS's structs, far more than any needs
 _CALL = re.compile(r"\b(\w+_init)\(([^)]*)\)\s*==\s*_FAILURE_")

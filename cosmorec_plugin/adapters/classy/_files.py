@@ -104,7 +104,7 @@ def completing_the_record(inputs: Mapping[str, Any], added: Collection[str]) -> 
         return
     path, parsed = (
         Path(f"{str(inputs.get('root', 'output/')).strip()}parameters.ini"),
-        _options.parse(_options.split(inputs)[0]),
+        _options.parse_for_class(_options.split(inputs)[0]),
     )
     ours = _records.as_keys(parsed)
     before = _version_of(path)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import constants as c
-from ..._base import cautions, text
+from ..._base import cautions
 from ..._base.types import Array
 from ..._engine.compiled import class_callbacks as callbacks
 from ..._models.stand_ins import HostFunction
@@ -42,16 +42,10 @@ class _CoarseTable(Exception):
     """CLASS must start again, with more rows."""
 
 
-def wants_radiation(pars: Mapping[str, Any]) -> bool:
-    value = pars.get(_options.RADIATION)
-    return value is not None and text.named(_options.RADIATION, str(value), text.parse_switch)
-
-
-def _with_radiation(options: Options, theirs: Mapping[str, Any]) -> Options:
+def _require_distortion(options: Options, theirs: Mapping[str, Any]) -> None:
     require_physical(Cosmology(**options.physics))
     if "sd" not in str(theirs.get("output", "")).lower():
         raise InputError(f"{_options.RADIATION} adds to CLASS's spectral distortion, so it needs Sd in output")
-    return dataclasses.replace(options, radiation=True)
 
 
 class Run:
@@ -78,9 +72,9 @@ class Run:
                 f"recombination = {theirs['recombination']} asks for another model, which does not run here. Leave it "
                 "out, or use classy.Class."
             )
-        self.options = _options.parse({name: value for name, value in ours.items() if name != _options.RADIATION})
-        if wants_radiation(ours):
-            self.options = _with_radiation(self.options, theirs)
+        self.options = _options.parse_for_class(ours)
+        if self.options.radiation:
+            _require_distortion(self.options, theirs)
         physics = self.options.physics
         inputs = _constants.inputs_for_class(theirs, physics) | self._finer
         self._follows_constants = _constants.leads(inputs, physics)

@@ -79,7 +79,7 @@ class PluginTheory:
         with stop_on_input_error(self.log):
             _check_shared(self._shared)
             self.extra_args |= {name: options.pop(name) for name in self._left_to_the_host(options)}
-            for name in options:
+            for name in options.keys() - ({_options.RADIATION} if self._host_package == "classy" else set()):
                 _options.check_name(name)
             choice = {name: options.get(name) for name in ("cosmorec_preset", "cosmorec_settings")}
             settings = choose_settings(**choice) if choose_settings else _options.parse_settings(*choice.values())

@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from ...adapters._options import RADIATION
 from ...errors import CosmoRecPluginError, InputError
 from ...history import History
 from .child import HostRefusal, Unreadable, has_read, prepare_for
@@ -36,7 +37,7 @@ def solve(overlay: Overlay) -> tuple[Overlay, History]:
     keys |= _NO_REIONIZATION
     for _ in range(len(keys)):
         host = adapter.Class()
-        host.set(keys | overlay.options)
+        host.set(keys | overlay.options | {RADIATION: None})
         try:
             history = host.history
             for key, count in Counter(name for name, _ in listed).items():

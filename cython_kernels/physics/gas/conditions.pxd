@@ -2,7 +2,8 @@
 
 Units are SI, for atoms with today's constants. Other values of alpha and m_e are absorbed into them: temperatures are
 divided by alpha^2 m_e, rates by alpha^5 m_e and number densities by (alpha m_e)^3. What is left of them is in the
-coefficients of `Couplings` and of each atom. Time is counted in e-folds of the scale factor.
+coefficients of `Couplings` and of each atom. Time is counted in e-folds of the scale factor. Where the constants drift on
+the plan's steps it is counted in those of the temperature instead, and "H" and "ln a" stand for their rate and sum.
 """
 
 from numerics.lanes cimport Real
@@ -20,9 +21,15 @@ cdef struct Conditions:
     double temperature  # of the photons
     Real hubble
     Real redshifting  # the rate at which a photon falls in ln(nu) past the lines: H, unless the lines move too
+    Real e_folds  # of the scale factor, in one of time
     Real density  # of hydrogen nuclei
     Real x_e
     Real x_1s
     Real helium_neutral  # He I, per helium nucleus
     Real ln_te_ratio  # ln(T_e/T_gamma)
     Real te_ratio
+
+
+cdef inline Real expansion_rate(const Conditions* now) noexcept nogil:
+    """The true H."""
+    return now.hubble * now.e_folds

@@ -4,13 +4,9 @@ from libc.math cimport log
 
 from numerics.interpolation cimport Bracket, bracket
 from physics.gas.conditions cimport Conditions
+from physics.gas.heating cimport CHANNELS, EXCITATION, HEAT, HELIUM_IONIZATION, IONIZATION, hydrogen_shares
 
 cdef enum:
-    HEAT
-    IONIZATION
-    EXCITATION
-    HELIUM_IONIZATION
-    CHANNELS
     UNSPLIT = CHANNELS
 
 # Sets out[0..UNSPLIT] for (ln a, x_e, T_e/T_gamma), or returns False after it has recorded an error.
@@ -41,12 +37,6 @@ cdef struct Injection:
     Deposition deposition
     PowerFunction function  # NULL if there is none
     void* owner
-
-
-cdef inline void hydrogen_shares(double neutral, double* out) noexcept nogil:
-    """On the spot, after Chen & Kamionkowski (2004)."""
-    out[IONIZATION] = out[EXCITATION] = neutral / 3
-    out[HEAT], out[HELIUM_IONIZATION] = 1 - 2 * neutral / 3, 0
 
 
 cdef inline void shares_with_helium(const Deposition* deposition, const Conditions* now, double* out) noexcept nogil:

@@ -38,10 +38,16 @@ cdef inline Real compton_rate(const Gas* gas) noexcept nogil:
     return gas.couplings.compton * (T * T * T * T)
 
 
+cdef inline Real warming_rate(const Gas* gas, Real heating, Real dilution) noexcept nogil:
+    """d ln T_e/d ln a from heat, and from `dilution` by the change in particles."""
+    cdef Real power = heating * (2 / (3 * gas.now.temperature))
+    return (power * (1 / gas.now.te_ratio) - dilution) * (1 / (gas.now.hubble * particles(gas)))
+
+
 cdef inline Real temperature_rate(const Gas* gas, Real heating, Real dilution) noexcept nogil:
-    """d ln(T_e/T_gamma)/d ln a: expansion, Compton scattering, heat, and `dilution` by the change in particles."""
-    cdef Real power = heating * (2 / (3 * gas.now.temperature)) - compton_rate(gas) * gas.now.x_e * gas.te_excess
-    return (power * (1 / gas.now.te_ratio) - dilution) * (1 / (gas.now.hubble * particles(gas))) - 1
+    """d ln(T_e/T_gamma)/d ln a, with Compton scattering and the expansion too."""
+    cdef Real compton = 1.5 * gas.now.temperature * compton_rate(gas) * gas.now.x_e * gas.te_excess
+    return warming_rate(gas, heating - compton, dilution) - gas.now.e_folds
 
 
 cdef inline Real electron_dilution(Real ionizations, Real net_growth, Real slope) noexcept nogil:

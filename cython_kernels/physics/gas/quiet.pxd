@@ -1,4 +1,4 @@
-"""The implicit rate equations of a gas that only the blackbody acts on, and Newton's method for them.
+"""The implicit rate equations of a gas with no sources, or gentle ones, and Newton's method for them.
 
 Their slopes are written out, which takes half the time of differences. They leave out helium's answer to T_e, which
 is small: that slows the iteration a little, and does not move the root. He III is solved first and on its own, since it
@@ -11,6 +11,7 @@ from physics.atoms.atom cimport Atom, Drive, no_drive
 from physics.atoms.bottleneck cimport narrowing, set_bottleneck
 from physics.atoms.network cimport capture_coefficient
 from physics.atoms.trapping cimport trapped_slope
+from physics.gas.gentle cimport Gentle, Terms, gentle_terms
 from physics.gas.plasma cimport (
     arrivals,
     compton_rate,
@@ -83,7 +84,7 @@ cdef inline Equation temperature_equation(const Gas* gas, const Real* y) noexcep
     cdef Real each = electron_dilution(real(0), gas.now.hubble * atom.ionized * atom.neutral, atom.capture_slope)
     equation.slope[HYDROGEN] = -scale * (each * gas.weight + dilution * (atom.neutral - atom.ionized))
     equation.slope[TEMPERATURE] = -coupling * gas.now.x_e - gas.weight
-    add_electrons(&equation, gas, -coupling * gas.te_excess - (rate + 1) * scale * gas.now.hubble)
+    add_electrons(&equation, gas, -coupling * gas.te_excess - (rate + gas.now.e_folds) * scale * gas.now.hubble)
     return equation
 
 
@@ -101,10 +102,21 @@ cdef inline void eliminate_helium(Equation* equation, const Equation* helium) no
     equation.slope[HYDROGEN] -= equation.slope[HELIUM] * helium.slope[HYDROGEN]
 
 
-cdef inline void find_change(const Gas* gas, const Real* y, Real* change) noexcept nogil:
+cdef inline void add_terms(Equation* equation, const Terms* terms, int unknown) noexcept nogil:
+    equation.residual += terms.rate[unknown]
+    equation.slope[HYDROGEN] += terms.slope[unknown][HYDROGEN]
+    equation.slope[TEMPERATURE] += terms.slope[unknown][TEMPERATURE]
+
+
+cdef inline void find_change(Gas* gas, const Gentle* sources, const Real* y, Real* change) noexcept nogil:
     cdef Equation first = ionization_equation(gas, &gas.hydrogen, real(1), y, HYDROGEN)
     cdef Equation second = temperature_equation(gas, y)
     cdef Equation helium = without_slopes(real(0))
+    cdef Terms terms
+    if sources.wanted:
+        terms = gentle_terms(gas, sources)
+        add_terms(&first, &terms, HYDROGEN)
+        add_terms(&second, &terms, TEMPERATURE)
     if gas.unknowns > HELIUM:
         helium = helium_equation(gas, y)
     eliminate_helium(&first, &helium)
@@ -144,7 +156,7 @@ cdef inline Flags solve_stripped(Gas* gas, Real* y, double tolerance, Flags want
     return wanted
 
 
-cdef inline Flags solve_quiet(Gas* gas, Real* y, double tolerance, Flags wanted) noexcept nogil:
+cdef inline Flags solve_quiet(Gas* gas, const Gentle* sources, Real* y, double tolerance, Flags wanted) noexcept nogil:
     """From the gas in the state `y`, which both follow the iteration. Returns where it has failed.
 
     The gas is spared the last change of T_e, which would cancel in the departures.
@@ -156,7 +168,7 @@ cdef inline Flags solve_quiet(Gas* gas, Real* y, double tolerance, Flags wanted)
     if gas.unknowns > STRIPPED:
         failed = solve_stripped(gas, y, tolerance, wanted & ~gas.held[STRIPPED])
     for _ in range(MOST_ITERATIONS):
-        find_change(gas, y, change)
+        find_change(gas, sources, y, change)
         size = real(0)
         for i in range(<int>QUIET_UNKNOWNS):
             y[i] += where(wanted, limited(change[i]), 0)

@@ -3,13 +3,14 @@
 Their lengths are from pace.pxd. Only a step that meets something unforeseen is taken again.
 """
 
-from libc.math cimport fabs, log, pow
+from libc.math cimport fabs, log
 from libc.string cimport memcpy
 
 from numerics.interpolation cimport linear, walk_to
 from numerics.multistep cimport MAX_ORDER, MAX_UNKNOWNS
 from physics.atoms.atom cimport Atom, Drive
 from physics.gas.driven cimport Plasma, driven_residual, solve_driven
+from physics.gas.heating cimport magnetic_at
 from physics.gas.sources cimport Sources
 from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas
 from physics.march.pace cimport Pace, following_step, planned_step, surprise
@@ -111,13 +112,10 @@ cdef inline bint converge_lines(Driven* driven) noexcept nogil:
 
 cdef inline void enter_sources(Driven* driven, const Moment* moment) noexcept nogil:
     """Every baryon takes the same power whatever the density of its zone, but for ambipolar diffusion."""
-    cdef const Gas* gas = &driven.march.gas
     cdef Sources* sources = &driven.plasma.sources
-    cdef double per_power = 1 / (gas.units.energy * gas.units.rate), ambipolar = moment.value[<int>AMBIPOLAR]
-    if ambipolar:
-        ambipolar /= pow(driven.overdensity, 3) * pow(gas.now.temperature * gas.units.energy, 0.375)
-    sources.per_power, sources.injection.power = per_power, moment.value[<int>POWER]
-    sources.heat, sources.ambipolar = per_power * moment.value[<int>PURE_HEAT], per_power * ambipolar
+    cdef double heat = moment.value[<int>PURE_HEAT], ambipolar = moment.value[<int>AMBIPOLAR]
+    sources.injection.power = moment.value[<int>POWER]
+    sources.field = magnetic_at(&driven.march.gas, heat, ambipolar, driven.overdensity)
 
 
 cdef inline void enter_moment(Driven* driven, double log_a) noexcept nogil:

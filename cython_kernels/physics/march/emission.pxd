@@ -2,6 +2,7 @@
 
 from physics.atoms.atom cimport Atom
 from physics.atoms.network cimport capture_coefficient
+from physics.gas.conditions cimport expansion_rate
 from physics.gas.plasma cimport arrivals
 from physics.gas.state cimport HELIUM, STRIPPED, Gas, growth
 
@@ -36,12 +37,15 @@ cdef inline void record_helium_ii(const Gas* gas, const double* y, double per_e_
     cdef double net_growth = (growth(gas, y, STRIPPED) + arrivals(gas, y)) * atom.ionized * atom.neutral
     cdef const double* inverse = atom.reduced.inverse[0]
     cdef double to_2s = inverse[0] * atom.recombination[0] + inverse[1] * atom.recombination[1]
-    out[0] = gas.helium.ionized * (gas.stripping * per_e_fold - net_growth)
-    out[1] = out[0] * atom.conductance[0] * to_2s / capture_coefficient(atom)
+    out[0] = gas.helium.ionized * (gas.stripping - gas.now.hubble * net_growth) * per_e_fold
+    if atom.warm:  # the blackbody mixes 2s and 2p
+        out[1] = out[0] * atom.conductance[0] / (atom.conductance[0] + atom.conductance[1])
+    else:
+        out[1] = out[0] * atom.conductance[0] * to_2s / capture_coefficient(atom)
 
 
 cdef inline void record_emission(const Gas* gas, const double* y, double* out) noexcept nogil:
-    cdef double per_e_fold = 1 / gas.now.hubble
+    cdef double per_e_fold = 1 / expansion_rate(&gas.now)
     cdef int i
     for i in range(<int>OF_HELIUM, <int>EMISSION_COLUMNS):
         out[i] = 0

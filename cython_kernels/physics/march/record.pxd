@@ -6,6 +6,7 @@ from numerics.multistep cimport MAX_UNKNOWNS
 from numerics.packs cimport WIDTH, Pack, logarithm, smaller, spread
 from physics.atoms.atom cimport Atom
 from physics.atoms.sensitivity cimport line_share, slow_share
+from physics.gas.conditions cimport expansion_rate
 from physics.gas.state cimport STRIPPED, Gas, ln_saha
 from physics.march.emission cimport EMISSION_COLUMNS, record_emission
 
@@ -32,8 +33,8 @@ cdef inline void record_core(const Atom* atom, double* out) noexcept nogil:
 
 cdef inline void record_gas(const Gas* gas, double* row) noexcept nogil:
     cdef double share = line_share(&gas.hydrogen, 1)
-    cdef double slow = slow_share(&gas.hydrogen, gas.hydrogen.recombinations * gas.now.hubble, share)
-    row[X_E], row[HUBBLE] = gas.now.x_e, gas.now.hubble * gas.units.rate
+    cdef double slow = slow_share(&gas.hydrogen, gas.hydrogen.recombinations * expansion_rate(&gas.now), share)
+    row[X_E], row[HUBBLE] = gas.now.x_e, expansion_rate(&gas.now) * gas.units.rate
     record_core(&gas.hydrogen, row + HYDROGEN_CORE)
     record_core(&gas.helium, row + HELIUM_CORE)
     row[HYDROGEN_RATE], row[HELIUM_RATE] = slow * gas.hydrogen.recombinations, gas.helium.recombinations

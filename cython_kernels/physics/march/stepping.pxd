@@ -22,7 +22,8 @@ from physics.atoms.network cimport (
     upward_rate,
 )
 from physics.atoms.trapping cimport prepare_trapping, trap_lines, trapping_factor
-from physics.gas.conditions cimport Couplings
+from physics.gas.conditions cimport Couplings, expansion_rate
+from physics.gas.heating cimport colliding_electrons
 from physics.gas.scaling cimport scale_atom, scaled_couplings, units_for
 from physics.gas.state cimport (
     HELIUM,
@@ -109,6 +110,7 @@ cdef inline void set_conditions(March* march, Py_ssize_t node, double x, Real ln
     march.place.node, march.place.x = node, x
     gas.now.temperature, gas.now.density = T, march.density_scale * (T * T * T)
     gas.now.redshifting = gas.now.hubble = exp(ln_hubble) / gas.units.rate
+    gas.now.e_folds = real(1)
 
 
 cdef inline void guess_equilibrium(Gas* gas, Real* row) noexcept nogil:
@@ -172,11 +174,6 @@ cdef inline void prepare_atoms(March* march) noexcept nogil:
     gas.hydrogen.capture_slope = capture_slope(&gas.hydrogen, gas.now.ln_te_ratio)
 
 
-cdef inline Real colliders(const Gas* gas) noexcept nogil:
-    """Collisions go as 1/alpha^3 in these units."""
-    return gas.now.density * gas.now.x_e / gas.couplings.radiative
-
-
 cdef inline void begin_step(March* march, int order) noexcept nogil:
     """From the conditions, up to the rate equations."""
     cdef Gas* gas = &march.gas
@@ -195,7 +192,7 @@ cdef inline void begin_step(March* march, int order) noexcept nogil:
     if gas.unknowns > HELIUM:
         prefetch_rates(&gas.helium, ln_te_ratio)
     if march.mixing.wanted and gas.now.temperature < march.mixing.hottest:
-        mix_levels(&march.mixing, &gas.hydrogen, &march.place, colliders(gas), ln_te_ratio)
+        mix_levels(&march.mixing, &gas.hydrogen, &march.place, colliding_electrons(gas), ln_te_ratio)
     set_temperature(gas, ln_te_ratio)
     prepare_atoms(march)
 
@@ -205,7 +202,8 @@ cdef inline void settle_atom(March* march, Atom* atom, const Drive* drive, int u
     cdef Gas* gas = &march.gas
     trap_lines(atom)
     cdef Real capture = capture_coefficient(atom), flux = gas.now.density * gas.now.x_e * ions
-    cdef Real net_growth = ion_growth(gas, atom, current_row(march), unknown), per_e_fold = 1 / gas.now.hubble
+    cdef Real net_growth = ion_growth(gas, atom, current_row(march), unknown)
+    cdef Real per_e_fold = 1 / expansion_rate(&gas.now)
     cdef Real captured = upward_rate(atom, drive) - net_growth
     flux = where(flags(atom.warm) & less(drive.ionization, 1e3 * capture * flux), captured / capture, flux)
     find_departures(atom, flux, drive.excitation)
