@@ -1,20 +1,37 @@
 import gc
 import os
+import re
 import signal
+import sys
 
 import pytest
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests themselves run in parallel
+
+# A test with one of these marks runs only where it is true.
+APPLIES = {"classy": sys.platform == "linux", "posix": os.name == "posix"}
+# classy, and the modules that serve only tests that run it.
+IMPORTS_CLASS = re.compile(r"^(import|from) \S*\b(classy|class_runs|stock|promises|peers|candl)\b", re.MULTILINE)
 
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the tests that are marked as slow")
 
 
+def pytest_ignore_collect(collection_path):
+    """Where stock classy cannot be hooked, leave out its folder, and each file that imports it at the top."""
+    if APPLIES["classy"]:
+        return None
+    is_test = collection_path.match("test_*.py")
+    needs_it = IMPORTS_CLASS.search(collection_path.read_text("utf-8")) if is_test else collection_path.name == "classy"
+    return True if needs_it else None
+
+
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--slow"):
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+    for mark, applies in (APPLIES | {"slow": config.getoption("--slow")}).items():
+        if not applies:
+            config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(mark)])
+            items[:] = [item for item in items if not item.get_closest_marker(mark)]
 
 
 @pytest.hookimpl(wrapper=True)

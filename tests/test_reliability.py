@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import new_physics_sweep
@@ -47,21 +46,22 @@ def test_a_solve_leaves_nothing_behind_for_the_next():
     np.testing.assert_array_equal(first.Xe(Z), before)
 
 
-@pytest.mark.parametrize("pool", ["threads", "own threads", "fork"])
+@pytest.mark.parametrize("pool", ["threads", "own threads", pytest.param("fork", marks=pytest.mark.posix)])
 def test_a_batch_equals_the_serial_results_and_keeps_going_past_a_failure(pool):
     points = 40 * [PLANCK, OTHER, Cosmology(ombh2=0)]
     serial = [solve(PLANCK).Xe(Z), solve(OTHER).Xe(Z)]
     if pool == "threads":
         results = solve_many(iter(points), workers=3)
     else:
-        fork = multiprocessing.get_context("fork")
-        with ProcessPoolExecutor(2, fork) if pool == "fork" else ThreadPoolExecutor(2) as executor:
+        fork = multiprocessing.get_context(pool) if pool == "fork" else None
+        with ProcessPoolExecutor(2, fork) if fork else ThreadPoolExecutor(2) as executor:
             results = solve_many(points, executor=executor)
     assert all(isinstance(error, SolverError) and "ombh2 = 0" in str(error) for error in results[2::3])
     for offset, expected in enumerate(serial):
         np.testing.assert_array_equal([history.Xe(Z) for history in results[offset::3]], 40 * [expected])
 
 
+@pytest.mark.posix
 def test_a_point_that_an_executor_cannot_take_does_not_lose_the_others():
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as executor:
         lost, kept = solve_many([Cosmology(hubble=lambda z: PLANCK.H(z)), PLANCK], executor=executor)
@@ -99,7 +99,7 @@ def test_ctrl_c_stops_a_batch(interruptible):
     def hubble(z):
         started.append(1)
         if len(started) == 20:
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
         return PLANCK.H(z)
 
     with pytest.raises(KeyboardInterrupt):

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import signal
-import threading
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -79,7 +78,7 @@ def test_no_history_is_kept():
 def test_ctrl_c_stops_a_generator_with_no_end(interruptible):
     def endless():
         yield from points(100)
-        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
         while True:
             yield PLANCK
 

@@ -74,7 +74,7 @@ def test_the_warning_can_be_made_an_error_every_time():
                 solve(Cosmology(**TOO_MANY), "fast")
 
 
-@pytest.mark.parametrize("host", [("CAMB", "camb"), ("CLASS", "classy")])
+@pytest.mark.parametrize("host", [("CAMB", "camb"), pytest.param(("CLASS", "classy"), marks=pytest.mark.classy)])
 def test_a_chain_is_warned_once(host, tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", CHAIN % host], cwd=tmp_path, capture_output=True, text=True, check=True

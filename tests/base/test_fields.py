@@ -15,7 +15,7 @@ INPUTS = inputs_of(Cosmology)
 
 def test_every_field_is_declared_and_in_the_manual():
     assert list(INPUTS) == [field.name for field in dataclasses.fields(Cosmology)]
-    manual = "".join((ROOT / "docs" / page).read_text() for page in ("interface.md", "new_physics.md"))
+    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("interface.md", "new_physics.md"))
     assert [name for name in INPUTS if not re.search(rf"[`( ]{name}[`(=]", manual)] == []
 
 

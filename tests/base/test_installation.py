@@ -30,7 +30,7 @@ def run_in(folder):
 
 
 def test_the_source_folder_borrows_the_kernels_that_were_built_from_it(checkout):
-    source, z_star = run_in(checkout).stdout.split()
+    source, z_star = run_in(checkout).stdout.rsplit(maxsplit=1)
     assert Path(source).is_relative_to(checkout) and float(z_star) == pytest.approx(1089.9, abs=0.3)
 
 
@@ -46,6 +46,6 @@ def test_kernels_from_other_sources_are_refused(checkout, changed):
 
 def test_a_module_that_one_installation_lacks_is_not_taken_from_another(checkout):
     shutil.copytree(built_package(), checkout / "cosmorec_plugin", dirs_exist_ok=True)
-    for module in checkout.glob("cosmorec_plugin/_engine/compiled/march_*.so"):
+    for module in checkout.glob("cosmorec_plugin/_engine/compiled/march_*"):
         module.unlink()
     assert "No module named 'cosmorec_plugin._engine.compiled.march_portable'" in run_in(checkout).stderr

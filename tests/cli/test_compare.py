@@ -8,6 +8,7 @@ from cosmorec_plugin.cli import _compare, main
 
 
 @pytest.mark.slow
+@pytest.mark.classy
 def test_compare_shows_new_physics_against_every_model(tmp_path, capsys):
     """The hosts' models are standard, so each must differ from ours as our own standard history does."""
     image = tmp_path / "c.svg"

@@ -5,7 +5,6 @@ import dataclasses
 import sys
 
 import camb
-import classy
 import numpy as np
 import pytest
 from support.files import CAMB, CLASS, COSMOREC, text
@@ -88,7 +87,10 @@ CLASS_CHANGES = {
 
 
 @pytest.mark.parametrize("name", CLASS_CHANGES)
+@pytest.mark.classy
 def test_a_class_file_means_what_it_does_to_class(read, name):
+    import classy
+
     keys = {key: value for key, value in (CLASS | CLASS_CHANGES[name]).items() if value is not None}
     cosmology = read(keys | {"A2s1s_ratio": 1.1}).cosmology
     host = classy.Class()
@@ -153,6 +155,10 @@ def test_flags_override_the_converted_numbers(read, tmp_path):
         read(three, nnu=2)
     with pytest.raises(SolverError, match="does not expand"):
         read(three, omk=-5).cosmology.H(Z)
+
+
+@pytest.mark.classy
+def test_a_flag_reaches_the_helium_of_nucleosynthesis(read):
     bbn = CLASS | {"YHe": "BBN"}
     assert read(bbn, ombh2=0.03).cosmology == read(bbn | {"omega_b": 0.03}).cosmology
 
@@ -267,8 +273,8 @@ def test_a_refusal_names_the_line_and_the_cause(read, keys, line, cause):
         ("colour = red", "no `key = value` line"),
         (text(COSMOREC).lower(), "line 1.*Did you mean T0"),
         (CAMB | {"omch2": None}, "omch2: this key is missing"),
-        (CLASS | {"YHe": "BBN", "omega_b": 0.2}, "CLASS cannot find YHe.*--YHe"),
-        (CLASS | {"h": None, "100*theta_s": 3}, "No H0 between"),
+        pytest.param(CLASS | {"YHe": "BBN", "omega_b": 0.2}, "CLASS cannot find YHe.*--YHe", marks=pytest.mark.classy),
+        pytest.param(CLASS | {"h": None, "100*theta_s": 3}, "No H0 between", marks=pytest.mark.classy),
         (CAMB | {"hubble": None, "thetastar": 1.04}, "CAMB cannot find H0"),
         (np.random.default_rng(0).bytes(4000), "not a text file"),
         (text(CLASS).encode("utf-16")[:-1], "cut short"),

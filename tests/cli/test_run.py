@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 
-import classy
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -83,6 +82,7 @@ def test_the_plot_shows_the_history():
     np.testing.assert_allclose([xe, ratio * 2.7255 * (1 + z)], [history.Xe(z), history.Te(z)])
 
 
+@pytest.mark.posix
 def test_any_file_name_leaves_a_table_that_loads(folder, capsys):
     name = "caf\u00e9\n1 2 3.ini"
     (folder / name).write_text(COSMOREC)
@@ -94,8 +94,11 @@ def test_any_file_name_leaves_a_table_that_loads(folder, capsys):
 @pytest.mark.parametrize(
     "injection", [{"DM_annihilation_efficiency": 1e-23}, {"DM_decay_fraction": 1e-8, "DM_decay_Gamma": 1e-16}]
 )
+@pytest.mark.classy
 def test_injection_from_a_class_file_ionizes_as_in_class(folder, injection):
     """Either injection more than doubles X_e at z = 100, and the two codes' atoms differ by far less."""
+    import classy
+
     keys = {"YHe": 0.245, "f_eff_type": "on_the_spot", "f_eff": 0.9} | injection
     (folder / "c.ini").write_text("".join(f"{key} = {value}\n" for key, value in keys.items()))
     assert main(["run", "c.ini", "--zstart", "700", "--zend", "100", "--nzpts", "4", "-o", "x"]) == 0

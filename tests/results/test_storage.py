@@ -246,6 +246,7 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(path):
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.posix
 def test_a_write_keeps_links_modes_and_pipes(path):
     link, pipe = path.with_name("link"), path.with_name("pipe")
     link.symlink_to(path)
@@ -261,6 +262,6 @@ def test_a_write_keeps_links_modes_and_pipes(path):
 
 
 def test_an_impossible_write_names_the_file(tmp_path):
-    for place, cause in (tmp_path / "absent" / "h.npz", "absent/h.npz: No such"), (tmp_path, "directory"):
+    for place, cause in (tmp_path / "absent" / "h.npz", r"absent[/\\]h.npz: No such"), (tmp_path, "directory"):
         with pytest.raises(InputError, match=cause):
             made_up_history().save(place)

@@ -9,7 +9,7 @@ from cobaya import LoggedError, get_model
 from cobaya.likelihood import Likelihood
 from support.builds import run_python
 
-HOSTS = pytest.mark.parametrize("host", ["camb", "classy"])
+HOSTS = pytest.mark.parametrize("host", ["camb", pytest.param("classy", marks=pytest.mark.classy)])
 
 
 def model_of(host, name, **extra_args):
