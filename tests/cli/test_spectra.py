@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import sys
+import tempfile
 from pathlib import Path
 
 import camb
@@ -11,7 +13,6 @@ from support.builds import class_sources, edit
 from support.files import CAMB, CLASS, COSMOREC, text
 
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
-from cosmorec_plugin.adapters.classy import Class
 from cosmorec_plugin.cli import main
 
 CAMB_RUN = CAMB | {
@@ -31,7 +32,7 @@ def spectra(tmp_path, monkeypatch):
     def spectra(keys, *flags):
         Path("p.ini").write_text(text(keys))
         before = set(Path().rglob("*"))
-        return main(["spectra", "p.ini", *flags]), sorted(str(path) for path in set(Path().rglob("*")) - before)
+        return main(["spectra", "p.ini", *flags]), sorted(path.as_posix() for path in set(Path().rglob("*")) - before)
 
     return spectra
 
@@ -53,8 +54,24 @@ def test_camb_writes_its_own_files_with_our_history(spectra):
     assert "cosmorec_plugin" in record and "preset fast" in record and "= out/run\n" in record
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_folders_may_have_accents(encoding, tmp_path, monkeypatch):
+    """CAMB cannot read UTF-16, and gets a copy in the temporary folder."""
+    (folder := tmp_path / "Rubi\u00f1o \u03a9").mkdir()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    root = "out" if encoding == "cp1252" and sys.platform != "win32" else "r\u00e9sultats"
+    keys = CAMB_RUN | {"output_root": f"{root}/run", "get_transfer": "F", "l_max_scalar": "100  # Mart\u00edn"}
+    (folder / "p.ini").write_text(text(keys), encoding)
+    assert main(["spectra", str(folder / "p.ini"), "-q"]) == 0
+    assert np.loadtxt(f"{root}/run_scalCls.dat")[0, 0] == 2
+
+
 @pytest.mark.slow
+@pytest.mark.classy
 def test_class_writes_its_own_files_and_numbers_them(spectra):
+    from cosmorec_plugin.adapters.classy import Class
+
     Path("more.pre").write_text("l_linstep = 20\n")
     keys = CLASS_RUN | {"recombination": "RECFAST", "me_power": 0.01}
     assert spectra(keys, "more.pre", "-q") == (0, ["output", "output/p00_cl.dat", "output/p00_pk.dat"])
@@ -72,8 +89,8 @@ def test_class_writes_its_own_files_and_numbers_them(spectra):
     ("keys", "record", "table"),
     [
         (CAMB_RUN, "out/run_params.ini", "out/run_scalCls.dat"),
-        (CLASS_RUN | {"write_parameters": "yes", "root": "out/run", "overwrite_root": "yes", "sigma8": 0.8},
-         "out/run_parameters.ini", "out/run_cl.dat"),
+        pytest.param(CLASS_RUN | {"write_parameters": "yes", "root": "out/run", "overwrite_root": "yes", "sigma8": 0.8},
+         "out/run_parameters.ini", "out/run_cl.dat", marks=pytest.mark.classy),
     ],
     ids=["camb", "class"],
 )  # fmt: skip
@@ -87,6 +104,7 @@ def test_the_record_repeats_the_run_with_its_flags(spectra, keys, record, table)
 
 
 @pytest.mark.slow
+@pytest.mark.classy
 def test_sources_whose_structs_differ_from_the_library_s_are_refused(spectra, tmp_path, monkeypatch, capsys):
     tree = shutil.copytree(class_sources(), tmp_path / "tree", ignore=shutil.ignore_patterns("*.dat", "doc", "*.ipynb"))
     edit(tree / "include/harmonic.h", "struct harmonic {", "struct harmonic { double added;", backdate=True)
@@ -101,7 +119,7 @@ def test_sources_whose_structs_differ_from_the_library_s_are_refused(spectra, tm
         (CAMB_RUN | {"me_ratio": 3}, 1, "me_ratio = 3"),
         (CAMB_RUN | {"l_max_scalar": None}, 2, "CAMB stops on this file.*l_max_scalar"),
         pytest.param(CLASS_RUN | {"write_parameters": "yes", "tau_reio": 5}, 2,
-         "CLASS fails in thermodynamics_init.*reioniz", marks=pytest.mark.slow),
+         "CLASS fails in thermodynamics_init.*reioniz", marks=[pytest.mark.slow, pytest.mark.classy]),
         (CAMB_RUN | {"omch2": -0.001}, 2, "CAMB stops on this file"),
         (COSMOREC, 2, "needs one of CAMB's or CLASS's"),
     ],

@@ -13,6 +13,7 @@ from ...errors import InputError, ValidityWarning
 from .. import _hosts, _options, _records
 from .._cosmorec import CAMB_FIELDS
 from . import _default
+from ._file_names import Name, name_of
 from ._functions import twin_of
 from ._host import camb
 from ._ini_table import IniTable
@@ -91,7 +92,7 @@ def read_with(choose: Choose, filename: Any, no_validate: bool = True) -> tuple[
         return model
 
     with taking_part(choose_for_any_camb) as reading:
-        parameters = _read_ini(os.fspath(filename), no_validate=no_validate)
+        parameters = _read_ini(Name(os.fsdecode(filename)), no_validate=no_validate)
     if angle:
         parameters.set_H0_for_theta(text.number("thetastar", angle[0]))
         parameters.Transfer.kmax *= parameters.H0 / 67 if parameters.WantTransfer else 1  # the file's is in h/Mpc
@@ -105,9 +106,9 @@ def read_ini(ini_filename: Any, no_validate: bool = False) -> Any:
 
 def running(run_ini: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(run_ini)
-    def run(*arguments: Any, **keywords: Any) -> None:
+    def run(ini_filename: Any, *arguments: Any, **keywords: Any) -> None:
         with taking_part(_model_to_run, is_run=True):
-            run_ini(*arguments, **keywords)
+            run_ini(Name(os.fsdecode(ini_filename)), *arguments, **keywords)
 
     return run
 
@@ -126,7 +127,7 @@ def validating(validate: Callable[[Any], bool]) -> Callable[[Any], bool]:
     def validated(filename: Any) -> bool:
         try:
             return validate(filename)
-        except camb.CAMBValueError:
+        except (camb.CAMBValueError, UnicodeDecodeError):  # CAMB 1 cannot decode its own complaint about an accent
             pass
         try:
             child.call(
@@ -152,8 +153,8 @@ def _try(filename: Any, has_default: bool) -> None:
 
 def call_executable(job: str, filename: Any) -> None:
     """`Run` or `Validate`, as the command `camb` does. A fault in the file ends the process."""
-    name = os.fsencode(filename)
-    camb.baseconfig.lib_import("camb", "camb", f"CommandLine{job}")(name, ctypes.c_long(len(name)))
+    name = name_of(os.fsdecode(filename))
+    camb.baseconfig.lib_import("camb", "camb", f"CommandLine{job}")(name, ctypes.c_size_t(len(name)))
 
 
 def writing(write_ini: Callable[..., Any]) -> Callable[..., Any]:

@@ -63,6 +63,7 @@ class Reading:
         if self.model is None:
             return
         self.model._setup.failure = None
+        table.recode()
         if self._is_run and table.items().get("output_root"):
             table.record({"# recombination": _options.provenance(self.model.settings), **self.model._as_keys()})
         table.change({"recombination_model": "Recfast"})

@@ -63,6 +63,16 @@ def test_a_tab_or_a_byte_order_mark_does_not_hide_our_keys():
     assert camb.read_ini("a.ini").Recomb.me_ratio == 1.05
 
 
+@pytest.mark.parametrize("name", ["Rubi\u00f1o", "\u0417\u0435\u043b\u044c\u0434\u043e\u0432\u0438\u0447"])
+def test_a_folder_s_name_may_have_any_letters(name):
+    file(OURS | {"output_root": "run"})
+    Path("base.ini").rename("runs/base.ini")
+    path = str(Path("runs").rename(name) / "a.ini")
+    assert camb.read_ini(path).Recomb.me_ratio == 1.05
+    camb.run_ini(path, no_validate=True)
+    assert Path("run_cl.dat").exists()
+
+
 def test_functions_that_were_imported_before_the_adapter_run_our_model_too():
     program = f"""
 from camb import read_ini
