@@ -24,7 +24,8 @@ def open_file(path: FilePath, mode: str, name: FilePath | None = None) -> Binary
     try:
         return open(_as_path(path), mode + "b")  # type: ignore[return-value]
     except OSError as error:
-        raise InputError(f"Cannot {'read' if mode == 'r' else 'write'} {name or path}: {error.strerror}") from error
+        cause = "Is a directory" if os.path.isdir(path) else error.strerror  # Windows would blame permissions
+        raise InputError(f"Cannot {'read' if mode == 'r' else 'write'} {name or path}: {cause}") from error
 
 
 @contextlib.contextmanager

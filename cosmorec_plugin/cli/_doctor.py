@@ -4,6 +4,7 @@ import argparse
 import importlib
 import importlib.metadata
 import importlib.util
+import sys
 from typing import Any
 
 from .._base.version import __version__
@@ -32,7 +33,9 @@ def _examine(arguments: argparse.Namespace) -> int:
     healthy = True
     for kind, title in _TITLES.items():
         if not _hosts.is_installed(kind):
-            print(f"{title}: not installed (pip install 'cosmorec_plugin[{kind}]')")
+            is_offered = kind == "camb" or sys.platform != "win32"
+            advice = f"pip install 'cosmorec_plugin[{kind}]'" if is_offered else "it is not offered on Windows"
+            print(f"{title}: not installed ({advice})")
             continue
         healthy &= _show(title if _hosts.package(kind) == kind else _hosts.package(kind), _report(kind))
     for name in dict.fromkeys([*filter(importlib.util.find_spec, _KNOWN_FORKS), *arguments.packages]):

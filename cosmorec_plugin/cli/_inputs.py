@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import errno
 import functools
 import os
 import sys
@@ -90,6 +91,17 @@ def warn(messages: Iterable[str]) -> None:
     """Never hidden."""
     for message in messages:
         print(f"cosmorec-plugin: warning: {' '.join(message.split())}", file=sys.stderr)
+
+
+def show(text: str) -> None:
+    """Write to the standard output. Windows calls a pipe whose reader has left an invalid argument."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:
+            raise BrokenPipeError from error
+        raise
 
 
 def tell(message: str) -> None:

@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import dataclasses
 import io
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +76,7 @@ def _run(arguments: argparse.Namespace) -> None:
             history.save(arguments.save)
     _inputs.report(arguments, [f"wrote {path}" for path in (table, image, arguments.save) if path])
     if not table:
-        sys.stdout.write(text)
+        _inputs.show(text)
 
 
 def _solve(arguments: argparse.Namespace) -> tuple[Parameters, History]:

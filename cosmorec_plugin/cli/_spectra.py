@@ -1,7 +1,6 @@
 """`cosmorec-plugin spectra`: run a CAMB or CLASS file in its host with this solver, as the host's executable would."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +40,7 @@ def _spectra(arguments: argparse.Namespace) -> None:
         file, _inputs.overrides(arguments), _inputs.chooser(arguments), sources
     )
     if not arguments.quiet:
-        sys.stdout.write(printed)
+        _inputs.show(printed)
     reading = overlay.parameters(Cosmology())
     notes = [note for note in reading.notes if not note.startswith(("keys not used", "lines passed over"))]
     options = _options.parse({name: value for name, value in overlay.options.items() if _options.is_option(name)})
