@@ -15,6 +15,8 @@ from .._class_layout.headers import Headers
 from .._class_layout.interface import ENTRY_PREFIX, REPLACED, Unavailable, UnknownBuild
 from .search import release_of, require_recent, version_in
 
+INSTALLING = "pip install 'cosmorec_plugin[build-class]'"
+_PACKAGES = ["cython", "setuptools>=77", "pyyaml"]
 _DEFINING_FILES = ("source/thermodynamics.c", "external/HyRec2020/wrap_hyrec.c")
 _LEFT_BEHIND = shutil.ignore_patterns(
     ".git", "build", "output", "__pycache__", "libclass.a", "*.egg-info", "*classy*.so", "*classy.c", "*classy.cpp"
@@ -46,6 +48,11 @@ def build(source: Path, output: Path, jobs: int, optimization: str | None = None
     return output / library
 
 
+def lacks_packages() -> bool:
+    """Whether any is missing of those that the newest CLASS needs."""
+    return not all(map(_is_installed, _PACKAGES))
+
+
 def _check_request(source: Path, output: Path) -> None:
     needed = source / "Makefile", _wrapper_folder(source) / "setup.py", *(source / name for name in _DEFINING_FILES)
     if missing := [path.relative_to(source) for path in needed if not path.is_file()]:
@@ -58,7 +65,7 @@ def _check_request(source: Path, output: Path) -> None:
         raise InputError(f"CLASS's Makefile cannot build in '{output}', since that path has a space in it")
     for requirement in _build_requirements(source):
         if not _is_installed(requirement):
-            raise InputError(f"Building classy needs {requirement}: pip install 'cosmorec_plugin[build-class]'")
+            raise InputError(f"Building classy needs {requirement}: {INSTALLING}")
     if shutil.which("make") is None:
         raise InputError("Building classy needs make, and compilers for C and C++")
 
@@ -71,7 +78,7 @@ def _wrapper_folder(tree: Path) -> Path:
 def _build_requirements(source: Path) -> list[str]:
     """From 3.4.5, CLASS generates its wrapper with PyYAML, and states its licence in setuptools's new way."""
     generates = (source / "python" / "classy_auto_gen").is_dir()
-    return ["cython", "setuptools>=77", "pyyaml"] if generates else ["cython", "setuptools"]
+    return _PACKAGES if generates else ["cython", "setuptools"]
 
 
 def _is_installed(requirement: str) -> bool:

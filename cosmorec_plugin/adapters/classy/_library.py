@@ -1,6 +1,7 @@
 """The compiled CLASS inside classy: the checks on it, and the installation of the callbacks."""
 
 import ctypes
+import sys
 from ctypes import c_double, c_int, c_void_p
 from types import ModuleType
 from typing import Any
@@ -11,7 +12,7 @@ from .. import _releases, _self_check
 from .._class_layout import choice
 from .._class_layout.interface import CALLED, ENTRY_PREFIX, IN_CALLBACKS, REPLACED, Unavailable, UnknownBuild
 from .._class_layout.view import View
-from .._class_tree import search
+from .._class_tree import build, search
 from ._elf import Entry, find_entries
 
 _STORE = "thermodynamics_sources"
@@ -57,6 +58,8 @@ class Library:
         """The addresses of CLASS's own functions, and the entries through which it calls those that we replace."""
         own = {name: self._address(name) for name in REPLACED | CALLED}
         pointers = [name for name in REPLACED if hasattr(self._binary, ENTRY_PREFIX + name)]
+        if sys.platform == "darwin" and not pointers:
+            raise Unavailable("on macOS the calls inside a stock classy are fixed when it is linked")
         entries = find_entries(self.path, {name: own[name] for name in REPLACED if name not in pointers})
         entries |= {name: [Entry(self._address(ENTRY_PREFIX + name))] for name in pointers}
         own |= {name: self._address(ENTRY_PREFIX + "own_" + name) for name in pointers}
@@ -87,6 +90,7 @@ class Library:
 
 def _rebuilding(classy: ModuleType) -> str:
     """The command finds the sources of a published release, and a tree that is still there."""
+    command = f"{build.INSTALLING} && " * build.lacks_packages() + "cosmorec-plugin build-class"
     if _releases.published_version(classy) or search.nearest_tree(classy):
-        return "To build one that works, run `cosmorec-plugin build-class`."
-    return "To build one that works, run `cosmorec-plugin build-class TREE`, where TREE is the folder of its sources."
+        return f"To build one that works, run `{command}`."
+    return f"To build one that works, run `{command} TREE`, where TREE is the folder of its sources."

@@ -101,6 +101,17 @@ def test_a_stripped_build_of_an_unknown_release_gets_the_command_that_cures_it(s
     assert "no debug information" in said and "no record" in said and "`cosmorec-plugin build-class TREE`" in said
 
 
+@pytest.mark.parametrize("lacks_cython", [False, True])
+def test_on_macos_stock_classy_gets_the_one_command_that_builds_another(lacks_cython):
+    prelude = f"""
+import importlib.metadata, sys, classy, cosmorec_plugin.adapters._self_check
+sys.platform, version = "darwin", importlib.metadata.version
+importlib.metadata.version = lambda name: version(name + "-absent" * ({lacks_cython} and name == "cython"))"""
+    said = run_python(prelude + PROGRAM)
+    first = "pip install 'cosmorec_plugin[build-class]' && " if lacks_cython else ""
+    assert "on macOS" in said and said.endswith(f"run `{first}cosmorec-plugin build-class`.\n")
+
+
 def test_a_base_that_is_too_old_is_refused_with_the_version_needed():
     said = run_python("import classy; classy.__version__ = 'v2.9.4'" + PROGRAM)
     assert "based on CLASS v2.9.4, and the hook needs CLASS 3.1 or later" in said
