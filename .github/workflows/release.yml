@@ -1,12 +1,22 @@
-# Builds the wheels and the sdist. A version tag also publishes them, once PyPI trusts this workflow.
+# Builds the wheels and the sdist. The tag of the version also publishes them, once PyPI trusts this workflow.
 name: release
 on:
   workflow_dispatch:
   push:
     tags: ["v*"]
 
+permissions: {contents: read}
+
 jobs:
+  version:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - if: github.ref_type == 'tag'
+        run: bash .ci/check-tag "$GITHUB_REF_NAME"
+
   wheels:
+    needs: version
     strategy:
       matrix:
         os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
@@ -20,6 +30,7 @@ jobs:
         with: {name: "wheel-${{ matrix.os }}", path: dist}
 
   sdist:
+    needs: version
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
