@@ -42,23 +42,41 @@ class Derivatives:
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        """The names along the first axis."""
         return tuple(self._differences)
 
     def _of(self, quantity: Callable[[History], Any]) -> Array:
         return np.array([combine(difference, quantity) for difference in self._differences.values()])
 
     def Xe(self, z: ArrayLike) -> Array:
+        """The derivatives of X_e at these redshifts."""
         return self._of(functools.partial(History.Xe, z=check.array("z", z, 0)))
 
     def Te(self, z: ArrayLike) -> Array:
+        """The derivatives of the gas temperature in K at these redshifts."""
         return self._of(functools.partial(History.Te, z=check.array("z", z, 0)))
+
+    def radiation(self, frequency: ArrayLike, part: str | None = None) -> Array:
+        """Of the recombination radiation, as `History.radiation` gives it."""
+        self._history.radiation(frequency, part)
+        return np.array([combine(each, lambda point: point.radiation(frequency, part)) for each in self._whole])
+
+    @functools.cached_property
+    def _whole(self) -> list[Difference]:
+        """Points that were solved side by side hold only X_e and T_e."""
+        return [
+            [(weight, History(*solve_one(point.cosmology, point.settings))) for weight, point in difference]
+            for difference in self._differences.values()
+        ]
 
     @property
     def z_star(self) -> Array:
+        """The derivatives of the redshift of last scattering."""
         return self._of(lambda history: history.z_star)
 
     @property
     def z_drag(self) -> Array:
+        """The derivatives of the redshift of the drag epoch."""
         return self._of(lambda history: history.z_drag)
 
 
@@ -116,6 +134,8 @@ def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], 
         return replaced(cosmology, field, new)
 
     direction = Direction(name, shifted, step.size_at(value), step.wide)
+    if element:
+        shifted(direction.step)  # an element has no range, so an error is one of the set-up
     if not step.sized_by:
         return direction
     return resized(direction, solve, {"effect": _effect, "curvature": _curvature}[step.sized_by])

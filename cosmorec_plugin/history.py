@@ -2,19 +2,23 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._base import cautions
 from ._base import validation as check
 from ._base.files import FilePath
 from ._base.types import Array
 from ._engine.solution import Solution
-from ._results import abundances, archive, distortion, old_pickles, stored_form
+from ._results import abundances, archive, citations, distortion, old_pickles, stored_form
 from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
 from .settings import Settings, _describe
+
+if TYPE_CHECKING:
+    from ._results.radiation import Radiation
 
 __all__ = ["History"]
 
@@ -47,10 +51,12 @@ class History:
 
     @property
     def cosmology(self) -> Cosmology:
+        """The cosmology that was solved."""
         return self._cosmology
 
     @property
     def settings(self) -> Settings:
+        """The settings that it was solved with."""
         return self._settings
 
     @property
@@ -107,6 +113,20 @@ class History:
         return distortion.distortion(self.cosmology, self._solution, check.real("z", z, 0))
 
     @cached_property
+    def _radiation(self) -> "Radiation":
+        from ._results.radiation import Radiation
+
+        return Radiation(self.cosmology, self.settings, self._solution)
+
+    def radiation(self, frequency: ArrayLike, part: str | None = None) -> Any:
+        """The recombination radiation today, in Jy/sr, at frequencies in Hz from 0.1 GHz to 3 THz.
+
+        `part` selects the photons that one atom has emitted: "HI", "HeI" or "HeII".
+        """
+        cautions.issue(self._radiation.cautions, stacklevel=2)
+        return self._radiation.intensity(frequency, part)
+
+    @cached_property
     def _last_scattering(self) -> LastScattering:
         return LastScattering(self.cosmology, self._solution)
 
@@ -127,6 +147,13 @@ class History:
     def z_drag(self) -> float:
         """The redshift at which the baryons' drag depth, the integral of dtau 4 rho_gamma/(3 rho_b), is 1."""
         return self._last_scattering.z_drag()
+
+    def citations(self) -> str:
+        """BibTeX entries for the papers whose physics this history used, each under a comment that says what for.
+
+        They follow its settings and its cosmology. The sources of the atomic data, and the host, are not among them.
+        """
+        return citations.bibtex(self.cosmology, self.settings)
 
     def save(self, path: FilePath) -> None:
         """Write the whole history to one file, for `History.load`. The file is replaced at once, or not at all."""

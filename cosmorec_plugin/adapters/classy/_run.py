@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ... import constants as c
-from ..._base import cautions
+from ..._base import cautions, text
 from ..._base.types import Array
 from ..._engine.compiled import class_callbacks as callbacks
 from ..._models.stand_ins import HostFunction
+from ..._models.xe_change import require_physical
 from ...cosmology import Cosmology
 from ...errors import InputError, SolverError
 from ...history import History
@@ -24,12 +25,12 @@ from .._view import deposited_heat, recombination_table, view_of
 from . import _constants
 from ._files import is_on
 from ._injection import add_heat, host_injection
+from ._landmarks import false_minimum, missed_peak
 from ._library import Library
 from ._sampling import sampling_of
 
 _HUBBLE_UNIT = c.SPEED_OF_LIGHT / c.MEGAPARSEC  # CLASS's H is in 1/Mpc
 _EV_PER_OMEGA_NU = 93.14  # CLASS's convention; the solve takes H from CLASS and does not use mnu
-_LATE = 500.0  # a redshift by which hydrogen has recombined, in all but extreme models
 _STAND_INS = {
     "injection": HostFunction("CLASS's energy injection"),
     "alpha_of_z": HostFunction("CLASS's varying alpha"),
@@ -41,15 +42,16 @@ class _CoarseTable(Exception):
     """CLASS must start again, with more rows."""
 
 
-def _missed_peak(history: History, z_rec: float) -> cautions.Cautions:
-    """CLASS refuses a late recombination, unless its search for the visibility's peak stops at a rounding error."""
-    if history.visibility(z_rec) > 1e-3 * history.visibility(history.z_star):
-        return {}
-    message = (
-        f"CLASS has taken z = {z_rec:.4g} for the peak of the visibility, which is near {history.z_star:.4g}, later "
-        "than it can handle. x_e is right, but not z_rec, theta_s or the spectra"
-    )
-    return {"CLASS's z_rec": message}
+def wants_radiation(pars: Mapping[str, Any]) -> bool:
+    value = pars.get(_options.RADIATION)
+    return value is not None and text.named(_options.RADIATION, str(value), text.parse_switch)
+
+
+def _with_radiation(options: Options, theirs: Mapping[str, Any]) -> Options:
+    require_physical(Cosmology(**options.physics))
+    if "sd" not in str(theirs.get("output", "")).lower():
+        raise InputError(f"{_options.RADIATION} adds to CLASS's spectral distortion, so it needs Sd in output")
+    return dataclasses.replace(options, radiation=True)
 
 
 class Run:
@@ -76,7 +78,9 @@ class Run:
                 f"recombination = {theirs['recombination']} asks for another model, which does not run here. Leave it "
                 "out, or use classy.Class."
             )
-        self.options = _options.parse(ours)
+        self.options = _options.parse({name: value for name, value in ours.items() if name != _options.RADIATION})
+        if wants_radiation(ours):
+            self.options = _with_radiation(self.options, theirs)
         physics = self.options.physics
         inputs = _constants.inputs_for_class(theirs, physics) | self._finer
         self._follows_constants = _constants.leads(inputs, physics)
@@ -100,8 +104,8 @@ class Run:
 
     def warn(self) -> None:
         """Of the last table alone, while CLASS still holds it. Those of a search are coarser."""
-        if self.history is not None and self.history.Xe(_LATE) > 0.01:
-            self._cautions |= _missed_peak(self.history, self._thermodynamics.z_rec)
+        if self.history is not None:
+            self._cautions |= missed_peak(self.history, self._thermodynamics.z_rec) | false_minimum(self.history)
         cautions.issue(self._cautions)
 
     def start(

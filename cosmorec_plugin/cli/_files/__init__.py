@@ -104,6 +104,10 @@ class ParameterFile:
             _options.parse_settings(None, options.get("cosmorec_settings"))
         except InputError as error:
             raise self.blame(error, {}) from None
+        if isinstance(table := options.get("deposition"), dict):  # its files are looked for as included ones are
+            folder = self.ini.lines["deposition"].path.parent
+            names = {key: table[key] for key in ("path", "f_eff") if isinstance(table.get(key), str)}
+            table |= {key: str(folder / name) for key, name in names.items() if (folder / name).is_file()}
         return options
 
     @property
@@ -156,6 +160,7 @@ class ParameterFile:
         model.settings, model.changes = preset or model.settings, model.changes | changes
         try:
             ours, background = _options.split(overrides)
+            options.pop(_options.RADIATION, None)  # it does not change the history
             model.values |= _options.gathered(_options.overridden(options, ours))
             cosmology = model.cosmology(background)
         except InputError as error:
