@@ -7,6 +7,9 @@ on:
 
 permissions: {contents: read}
 
+defaults:
+  run: {shell: bash}
+
 jobs:
   version:
     runs-on: ubuntu-latest
@@ -25,6 +28,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with: {python-version: "3.12"}
+      - run: python scripts/readme_for_index.py "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" "$GITHUB_REF_NAME"
       - run: pipx run cibuildwheel --output-dir dist
       - uses: actions/upload-artifact@v4
         with: {name: "wheel-${{ matrix.os }}", path: dist}
@@ -34,6 +38,9 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with: {python-version: "3.12"}
+      - run: python scripts/readme_for_index.py "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" "$GITHUB_REF_NAME"
       - run: pipx run build --sdist
       - uses: actions/upload-artifact@v4
         with: {name: sdist, path: dist}
