@@ -79,6 +79,7 @@ def test_cosmosis_s_keys_are_ours():
     assert CosmoRecPlugin(**options, **starts).settings == Settings.preset("fast")
 
 
+@pytest.mark.classy
 def test_montepython_s_lines_reach_class(tmp_path):
     (tmp_path / "my_model.py").write_text("def power(z, x_e, T_e):\n    return 1e-44 * (1 + z) ** 6")
     script = MONTEPYTHON.format(lines="".join(fragments("montepython", "text")))
