@@ -14,7 +14,8 @@ from ._base.fields import inputs_of, replaced
 from ._base.types import Array
 from ._engine.job import attempt, solve_each, solve_one
 from ._engine.march import run, run_abreast
-from ._models.elements import element_of, gathered, lists_of, step_of, value_of, values_of
+from ._models.elements import element_of, lists_of, step_of, value_of, values_of
+from ._models.expansion import ONLY_IN_H
 from .cosmology import Cosmology
 from .errors import InputError
 from .history import History
@@ -113,11 +114,19 @@ def _checked(cosmology: Cosmology, parameters: Iterable[str]) -> list[str]:
 def _differences(history: History, names: Sequence[str], others: Sequence[Direction] = ()) -> list[Difference]:
     """Around this history, in these numbers and then in any other directions."""
     cosmology, solve = history.cosmology, functools.partial(_solve_together, settings=history.settings)
-    partners = {name: step_of(Cosmology, name).acts_with for name in names}
-    idle = [name for name, partner in partners.items() if partner and not getattr(cosmology, partner)]
+    idle = [name for name in names if _is_idle(cosmology, name)]
     directions = [_along_number(cosmology, name, solve) for name in names if name not in idle]
     found = iter(differences([*directions, *others], solve))
     return [[(0.0, history)] if name in idle else next(found) for name in names] + list(found)
+
+
+def _is_idle(cosmology: Cosmology, name: str) -> bool:
+    """Whether this number cannot act here."""
+    if partner := step_of(Cosmology, name).acts_with:
+        return not getattr(cosmology, partner)
+    if name in ONLY_IN_H or (name == "omch2" and not (cosmology.p_ann or cosmology.decay_fraction)):
+        return cosmology.hubble is not None
+    return False
 
 
 def _solve_together(points: list[Any], settings: Settings) -> list[Any]:
@@ -127,11 +136,14 @@ def _solve_together(points: list[Any], settings: Settings) -> list[Any]:
 
 def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:
     value, step = value_of(Cosmology, vars(cosmology), name), step_of(Cosmology, name)
-    field = element.series if (element := element_of(Cosmology, name)) else name
+    element = element_of(Cosmology, name)
+    values = values_of(Cosmology, vars(cosmology), element.series) if element else []
 
     def shifted(shift: float) -> Cosmology:
-        new = gathered(Cosmology, {**vars(cosmology), name: value + shift})[field] if element else value + shift
-        return replaced(cosmology, field, new)
+        if element is None:
+            return replaced(cosmology, name, value + shift)
+        values[element.number - 1] = value + shift
+        return replaced(cosmology, element.series, values)
 
     direction = Direction(name, shifted, step.size_at(value), step.wide)
     if element:

@@ -153,3 +153,27 @@ def lower_limit(knots, fitted, double power, double wanted):
         if fabs(change) < 1e-9:
             break
     return low.x + change
+
+
+def roughest(y):
+    """The largest third difference."""
+    cdef Py_ssize_t i, size = len(y)
+    cdef const double* v = values(y, size)
+    cdef double largest = 0
+    for i in range(size - 3):
+        largest = max(largest, fabs(v[i + 3] - v[i] - 3 * (v[i + 2] - v[i + 1])))
+    return largest
+
+
+def roughest_between(knots, y, double spacing):
+    """The same for ln y, sampled at this spacing up to 0, and as it would be on steps from knot to knot."""
+    cdef Py_ssize_t i, size = len(y), piece = 0, pieces = len(knots) - 1
+    cdef const double* v = values(y, size)
+    cdef const double* x = values(knots, max(pieces + 1, 2))
+    cdef double rise, samples, largest = 0
+    for i in range(size - 3):
+        while piece < pieces - 1 and x[piece + 1] < (i + 2.5 - size) * spacing:
+            piece += 1
+        rise, samples = v[i + 2] / v[i + 1], (x[piece + 1] - x[piece]) * (1 / spacing)
+        largest = max(largest, fabs(1 - rise * rise * rise * v[i] / v[i + 3]) * samples * samples * samples)
+    return largest

@@ -63,7 +63,7 @@ class Job:
 
     def finish(self) -> Solved:
         mean, solutions = self._solutions()
-        self._cautions |= expansion_caution(self._cosmology, mean)
+        self._cautions |= expansion_caution(self._cosmology, self._timeline)
         for zone in self.zones:
             self._cautions |= zone.cautions
         if self._cosmology.B0 or has_injection(self._cosmology):

@@ -13,7 +13,7 @@ from ..settings import Settings
 from . import features
 from .compiled import spline
 from .plan import AS_SET, Plan, Refinement, plan_for
-from .timeline import SCALES, Curves, Timeline, roughness
+from .timeline import SCALES, Curves, Timeline, redshift, roughness
 
 _STEPS_PER_POINT = 4.5  # between two control points
 _FINER = 1, 1.5, 2
@@ -33,7 +33,7 @@ def planned_timeline(cosmology: Cosmology, settings: Settings) -> tuple[Plan, Ti
     log_a, constants = found
     if (ln_hubble := _smooth_hubble(cosmology, settings, log_a)) is None:
         return None
-    if refinement.late == 1 and not drifts:
+    if refinement is AS_SET and not drifts:
         return plan, Timeline(log_a, Curves(ln_hubble, *constants[:2]), log_a[0], None, {})
     if (sources := _sources(cosmology, settings, log_a, ln_hubble)) is None:
         return None
@@ -52,7 +52,9 @@ def _refinement(cosmology: Cosmology, settings: Settings) -> Refinement | None:
         needed = _needed_by(knots, plan_for(settings, AS_SET))
         if not (early := next((each for each in _FINER if each >= needed), 0)):
             return None
-    return Refinement(early, 2 if has_source or cosmology.B0 or early > 1 else 1, 4 if cosmology.B0 else 1)
+    if not (has_source or cosmology.B0 or early > 1):
+        return AS_SET
+    return Refinement(early, 2 if has_source or cosmology.B0 else early, 4 if cosmology.B0 else 1)
 
 
 @functools.lru_cache(maxsize=8)
@@ -70,28 +72,28 @@ def _steady(cosmology: Cosmology, plan: Plan) -> tuple[Array, tuple[float, float
 def _drifting(cosmology: Cosmology, settings: Settings, plan: Plan) -> tuple[Array, tuple[Array, Array, Array]] | None:
     """The moments at which the atoms feel the plan's temperatures, and ln alpha, ln m_e and their drift then."""
     wanted = plan.nodes + math.log(cosmology.TCMB)
-    if not (found := varying_constants.when_felt(cosmology, wanted)):
+    if (found := varying_constants.when_felt(cosmology, wanted)) is None or found[0, -1] < 0:
         return None
-    log_a, ln_alpha, ln_me, drift = found
-    steps = int(np.searchsorted(log_a, 0)) + 1
-    if steps > log_a.size or not _SLOWEST < 1 + drift.min() <= 1 + drift.max() < _FASTEST:
+    log_a, ln_alpha, ln_me, drift = found[:, : found[0].searchsorted(0) + 1]
+    if not _SLOWEST < 1 + drift.min() <= 1 + drift.max() < _FASTEST:
         return None
-    has_points = cosmology.alpha_control or cosmology.me_control
-    if has_points and (np.abs(np.diff([ln_alpha, ln_me], 3)) > SCALES[1:] * roughness(settings) * _ROUGH).any():
-        return None
-    return log_a[:steps], (ln_alpha[:steps], ln_me[:steps], drift[:steps])
+    bends = spline.roughest(ln_alpha) / SCALES[1, 0], spline.roughest(ln_me) / SCALES[2, 0]
+    is_rough = (cosmology.alpha_control or cosmology.me_control) and max(bends) > _ROUGH * roughness(settings)
+    return None if is_rough else (log_a, (ln_alpha, ln_me, drift))
 
 
 def _smooth_hubble(cosmology: Cosmology, settings: Settings, log_a: Array) -> Array | None:
     """ln H, or None if it has a feature that these steps would not follow."""
     if cosmology.hubble is None:
         return log_hubble_at(cosmology, log_a)
-    scan = features.even_grid(log_a[0], features.SCAN)
-    ln_hubble, scanned = np.split(log_hubble_at(cosmology, np.append(log_a, scan)), [log_a.size])
-    samples_per_step = np.interp(scan[1:-2], log_a[:-1], np.diff(log_a) / features.SCAN)
-    if (np.abs(np.diff(scanned, 3)) * samples_per_step * samples_per_step**2 > roughness(settings)).any():
-        return None
-    return ln_hubble
+    rate = cosmology.H(np.concatenate([redshift(log_a), _scan(math.ceil(-log_a[0] / features.SCAN))]))
+    is_rough = spline.roughest_between(log_a, rate[log_a.size :], features.SCAN) > roughness(settings)
+    return None if is_rough else np.log(rate[: log_a.size])
+
+
+@functools.lru_cache(maxsize=8)
+def _scan(steps: int) -> Array:
+    return np.expm1(features.SCAN * np.arange(steps, -1, -1))
 
 
 def _sources(cosmology: Cosmology, settings: Settings, log_a: Array, ln_hubble: Array) -> list[Array | float] | None:

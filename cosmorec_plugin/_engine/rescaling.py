@@ -9,10 +9,11 @@ from .._models.modrec import ceiling_caution
 from .._models.xe_change import landmarks, log_xe_factor, shifted, too_many_electrons
 from ..cosmology import Cosmology
 from . import features
+from .compiled import spline
 from .solution import Deferred, Solution
 from .timeline import redshift
 
-_REFINEMENT = 4  # knots per step, at least
+_WITHIN_A_STEP = np.arange(4) / 4  # the knots, at least
 _ROUGHNESS = 1e-4  # the largest third difference of ln X_e's change, from knot to knot
 
 
@@ -21,30 +22,29 @@ def change_xe(cosmology: Cosmology, solution: Solution) -> tuple[Solution, Cauti
         return log_xe_factor(cosmology, redshift(log_a), solution.Xe)[None]
 
     log_a, narrow = _refined(solution.log_a), None
-    factor = change(log_a)[0]
+    factor = log_xe_factor(cosmology, z := redshift(log_a), solution.Xe)
     if not _is_followed(cosmology, log_a, factor):
         log_a, narrow = _following(change, log_a, cosmology)
-        factor = change(log_a)[0]
+        factor = log_xe_factor(cosmology, z := redshift(log_a), solution.Xe)
     unchanged = solution.on_knots(log_a)
     ln_xe = unchanged.columns["ln_xe"] + factor
     columns = Deferred(solution.columns, lambda name: ln_xe if name == "ln_xe" else unchanged.columns[name])
-    cautions = too_many_electrons(redshift(log_a), ln_xe, helium_ratio(cosmology)) | features.too_narrow(
-        "xe_change", narrow
-    )
+    cautions = too_many_electrons(z, ln_xe, helium_ratio(cosmology)) | features.too_narrow("xe_change", narrow)
     return Solution(log_a, columns, solution.spectrum), cautions | ceiling_caution(
         cosmology, shifted(cosmology, solution.Xe)
     )
 
 
 def _refined(log_a: Array) -> Array:
-    return np.interp(np.arange(0, log_a.size - 0.99, 1 / _REFINEMENT), np.arange(log_a.size), log_a)
+    return np.append((log_a[:-1, None] + (log_a[1:] - log_a[:-1])[:, None] * _WITHIN_A_STEP).ravel(), log_a[-1])
 
 
 def _is_followed(cosmology: Cosmology, log_a: Array, factor: Array) -> bool:
     """A built-in change has no feature but at its landmarks. So it needs no scan if knots lie between all of those."""
-    if cosmology.xe_change is not None or np.abs(np.diff(factor, 3)).max() > _ROUGHNESS:
+    if cosmology.xe_change is not None or spline.roughest(factor) > _ROUGHNESS:
         return False
-    return bool(np.diff(np.searchsorted(log_a, -np.log1p(landmarks(cosmology)))).all())
+    places = log_a.searchsorted(-np.log1p(landmarks(cosmology))).tolist()
+    return len(set(places)) == len(places)
 
 
 def _following(change: features.Curves, log_a: Array, cosmology: Cosmology) -> tuple[Array, float | None]:

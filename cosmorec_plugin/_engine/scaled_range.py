@@ -5,14 +5,11 @@ So it does not matter when the observer lives, or which of the constants and TCM
 
 import math
 
-import numpy as np
-
 from .._base.cautions import Cautions
 from ..cosmology import Cosmology
 from ..errors import SolverError
-from .drift import constants_at
 from .plan.steps import COLDEST
-from .solution import Solution
+from .timeline import Timeline
 
 _HOTTEST_TODAY = 300.0  # K
 _SOLVABLE_DENSITY, _TRUSTED_DENSITY = (1e-6, 30.0), (3e-5, 3.0)  # of ombh2 (1 - YHe) (alpha 2.7255 K/TCMB)^3
@@ -47,11 +44,11 @@ def _outside(cosmology: Cosmology, overdensity: float, scale: float, limits: tup
     )
 
 
-def expansion_caution(cosmology: Cosmology, solution: Solution) -> Cautions:
-    log_a = math.log(cosmology.TCMB / (_RECOMBINING * cosmology.alpha_ratio**2 * cosmology.me_ratio))
-    step = min(int(np.searchsorted(solution.log_a, log_a)), solution.log_a.size - 1)
-    alpha, me = constants_at(cosmology, solution, log_a)
-    ratio = math.exp(solution.columns["ln_hubble"][step]) / (_STANDARD_HUBBLE * alpha**5 * me)
+def expansion_caution(cosmology: Cosmology, timeline: Timeline) -> Cautions:
+    alpha, me, log_a, curves = cosmology.alpha_ratio, cosmology.me_ratio, timeline.log_a, timeline.curves
+    step = min(log_a.searchsorted(math.log(cosmology.TCMB / (_RECOMBINING * alpha**2 * me))), log_a.size - 1)
+    ln_alpha, ln_me = (each if isinstance(each, float) else each[step] for each in (curves.ln_alpha, curves.ln_me))
+    ratio = math.exp(curves.ln_hubble[step] - 5 * ln_alpha - ln_me) / _STANDARD_HUBBLE
     if _TRUSTED_EXPANSION[0] <= ratio <= _TRUSTED_EXPANSION[1]:
         return {}
     message = (

@@ -15,7 +15,7 @@ def mass_weighted_mean(zones: Sequence[Solution], shares: Sequence[tuple[float, 
     """Each share is a density over the mean, and a part of the mass."""
     if len(zones) == 1:
         return zones[0]
-    if not all(np.array_equal(zone.log_a, zones[0].log_a) for zone in zones):
+    if not all(zone.log_a is zones[0].log_a or np.array_equal(zone.log_a, zones[0].log_a) for zone in zones):
         finest = functools.reduce(features.StepLimit.tightened, (features.spacing_of(zone.log_a, 2) for zone in zones))
         knots = features.knots_within(finest, zones[0].log_a[0], zones[0].log_a[-1])
         zones = [zone.on_knots(knots) for zone in zones]

@@ -40,7 +40,7 @@ def _flat(name: str, value: Any) -> tuple[float, ...]:
 
 def match(model: object, name: str, axis: str) -> None:
     """Values that are not given are zero."""
-    inner = len(check.ascending(axis, getattr(model, axis))) - 2
+    inner = len(getattr(model, axis) or check.ascending(axis, ())) - 2
     object.__setattr__(model, name, given := getattr(model, name) or (0.0,) * inner)
     if len(given) != inner or not 0 < inner <= MOST_POINTS:
         raise InputError(
@@ -53,14 +53,11 @@ class Curve:
     """A cubic spline. With `free_ends`, its slope at each end is that of the parabola through the nearest three."""
 
     def __init__(self, knots: Sequence[float], inner: Sequence[float] | Array, free_ends: bool = False) -> None:
-        self._knots, unit = _unit_curves(tuple(knots), free_ends)
-        self._cubics = unit @ inner
-
-    def with_slope(self, z: Array) -> tuple[Array, Array]:
-        return curves.inside_knots(self._knots, self._cubics, z)
+        self.knots, unit = _unit_curves(tuple(knots), free_ends)
+        self.cubics = unit @ inner
 
     def __call__(self, z: Array) -> Array:
-        return self.with_slope(np.ascontiguousarray(z))[0]
+        return curves.inside_knots(self.knots, self.cubics, np.ascontiguousarray(z))
 
 
 @functools.lru_cache(maxsize=4)

@@ -1,5 +1,6 @@
 """Each element of a list is a number of its own: `modrec_3` is the third value of `modrec`."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -17,8 +18,9 @@ class Element(NamedTuple):
     """From 1."""
 
 
-def lists_of(model: type) -> list[str]:
-    return [name for name, each in inputs_of(model).items() if each.kind == "list"]
+@functools.cache
+def lists_of(model: type) -> tuple[str, ...]:
+    return tuple(name for name, each in inputs_of(model).items() if each.kind == "list")
 
 
 def element_of(model: type, name: object) -> Element | None:

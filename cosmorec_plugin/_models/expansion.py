@@ -17,6 +17,8 @@ from .compiled import friedmann
 from .functions import OfRedshift, call_on_redshifts
 
 STANDARD_NNU = 3.044
+ONLY_IN_H = "H0", "nnu", "mnu", "omk", "w", "wa"
+"""These act through the Friedmann equation alone."""
 _MOMENTA, _laguerre_weights = roots_genlaguerre(16, 2)
 _FERMI_WEIGHTS = _laguerre_weights / (1 + np.exp(-_MOMENTA))
 _NEUTRINO_SHARE = 7 / 8 * (4 / 11) ** (4 / 3)  # of the photons' density, for one that is massless

@@ -14,7 +14,7 @@ OfRedshift = Callable[[Array], ArrayLike]
 
 def call_on_redshifts(name: str, function: OfRedshift, z: Array) -> Array:
     """The finite values of a user's function of z. It always sees a one-dimensional array, and its own copy."""
-    flat = z.flatten()
+    flat = z.ravel()
     try:
         values = np.asarray(function(flat.copy()), dtype=float)
     except (InputError, SolverError):
@@ -24,7 +24,7 @@ def call_on_redshifts(name: str, function: OfRedshift, z: Array) -> Array:
         raise InputError(f"The function {name}, called on an array of z, raised {error!r}") from error
     if values.shape not in (flat.shape, ()):
         raise InputError(f"The function {name} returned shape {values.shape} for z of shape {flat.shape}")
-    values = np.broadcast_to(values, flat.shape)
+    values = values if values.shape else np.full(flat.shape, values)
     if not np.isfinite(values).all():
         where = np.isfinite(values).argmin()
         raise InputError(f"The function {name} returned {values[where]} at z = {flat[where]:g}; it must be finite")

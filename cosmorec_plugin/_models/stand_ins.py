@@ -108,7 +108,7 @@ def _values(stand_in: Any) -> dict[str, Any]:
     return {field.name: getattr(stand_in, field.name) for field in dataclasses.fields(stand_in)}
 
 
-def host_hubble(z: Array, rates: Array) -> HostHubble:
-    """From the answers that a host gave, in any order and with repeats."""
-    knots, first = np.unique(-np.log1p(z).round(12), return_index=True)
-    return HostHubble("the host's H(z)", knots, np.log(rates[first]))
+def host_hubble(log_a: Array, log_rate: Array) -> HostHubble:
+    """From a solution's knots. The last may lie beyond today, and has today's rate."""
+    knots, keep = np.minimum(log_a, 0), np.append(log_a[:-1] < -1e-9, True)
+    return HostHubble("the host's H(z)", knots[keep], log_rate[keep])

@@ -4,7 +4,7 @@ The atoms scale exactly: see cython_kernels/physics/gas/scaling.pxd.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,10 +16,11 @@ from .._base.fields import Model, Step, function, inputs_of, number
 from .._base.types import Array
 from ..errors import InputError, SolverError
 from . import control_points
+from .compiled import curves
 from .functions import OfRedshift, call_on_redshifts
 
 PIVOT = 1100.0  # in 1 + z
-_STEPS_PER_POINT, _MOST_ITERATIONS = 5, 12
+_STEPS_PER_POINT = 5
 _POWERS: dict[str, Any] = {"solvable": (-0.2, 0.2), "trusted": (-0.05, 0.05), "step": Step(1e-5)}
 
 
@@ -66,18 +67,17 @@ def drifts(model: VaryingConstants) -> bool:
 def range_cautions(model: VaryingConstants, ln_alpha: Array, ln_me: Array) -> Cautions:
     """For the ratios that a function or control points reach. A power law has a range of its own."""
     cautions = {}
-    for constant, values in ("alpha", np.exp(ln_alpha)), ("me", np.exp(ln_me)):
-        low, high = inputs_of(VaryingConstants)[f"{constant}_ratio"].trusted
+    for constant, logarithms in ("alpha", ln_alpha), ("me", ln_me):
         given = [name for name in (f"{constant}_of_z", f"{constant}_control") if getattr(model, name)]
-        if (
-            given
-            and not getattr(model, f"{constant}_power")
-            and (outside := values[np.clip(values, low, high) != values]).size
-        ):
-            cautions[given[0]] = (
-                f"{given[0]} makes the ratio {outside[np.abs(outside - 1).argmax()]:.3g}, outside the range in which "
-                f"the solver is tested, {low:g} to {high:g}"
-            )
+        if not given or getattr(model, f"{constant}_power"):
+            continue
+        low, high = inputs_of(VaryingConstants)[f"{constant}_ratio"].trusted
+        for ratio in math.exp(logarithms.min()), math.exp(logarithms.max()):
+            if not 0.999 * low <= ratio <= 1.001 * high:
+                cautions[given[0]] = (
+                    f"{given[0]} makes the ratio {ratio:.3g}, outside the range in which the solver is tested, "
+                    f"{low:g} to {high:g}"
+                )
     return cautions
 
 
@@ -103,43 +103,20 @@ def log_ratios(model: VaryingConstants, z: Array) -> tuple[Array, Array]:
     return alpha, np.log(_with_function(model, "me", z)) + model.me_power * distance
 
 
-def when_felt(model: VaryingConstants, wanted: Array) -> tuple[Array, Array, Array, Array] | None:
-    """The ln a at which ln(a alpha^2 m_e) has these values; and ln alpha, ln m_e and d ln(alpha^2 m_e)/d ln a then.
+def when_felt(model: VaryingConstants, wanted: Array) -> Array | None:
+    """In rows: the ln a at which ln(a alpha^2 m_e) is as wanted; and ln alpha, ln m_e and their drift then.
 
     For the built-in drifts. None if they are too strong for Newton's method, or leave the solver's range.
     """
-    power, pivot = 2 * model.alpha_power + model.me_power, math.log(PIVOT)
-    log_a = (wanted - math.log(model.alpha_ratio**2 * model.me_ratio) + power * pivot) / (1 - power)
-    splines = [_control(model, constant) for constant in ("alpha", "me")]
-    for _ in range(_MOST_ITERATIONS):
-        (ln_alpha, alpha_slope), (ln_me, me_slope) = (each(log_a) for each in splines)
-        drift, error = 2 * alpha_slope + me_slope, log_a + 2 * ln_alpha + ln_me - wanted
-        if not drift.min() > -0.5:
-            return None
-        if np.abs(error).max() < 1e-13:
-            return log_a, ln_alpha, ln_me, drift
-        log_a = log_a - error / (1 + drift)
-    return None
+    return curves.when_felt(wanted, _drift(model, "alpha"), _drift(model, "me"))
 
 
-def _control(model: VaryingConstants, constant: str) -> Callable[[Array], tuple[Array, Array]]:
-    """From ln a to the constant's logarithm, and its slope. They are NaN outside the solver's range."""
+def _drift(model: VaryingConstants, constant: str) -> tuple[Any, ...]:
+    """See Drift in cython_kernels/curves.pyx."""
     ratio, power, inner = (getattr(model, f"{constant}_{part}") for part in ("ratio", "power", "control"))
     change = control_points.Curve(getattr(model, f"{constant}_control_z"), inner) if inner else None
     low, high = inputs_of(VaryingConstants)[f"{constant}_ratio"].solvable
-
-    def at(log_a: Array) -> tuple[Array, Array]:
-        logarithm = math.log(ratio) - power * (log_a + math.log(PIVOT))
-        if change is None:
-            return logarithm, np.full_like(log_a, -power)
-        stretch = np.exp(-log_a)
-        value, slope = change.with_slope(stretch - 1)
-        factor = 1 + value
-        if not low <= ratio * factor.min() <= ratio * factor.max() <= high:
-            factor = np.nan * factor
-        return logarithm + np.log(factor), -power - stretch * slope / factor
-
-    return at
+    return math.log(ratio) - power * math.log(PIVOT), power, low / ratio, high / ratio, change
 
 
 def _with_function(model: VaryingConstants, constant: str, z: Array) -> Array | float:

@@ -29,7 +29,9 @@ def _stored_hubble(old: dict[str, Any]) -> stand_ins.StoredHubble:
 
 
 def _host_hubble(old: dict[str, Any]) -> stand_ins.HostHubble:
-    return stand_ins.host_hubble(np.concatenate(old["_redshifts"]), np.concatenate(old["_rates"]))
+    """It kept the host's answers in any order, and with repeats."""
+    knots, first = np.unique(-np.log1p(np.concatenate(old["_redshifts"])).round(12), return_index=True)
+    return stand_ins.host_hubble(knots, np.log(np.concatenate(old["_rates"])[first]))
 
 
 _MODULES: dict[str, dict[str, type]] = {

@@ -1,6 +1,8 @@
 """All that an adapter may know of a history beyond its public methods. No other adapter module looks inside one."""
 
 import functools
+import math
+from collections import ChainMap
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,6 +10,7 @@ import numpy as np
 
 from .._base.types import Array
 from .._engine.deposits import deposited_power, magnetic_heat
+from .._engine.solution import Deferred
 from .._models import expansion
 from ..atoms import _tables
 from ..cosmology import Cosmology
@@ -41,13 +44,19 @@ class RecombinationTable(NamedTuple):
 def view_of(history: History) -> HostView:
     cosmology, solution = history.cosmology, history._solution
     steady = {"ln_alpha": cosmology.alpha_ratio, "ln_me": cosmology.me_ratio}
+    constants = Deferred(steady, lambda name: np.full(solution.log_a.size, math.log(steady[name])))
     return HostView(
         solution.log_a,
-        {name: np.full_like(solution.log_a, np.log(ratio)) for name, ratio in steady.items()} | dict(solution.columns),
+        ChainMap(solution.columns, constants),  # type: ignore[arg-type]
         expansion.hydrogen_density(cosmology),
         expansion.helium_ratio(cosmology),
         2 * (cosmology.me_power - cosmology.alpha_power),
     )
+
+
+def hubble_of(history: History) -> tuple[Array, Array]:
+    """ln a and ln H on the solver's steps."""
+    return history._solution.log_a, history._solution.columns["ln_hubble"]
 
 
 def knots_of(history: History) -> Array:

@@ -18,6 +18,7 @@ from hosts.camb_curves cimport (
     Place,
     gas_temperature,
     hydrogen_balance,
+    index_pieces,
     locate,
     scattering_electrons,
     sound_temperature,
@@ -93,6 +94,8 @@ cdef class Run:
         self.history, self.knots, self.coefficients = history, knots, np.empty((COLUMN_COUNT, 4, pieces))
         for i in range(<int> COLUMN_COUNT):
             self.curves.columns[i] = fitted_cubic(knots, rows[i], self.coefficients[i])
+        index_pieces(&self.curves)
+        self.curves.drifts, self.curves.thomson = constants["drifts"], constants["thomson"]
         self.curves.TCMB = constants["TCMB"]
         self.curves.hydrogen_density = constants["hydrogen_density"]
         self.curves.early_thomson_slope = constants["early_thomson_slope"]
@@ -129,15 +132,17 @@ cdef class State:
     def address(self):
         return <uintptr_t> self.value.data
 
-    def conformal_time_slope(self, scale_factors):
-        """d tau/da in Mpc."""
-        cdef Py_ssize_t i, size = len(scale_factors)
+    def hubble(self, z, double unit):
+        """H, from d tau/da. `unit` is 1/Mpc."""
+        cdef Py_ssize_t i, size = len(z)
         result = np.empty(size)
-        cdef const double* a = values(scale_factors, size)
-        cdef double* slope = values(result, size)
+        cdef const double* redshift = values(z, size)
+        cdef double* rate = values(result, size)
+        cdef double a
         with nogil:
             for i in range(size):
-                slope[i] = host.dtauda(&self.value, &a[i])
+                a = 1 / (1 + redshift[i])
+                rate[i] = unit / (a * a * host.dtauda(&self.value, &a))
         return result
 
 

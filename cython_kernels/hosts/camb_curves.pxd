@@ -1,8 +1,8 @@
 """What CAMB asks of a recombination model, from the splines of a history."""
 
-from libc.math cimport exp, fmax, log
+from libc.math cimport exp, log
 
-from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece
+from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece_near
 from physics.gas.ionization_perturbation cimport HydrogenBalance
 from physics.gas.spin_temperature cimport HyperfineLine, spin_temperature
 
@@ -23,6 +23,10 @@ cdef enum Column:  # in the order of COLUMNS in camb.pyx
     COLUMN_COUNT
 
 
+cdef enum:
+    CELLS = 1024
+
+
 cdef struct Curves:
     Cubic columns[<int> COLUMN_COUNT]
     double TCMB
@@ -34,6 +38,11 @@ cdef struct Curves:
     HyperfineLine line
     double compton_rate  # 8 sigma_T a_r TCMB^4/(3 m_e c), in 1/s
     double YHe
+    double earliest  # the first knot, in a
+    bint drifts
+    double thomson  # the cross-section over today's, unless the constants drift
+    double cells_per_e_fold  # CAMB asks some 30,000 times, so even cells of ln a point to the pieces
+    Py_ssize_t first_piece[<int>CELLS]
 
 
 cdef struct Place:
@@ -43,8 +52,18 @@ cdef struct Place:
 
 cdef inline Place locate(const Curves* curves, double a) noexcept nogil:
     """Before the first knot, every column is constant."""
-    cdef double log_a = fmax(log(a), curves.columns[0].knots[0])
-    return Place(find_piece(&curves.columns[0], log_a), log_a)
+    cdef double log_a = log(a) if a > curves.earliest else curves.columns[0].knots[0]
+    cdef double cell = min((log_a - curves.columns[0].knots[0]) * curves.cells_per_e_fold, <double>(CELLS - 1))
+    return Place(find_piece_near(&curves.columns[0], curves.first_piece[<int>cell], log_a), log_a)
+
+
+cdef inline void index_pieces(Curves* curves) noexcept nogil:
+    cdef const Cubic* spline = &curves.columns[0]
+    cdef double width = (spline.knots[spline.pieces] - spline.knots[0]) / <int>CELLS
+    cdef Py_ssize_t i, piece = 0
+    curves.cells_per_e_fold, curves.earliest = 1 / width, exp(spline.knots[0])
+    for i in range(<int>CELLS):
+        curves.first_piece[i] = piece = find_piece_near(spline, piece, spline.knots[0] + i * width)
 
 
 cdef inline double column(const Curves* curves, Column name, Place place) noexcept nogil:
@@ -53,6 +72,8 @@ cdef inline double column(const Curves* curves, Column name, Place place) noexce
 
 cdef inline double scattering_electrons(const Curves* curves, Place place, double a) noexcept nogil:
     """The X_e that gives the true opacity with today's Thomson cross-section, which is the only one that CAMB has."""
+    if not curves.drifts:
+        return curves.thomson * exp(column(curves, LN_XE, place))
     cdef double thomson = 2 * (column(curves, LN_ALPHA, place) - column(curves, LN_ME, place))
     if place.piece == 0:
         thomson += curves.early_thomson_slope * (log(a) - place.log_a)
@@ -62,9 +83,9 @@ cdef inline double scattering_electrons(const Curves* curves, Place place, doubl
 cdef inline double gas_temperature(const Curves* curves, Place place, double a) noexcept nogil:
     """Before the first knot, the lag behind the radiation fades as H over the Compton rate, as a^2."""
     cdef double lag = column(curves, LN_TE_RATIO, place)
-    if place.piece == 0:
-        lag *= (a / exp(place.log_a)) ** 2
-    return exp(lag) * curves.TCMB / a
+    if a < curves.earliest:
+        lag *= (a / curves.earliest) ** 2
+    return (exp(lag) if lag * lag > 1e-10 else 1 + lag * (1 + 0.5 * lag)) * curves.TCMB / a
 
 
 cdef inline double sound_temperature(const Curves* curves, Place place, double a, double electrons) noexcept nogil:
@@ -76,10 +97,10 @@ cdef inline double sound_temperature(const Curves* curves, Place place, double a
     cdef double T_gamma = curves.TCMB / a, T_gas = gas_temperature(curves, place, a)
     cdef double cooling = 1 - cubic_slope(&curves.columns[<int> LN_TE_RATIO], place.piece, place.log_a)
     cdef double nuclei = (1 - 0.75 * curves.YHe) / (1 - curves.YHe)
-    cdef double pressure = (
-        T_gas * fmax(3 + cooling, 0) * (nuclei + exp(column(curves, LN_XE, place))) / (nuclei + electrons)
-    )
-    cdef double coupling = curves.compton_rate * electrons / (nuclei + electrons)
+    cdef double x_e = exp(column(curves, LN_XE, place)) if curves.drifts else electrons / curves.thomson
+    cdef double per_particle = 1 / (nuclei + electrons)
+    cdef double pressure = T_gas * max(3 + cooling, 0.0) * (nuclei + x_e) * per_particle
+    cdef double coupling = curves.compton_rate * electrons * per_particle
     coupling /= a * a * exp(column(curves, LN_HUBBLE, place) + 2 * place.log_a)  # H goes as 1/a^2 before the first knot
     return pressure / 5 if pressure >= 5 * T_gamma else T_gamma + (pressure - 5 * T_gamma) / (5 + coupling)
 

@@ -59,5 +59,5 @@ def test_one_that_fails_gives_its_own_error_and_spoils_no_other(factor):
 
 
 def test_a_driven_march_among_them_runs_alone():
-    driven = Cosmology(p_ann=1e-27)
+    driven = Cosmology(p_ann=1e-27, deposition="galli2013")
     np.testing.assert_array_equal(tabulate([PLANCK, driven], Z, workers=1).Xe[1], solve(driven).Xe(Z))

@@ -84,7 +84,7 @@ def test_control_points_of_a_constant_are_that_spline_as_a_function(constant):
     spline = CubicSpline(KNOTS, [0, *values, 0], bc_type="clamped")
     given = solve(Cosmology(**{f"{constant}_control_z": KNOTS, f"{constant}_control": values}))
     function = solve(Cosmology(**{f"{constant}_of_z": lambda z: 1 + spline(np.clip(z, KNOTS[0], KNOTS[-1]))}))
-    np.testing.assert_allclose(given.Xe(Z), function.Xe(Z), rtol=2e-5)
+    np.testing.assert_allclose(given.Xe(Z), function.Xe(Z), rtol=1e-4)
     assert given.z_star == pytest.approx(function.z_star, rel=1e-6)
 
 

@@ -12,6 +12,7 @@ from ..._base import cautions
 from ..._base.signals import let_through
 from ..._base.types import Array
 from ..._engine.compiled import camb as callbacks
+from ..._models.varying_constants import drifts
 from ...cosmology import Cosmology
 from ...errors import CosmoRecPluginError, SolverError
 from ...history import History
@@ -67,13 +68,15 @@ class Setup:
             if camb.config.FeedbackLevel > 0:  # CAMB's log has been asked for
                 print(_options.announcement(self.options.settings, self.options.physics), flush=True)
             parameters = camb.CAMBdata.from_address(state.address).Params
-            cosmology = self._cosmology(**_background(parameters), hubble=lent_hubble(lambda z: _hubble(state, z)))
+            cosmology = self._cosmology(
+                **(background := _background(parameters)), hubble=lent_hubble(lambda z: _hubble(state, z))
+            )
             with keeping_the_active_run():
                 history = detached(solve(cosmology, self.options.settings))
             if parameters.Evolve_delta_xe and _saha_redshift(view_of(history)) == 0:
                 raise SolverError(f"Evolve_delta_xe needs hydrogen to recombine, but X_p stays over {_SAHA_IONIZATION}")
             cautions.issue(host_cautions(parameters, history))
-            return make_run(history, self, fingerprint(parameters))
+            return make_run(history, self, fingerprint(parameters, background))
         except Exception as error:
             let_through(error)
             cause = str(error) if isinstance(error, CosmoRecPluginError) else repr(error)
@@ -84,29 +87,28 @@ class Setup:
 def _background(parameters: Any) -> dict[str, float]:
     """The keywords for Cosmology."""
     values = {name: getattr(parameters, name) for name in ("H0", "ombh2", "omch2", "YHe", "TCMB", "omk")}
-    values |= {
-        name: getattr(parameters.DarkEnergy, name) for name in ("w", "wa") if hasattr(parameters.DarkEnergy, name)
-    }
+    energy = parameters.DarkEnergy
+    values |= {name: getattr(energy, name) for name in ("w", "wa") if hasattr(energy, name)}
     return {**values, "nnu": parameters.N_eff, "mnu": parameters.omnuh2 * _EV_PER_OMEGA_NU}
 
 
-def fingerprint(parameters: Any) -> tuple[Any, ...]:
+def fingerprint(parameters: Any, background: dict[str, float] | None = None) -> tuple[Any, ...]:
     """What a history depends on, among the numbers of the parameters."""
     energy = parameters.DarkEnergy
     numbers = (getattr(energy, name) for name, kind, *_ in energy.get_all_fields() if kind is ctypes.c_double)
-    return type(energy), *_background(parameters).values(), *(each for each in numbers if each == each)
+    return type(energy), *(background or _background(parameters)).values(), *(each for each in numbers if each == each)
 
 
 def _hubble(state: callbacks.State, z: Array) -> Array:
-    a = 1 / (1 + z)
-    with np.errstate(divide="ignore"):
-        return c.SPEED_OF_LIGHT / c.MEGAPARSEC / (a * a * state.conformal_time_slope(a))
+    return state.hubble(z, c.SPEED_OF_LIGHT / c.MEGAPARSEC)
 
 
 def make_run(history: History, setup: Setup | None = None, parameters: tuple[Any, ...] | None = None) -> callbacks.Run:
     view, cosmology = view_of(history), history.cosmology
-    values = np.array([view.columns[name] for name in callbacks.COLUMNS])
+    values = [view.columns[name] for name in callbacks.COLUMNS]
     constants = {
+        "drifts": drifts(cosmology),
+        "thomson": (cosmology.alpha_ratio / cosmology.me_ratio) ** 2,
         "TCMB": cosmology.TCMB,
         "hydrogen_density": view.hydrogen_density,
         "early_thomson_slope": view.early_thomson_slope,
