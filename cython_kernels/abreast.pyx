@@ -31,12 +31,10 @@ cdef struct Group:
     Py_ssize_t steps  # the most of any
 
 
-cdef object bind_group(Group* group, list problems, Arena* arena):
+cdef object bind_group(Group* group, list problems, const March* planned):
     """Returns the array for the results. Spare lanes repeat the last march."""
     cdef int k
-    if len({(each.plan, each.collisions is None) for each in problems}) > 1:
-        raise ValueError("these marches cannot run abreast")
-    bind_plan(&group.march, problems[0].plan, arena)
+    group.march = planned[0]
     for k in range(vectors.LANES):
         problem = problems[min(k, len(problems) - 1)]
         bind_gas(&group.march, problem, k)
@@ -82,9 +80,14 @@ def run(list problems):
     cdef Arena arena = Arena(NULL, 0, 0, False)
     cdef list parts = [problems[start : start + LANES] for start in range(0, len(problems), LANES)]
     cdef Py_ssize_t i, count = len(parts)
-    cdef Group* groups = <Group*>zeros(&arena, count * sizeof(Group) // sizeof(double))
+    cdef Group* groups = <Group*>zeros(&arena, (count + 1) * sizeof(Group) // sizeof(double))  # and their pattern
     try:
-        results = [] if arena.exhausted else [bind_group(groups + i, parts[i], &arena) for i in range(count)]
+        if len({(each.plan, each.collisions is None) for each in problems}) != 1:
+            raise ValueError("these marches cannot run abreast")
+        if arena.exhausted:
+            raise MemoryError
+        bind_plan(&groups[count].march, problems[0].plan, &arena)
+        results = [bind_group(groups + i, parts[i], &groups[count].march) for i in range(count)]
         with nogil:
             for i in range(count):
                 arena.exhausted = arena.exhausted or not run_group(groups + i)

@@ -74,6 +74,14 @@ def _sendable(error: BaseException) -> BaseException:
         return RuntimeError(f"A worker raised {error!r}")
 
 
+class _InPlace(Executor):
+    """One worker needs no thread."""
+
+    def submit(self, work: Callable[..., Result], /, *arguments: Any, **keywords: Any) -> Future[Result]:
+        (future := Future[Result]()).set_result(work(*arguments, **keywords))
+        return future
+
+
 class Pool:
     def __init__(self, workers: int | None, executor: Executor | None, progress: bool) -> None:
         if executor is not None and workers is not None:
@@ -94,13 +102,16 @@ class Pool:
         pending: collections.deque[tuple[list[Any], Future[Result | _Fault]]] = collections.deque()
         lost: list[str] = []
         with contextlib.ExitStack() as stack:
-            executor = self._executor or stack.enter_context(ThreadPoolExecutor(self._workers))
+            executor = self._executor or stack.enter_context(
+                ThreadPoolExecutor(self._workers) if self._workers > 1 else _InPlace()
+            )
             bar = stack.enter_context(tqdm(total=total, unit="solve")) if self._progress else None
             stack.callback(lambda: [future.cancel() for _, future in reversed(pending)])
 
             def in_order() -> Iterator[Result]:
                 chunks = self._chunks(points, total, task.grain)
                 window = _UNDER_WAY * max(self._workers, 8 if self._executor else 1)  # a cluster may grow
+                window = 1 if isinstance(executor, _InPlace) else window
                 while True:
                     for chunk in itertools.islice(chunks, window - len(pending)):
                         pending.append((chunk, _submit(executor, task, chunk)))

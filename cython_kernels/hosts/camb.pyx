@@ -103,7 +103,8 @@ cdef class Run:
         self.curves.thermal_density = constants["thermal_density"]
         self.curves.saha_redshift = constants["saha_redshift"]
         self.curves.line = constants["line"]
-        self.curves.compton_rate, self.curves.YHe = constants["compton_rate"], constants["YHe"]
+        self.curves.compton_rate, self.curves.per_thomson = constants["compton_rate"], 1 / self.curves.thomson
+        self.curves.nuclei = (1 - 0.75 * constants["YHe"]) / (1 - constants["YHe"])
 
     def scattering_electrons(self, double a):
         """X_e as CAMB gets it."""

@@ -37,10 +37,11 @@ cdef struct Curves:
     double saha_redshift
     HyperfineLine line
     double compton_rate  # 8 sigma_T a_r TCMB^4/(3 m_e c), in 1/s
-    double YHe
+    double nuclei  # per hydrogen nucleus, as CAMB counts them
     double earliest  # the first knot, in a
     bint drifts
     double thomson  # the cross-section over today's, unless the constants drift
+    double per_thomson
     double cells_per_e_fold  # CAMB asks some 30,000 times, so even cells of ln a point to the pieces
     Py_ssize_t first_piece[<int>CELLS]
 
@@ -80,12 +81,16 @@ cdef inline double scattering_electrons(const Curves* curves, Place place, doubl
     return exp(thomson + column(curves, LN_XE, place))
 
 
-cdef inline double gas_temperature(const Curves* curves, Place place, double a) noexcept nogil:
+cdef inline double te_ratio(const Curves* curves, Place place, double a) noexcept nogil:
     """Before the first knot, the lag behind the radiation fades as H over the Compton rate, as a^2."""
     cdef double lag = column(curves, LN_TE_RATIO, place)
     if a < curves.earliest:
         lag *= (a / curves.earliest) ** 2
-    return (exp(lag) if lag * lag > 1e-10 else 1 + lag * (1 + 0.5 * lag)) * curves.TCMB / a
+    return exp(lag) if lag * lag > 1e-10 else 1 + lag * (1 + 0.5 * lag)
+
+
+cdef inline double gas_temperature(const Curves* curves, Place place, double a) noexcept nogil:
+    return te_ratio(curves, place, a) * curves.TCMB / a
 
 
 cdef inline double sound_temperature(const Curves* curves, Place place, double a, double electrons) noexcept nogil:
@@ -94,15 +99,16 @@ cdef inline double sound_temperature(const Curves* curves, Place place, double a
     CAMB takes dlnT/dlna from expansion and, while T < T_gamma, from Compton heating by the `electrons` that it holds.
     This inverts that formula. Where sudden heat would make c_s^2 negative, it is zero.
     """
-    cdef double T_gamma = curves.TCMB / a, T_gas = gas_temperature(curves, place, a)
+    cdef double stretch = 1 / a, T_gamma = curves.TCMB * stretch, T_gas = T_gamma * te_ratio(curves, place, a)
     cdef double cooling = 1 - cubic_slope(&curves.columns[<int> LN_TE_RATIO], place.piece, place.log_a)
-    cdef double nuclei = (1 - 0.75 * curves.YHe) / (1 - curves.YHe)
-    cdef double x_e = exp(column(curves, LN_XE, place)) if curves.drifts else electrons / curves.thomson
-    cdef double per_particle = 1 / (nuclei + electrons)
-    cdef double pressure = T_gas * max(3 + cooling, 0.0) * (nuclei + x_e) * per_particle
-    cdef double coupling = curves.compton_rate * electrons * per_particle
-    coupling /= a * a * exp(column(curves, LN_HUBBLE, place) + 2 * place.log_a)  # H goes as 1/a^2 before the first knot
-    return pressure / 5 if pressure >= 5 * T_gamma else T_gamma + (pressure - 5 * T_gamma) / (5 + coupling)
+    cdef double x_e = exp(column(curves, LN_XE, place)) if curves.drifts else electrons * curves.per_thomson
+    cdef double particles = curves.nuclei + electrons
+    cdef double pressure = T_gas * max(3 + cooling, 0.0) * (curves.nuclei + x_e)
+    cdef double excess = pressure - 5 * T_gamma * particles
+    if excess >= 0:
+        return pressure / (5 * particles)
+    cdef double slowness = exp(-column(curves, LN_HUBBLE, place) - 2 * place.log_a)  # constant before the first knot
+    return T_gamma + excess / (5 * particles + curves.compton_rate * electrons * stretch * stretch * slowness)
 
 
 cdef inline double spin_temperature_at(

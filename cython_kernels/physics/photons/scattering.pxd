@@ -1,7 +1,20 @@
 """Redistribution in frequency by scattering on atoms and electrons."""
 
 from numerics.banded cimport NARROW, WIDE, Sides, System, block, solve_band
-from numerics.lanes cimport NODES, Real, beside, greater, lesser, real, shared_beside
+from numerics.lanes cimport (
+    NODES,
+    Flags,
+    Real,
+    any_of,
+    beside,
+    fabs,
+    greater,
+    less,
+    lesser,
+    pack_where,
+    real,
+    shared_beside,
+)
 from numerics.packs cimport Pack, exponential, inverse, root, smaller, spread
 from numerics.stencils cimport Tridiagonal, link_neighbours, row_times, times_tridiagonal, tridiagonal_times
 from physics.atoms.atom cimport Atom
@@ -16,6 +29,23 @@ cdef enum:
     SATURATION = 100000
 
 
+cdef inline void set_tilt(Field* field, Real steepness, double of_photons) noexcept nogil:
+    """The photons' Wien spectrum over the gas's in `tilt`, and the gas's in `near_links`. Mostly they are close."""
+    cdef Real excess = steepness - of_photons
+    cdef Flags is_far = less(0.02, fabs(excess))
+    cdef Pack x, square, even, odd, wien
+    cdef Py_ssize_t i
+    for i in range(field.packs if any_of(~is_far) else 0):
+        x = excess * (1 - field.frequency[i])
+        square = x * x
+        even, odd = 1 + square * (0.5 + square * (1. / 24)), x + x * square * (1. / 6 + square * (1. / 120))
+        field.near_links[i], field.tilt[i] = field.wien[i] * (even + odd), even - odd
+    for i in range(field.packs if any_of(is_far) else 0):
+        wien = exponential(steepness * (1 - field.frequency[i]))
+        field.near_links[i] = pack_where(is_far, wien, field.near_links[i])
+        field.tilt[i] = pack_where(is_far, field.wien[i] * inverse(wien), field.tilt[i])
+
+
 cdef inline void set_diffusion(
     Field* field, const Atom* atom, const Couplings* couplings, const Conditions* now
 ) noexcept nogil:
@@ -24,16 +54,13 @@ cdef inline void set_diffusion(
     cdef Real steepness = lesser(real(atom.excitation_temperature) / T_e, 500) * field.recoil
     cdef Real atoms = atom.doppler * T_e * field.resonance_scattering
     cdef Real electrons = couplings.thomson * now.density * now.x_e * couplings.electron_doppler * T_e * field.modes
-    cdef Pack ceiling = spread(<double>SATURATION * now.redshifting * field.modes), wien, rate
+    cdef Pack ceiling = spread(<double>SATURATION * now.redshifting * field.modes), rate
     cdef Py_ssize_t i
     electrons *= field.thomson_diffusion
+    set_tilt(field, steepness, atom.excitation_temperature / now.temperature)
     for i in range(field.packs):
-        field.tilt[i] = exponential(steepness * (1 - field.frequency[i]))
-    for i in range(field.packs):  # in one loop, the chain of steps would be too long for the processor to overlap
-        wien = field.tilt[i]
         rate = field.inverse_cell[i] * (atoms * field.scattering[i] * field.inverse_cell[i] + electrons * field.cube[i])
-        field.far_links[i] = root(wien * smaller(rate, ceiling))
-        field.tilt[i] = field.wien[i] * inverse(wien)
+        field.far_links[i] = root(field.near_links[i] * smaller(rate, ceiling))
     link_neighbours(field.near_links, field.far_links, field.packs)
 
 
