@@ -10,21 +10,22 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import matplotlib.pyplot as plt
 import numpy as np
 from peers import PEERS, ours, timed
 from scipy.linalg.lapack import dgbsv
 
-from cosmorec_plugin import Cosmology, Settings, differentiate, solve, solve_many, tabulate
+from cosmorec_plugin import Cosmology, Settings, ValidityWarning, differentiate, solve, solve_many, tabulate
 from cosmorec_plugin._engine import kernels
 from cosmorec_plugin._engine.compiled import probes
 from cosmorec_plugin._engine.march import March, run
-from cosmorec_plugin._engine.plan import plan_for
+from cosmorec_plugin._engine.planned import planned_timeline
 from cosmorec_plugin._engine.problem import set_up
-from cosmorec_plugin._engine.timeline import timeline_for
 
 PRESETS = "fast", "default", "cosmorec", "reference"
 RANDOM = np.random.default_rng(0)
@@ -61,25 +62,54 @@ def against_peers(plot: str | None) -> None:
         plot_error_against_time(codes, seconds, plot)
 
 
-def against_fits(rounds: int = 61) -> None:
-    """Each job runs straight after the fits, which have emptied the cache as a host would."""
+def model(**fields: object) -> Callable[[list[Cosmology]], object]:
+    return lambda points: solve(dataclasses.replace(points[0], **fields)).Xe(1100.0)
+
+
+def jobs() -> dict[str, tuple[Callable[[list[Cosmology]], object], int]]:
+    """Each with its number of points."""
     z, seven = np.geomspace(10, 5000, 200), ["ombh2", "omch2", "H0", "YHe", "nnu", "TCMB", "me_ratio"]
-    jobs: dict[str, tuple[Callable[[list[Cosmology]], object], int]] = {
+    twenty = np.linspace(500, 2600, 22)
+    return {
         **{name: (lambda points, name=name: solve(points[0], name).Xe(1100.0), 1) for name in PRESETS},
         "z_star and z_drag": (lambda points: ((history := solve(points[0])).z_star, history.z_drag), 1),
+        "free-form X_e": (model(xe_control_z=[600, 900, 1100, 1600], xe_control=[0.02, -0.01]), 1),
+        "ModRec": (model(modrec=[0.1, 0.2, 0.1, -0.2, -0.5, -0.4, 0.3]), 1),
+        "annihilation": (model(p_ann=3e-28), 1),
+        "decay": (model(decay_fraction=1e-9, decay_rate=1e-15), 1),
+        "drifting mass": (model(me_power=0.005), 1),
+        "magnetic heating": (model(B0=1.0), 1),
+        "three zones": (model(clumping_b=0.3), 1),
+        "Galli's split": (model(p_ann=3e-28, deposition="galli2013"), 1),
+        "hot gas": (model(decay_fraction=1, decay_rate=1e-25), 1),
+        "a hubble function": (model(hubble=Cosmology().H), 1),
+        "radiation": (lambda points: solve(points[0]).radiation(np.geomspace(1e8, 3e12, 1000)), 1),
         "tabulate, a point": (lambda points: tabulate(points, z, workers=1), 64),
+        "with annihilation": (
+            lambda points: tabulate([dataclasses.replace(each, p_ann=3e-28) for each in points], z, workers=1),
+            64,
+        ),
         "seven derivatives": (lambda points: differentiate(points[0], seven).Xe(z), 1),
+        "20 responses": (
+            lambda points: differentiate(dataclasses.replace(points[0], me_control_z=twenty), ["me_control"]).Xe(z),
+            1,
+        ),
     }
-    print(f"{'':20}{'ms':>8}{'fits of HyRec-2':>18}{'RECFASTs':>10}")
-    for name, (job, count) in jobs.items():
-        rows = []
-        for _ in range(rounds):
+
+
+def against_fits(rounds: int = 31) -> None:
+    """Each job runs straight after the fits, which have emptied the cache as a host would."""
+    print(f"{'in fits of HyRec-2':20}", *(f"{build:>9}" for build in kernels.available()))
+    peers = []
+    for name, (job, count) in jobs().items():
+        ratios = []
+        for build in kernels.available() * rounds:
             points = [new_cosmology() for _ in range(count)]
-            recfast, fit = (PEERS[peer](new_cosmology(), z[:1])[1] for peer in ("RECFAST", "HyRec-2 fit"))
-            spent = timed(functools.partial(job, points))[1] / count
-            rows.append([1e3 * spent, spent / fit, spent / recfast, 1e3 * fit, 1e3 * recfast])
-        medians = np.median(rows[1:], axis=0)
-        print(f"{name:20}" + "{:8.2f}{:18.2f}{:10.2f}    (they took {:.2f} and {:.2f} ms)".format(*medians))
+            peers.append([PEERS[peer](new_cosmology(), np.array([10.0]))[1] for peer in ("RECFAST", "HyRec-2 fit")])
+            with mock.patch.dict(os.environ, COSMOREC_PLUGIN_KERNELS=build):
+                ratios.append(timed(functools.partial(job, points))[1] / count / peers[-1][1])
+        print(f"{name:20}", *(f"{each:9.2f}" for each in np.median(np.reshape(ratios, (rounds, -1))[1:], axis=0)))
+    print("RECFAST took {:.2f} ms, and the fit {:.2f} ms".format(*1e3 * np.median(peers, axis=0)))
 
 
 def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -> None:
@@ -105,8 +135,8 @@ def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -
 
 
 def marching(settings: Settings) -> Callable[[], None]:
-    plan, cosmology = plan_for(settings), Cosmology()
-    march = March(cosmology, set_up(cosmology, settings, plan, timeline_for(cosmology, settings, plan)))
+    cosmology = Cosmology()
+    march = March(cosmology, set_up(cosmology, settings, *planned_timeline(cosmology, settings)))
     return lambda: run([march])
 
 
@@ -137,32 +167,6 @@ def banded_solve(size: int = 2000, repeats: int = 200) -> None:
     )
 
 
-def vector_paths() -> None:
-    def forced(build: str, job: Callable[[], object]) -> Callable[[], object]:
-        def with_it() -> None:
-            os.environ["COSMOREC_PLUGIN_KERNELS"] = build
-            job()
-            del os.environ["COSMOREC_PLUGIN_KERNELS"]
-
-        return with_it
-
-    for name, job in ("default", solving(DEFAULT)), ("tabulate", tabulating(64)):
-        seconds = median_seconds(*(forced(build, job) for build in kernels.available()))
-        ratios = zip(kernels.available(), seconds / seconds[0], strict=True)
-        print(f"time of {name} by build:", *(f"{build} {ratio:.2f}" for build, ratio in ratios))
-
-
-def new_physics() -> None:
-    planck = Cosmology()
-    models = {"hubble": {"hubble": planck.H}, "p_ann": {"p_ann": 1e-27}, "me_power": {"me_power": 0.01}}
-    plain, *others = median_seconds(
-        *(functools.partial(solve, Cosmology(**fields)) for fields in [{}, *models.values()])
-    )
-    print(
-        "over the standard model:", *(f"{name} {each / plain:.1f}" for name, each in zip(models, others, strict=True))
-    )
-
-
 def scaling() -> None:
     def finer(names: list[str]) -> Settings:
         return dataclasses.replace(DEFAULT, **{name: getattr(DEFAULT, name) / 10 for name in names})
@@ -174,6 +178,9 @@ def scaling() -> None:
         *map(solving, (DEFAULT, finer(in_frequency), finer(["step", "late_step"]))), rounds=15
     )
     print(f"ten times the frequencies: {frequency / base:.1f} times the time; ten times the steps: {steps / base:.1f}")
+    history, frequencies = solve(Cosmology()), [np.geomspace(1e8, 3e12, count) for count in (10**4, 10**5)]
+    few, many = median_seconds(*(functools.partial(history.radiation, each) for each in frequencies))
+    print(f"ten times the frequencies of the radiation: {many / few:.1f}")
     few, many = median_seconds(tabulating(320), tabulating(3200), rounds=7)
     print(f"ten times the points: {many / few:.1f}")
 
@@ -210,12 +217,11 @@ def threads(count: int = 1000, rounds: int = 7) -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", ValidityWarning)
     against_fits()
     against_peers(sys.argv[1] if len(sys.argv) > 1 else None)
     by_stage()
     banded_solve()
-    vector_paths()
-    new_physics()
     scaling()
     threads()
     sys.stdout.flush()

@@ -66,7 +66,7 @@ class Derivatives:
     def _whole(self) -> list[Difference]:
         """Points that were solved side by side hold only X_e and T_e."""
         return [
-            [(weight, History(*solve_one(point.cosmology, point.settings))) for weight, point in difference]
+            [(weight, *_solve_together([point.cosmology], self._history)) for weight, point in difference]
             for difference in self._differences.values()
         ]
 
@@ -113,7 +113,7 @@ def _checked(cosmology: Cosmology, parameters: Iterable[str]) -> list[str]:
 
 def _differences(history: History, names: Sequence[str], others: Sequence[Direction] = ()) -> list[Difference]:
     """Around this history, in these numbers and then in any other directions."""
-    cosmology, solve = history.cosmology, functools.partial(_solve_together, settings=history.settings)
+    cosmology, solve = history.cosmology, functools.partial(_solve_together, centre=history)
     idle = [name for name in names if _is_idle(cosmology, name)]
     directions = [_along_number(cosmology, name, solve) for name in names if name not in idle]
     found = iter(differences([*directions, *others], solve))
@@ -129,9 +129,10 @@ def _is_idle(cosmology: Cosmology, name: str) -> bool:
     return False
 
 
-def _solve_together(points: list[Any], settings: Settings) -> list[Any]:
-    runner = run_abreast if len(points) >= _FEWEST_ABREAST else run
-    return [attempt(lambda solved: History(*solved), each) for each in solve_each(points, settings, runner)]
+def _solve_together(points: list[Any], centre: History) -> list[Any]:
+    runner = run if len(points) < _FEWEST_ABREAST else run_abreast
+    results = solve_each(points, centre.settings, runner, centre._solution.own_steps)
+    return [attempt(lambda solved: History(*solved), each) for each in results]
 
 
 def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:

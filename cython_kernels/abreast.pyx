@@ -75,7 +75,7 @@ cdef list histories(const Group* group, results, Py_ssize_t count):
 def run(list problems):
     """ln X_e, ln(T_e/T_gamma) and ln(X_p/X_1s) on the steps of each march, or None for one that must run alone.
 
-    They share a plan, and have the same kinds of collisions, drift and sources. The GIL is released once for all of them.
+    They share a plan, and their kinds of collisions, drift and sources. The GIL is released once for all of them.
     """
     cdef Arena arena = Arena(NULL, 0, 0, False)
     cdef list parts = [problems[start : start + LANES] for start in range(0, len(problems), LANES)]

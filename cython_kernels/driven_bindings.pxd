@@ -24,6 +24,7 @@ cdef inline int bind_timeline(Timeline* timeline, given) except -1:
 
 cdef inline int bind_pace(Pace* pace, given, plan) except -1:
     pace.start, pace.roughness, pace.hottest = given.start, given.roughness, given.hottest
+    pace.is_guided = given.is_guided
     pace.nodes, pace.limits = len(plan.nodes), len(given.limit.log_a)
     pace.planned = values(plan.steps, pace.nodes)
     pace.limit_log_a, pace.longest = values(given.limit.log_a, 2), values(given.limit.longest, pace.limits)

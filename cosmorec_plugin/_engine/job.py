@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from .._base.cautions import Cautions
 from .._base.chunks import THREAD_CHUNK
 from .._base.fields import check_ranges
+from .._base.types import Array
 from .._base.version import __version__
 from .._models.atomic_rates import as_solved
 from .._models.clumping import density_zones
@@ -22,7 +23,7 @@ from .problem import set_up
 from .rescaling import change_xe
 from .scaled_range import expansion_caution, require_solvable
 from .solution import Solution
-from .timeline import Timeline, sampled_timeline
+from .timeline import Timeline, guided, sampled_timeline
 from .validity import falling_cautions, heating_cautions, line_cautions, magnetic_cautions
 from .zones import mass_weighted_mean
 
@@ -42,7 +43,8 @@ class Solved(NamedTuple):
 class Job:
     """Make it, run its `zones`, and then `finish` it."""
 
-    def __init__(self, cosmology: Cosmology, settings: Settings) -> None:
+    def __init__(self, cosmology: Cosmology, settings: Settings, guide: Array | None = None) -> None:
+        """`guide` is the `own_steps` of a neighbouring cosmology's solution."""
         if not isinstance(cosmology, Cosmology):
             raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
         cosmology = as_solved(cosmology, settings)
@@ -50,7 +52,11 @@ class Job:
         self._shares = density_zones(cosmology)
         self._cautions = check_ranges(cosmology)
         self._cautions |= require_solvable(cosmology, [density for density, _ in self._shares])
-        self._set_up(*planned_timeline(cosmology, settings) or self._on_own_steps())
+        if guide is None:
+            self._set_up(*planned_timeline(cosmology, settings) or self._on_own_steps())
+        else:
+            plan, timeline = self._on_own_steps()
+            self._set_up(plan, guided(timeline, guide))
 
     def _on_own_steps(self) -> tuple[Plan, Timeline]:
         return plan_for(self._settings, AS_SET), sampled_timeline(self._cosmology, self._settings)
@@ -74,9 +80,12 @@ class Job:
         if self._cosmology.B0:
             zones = list(zip(solutions, self._shares, strict=True))
             self._cautions |= magnetic_cautions(self._cosmology, self._settings, mean, zones)
+        own_steps = None if self._timeline.limit is None else mean.log_a
         if changes_xe(self._cosmology):
             mean, more = change_xe(self._cosmology, mean)
             self._cautions |= more
+        if own_steps is not None:
+            mean = dataclasses.replace(mean, own_steps=own_steps)
         versions = {"package": __version__, "tables": self._plan.tables}
         return Solved(self._cosmology, self._settings, mean, versions, self._cautions)
 
@@ -106,10 +115,14 @@ def solve_one(cosmology: Cosmology, settings: Settings) -> Solved:
     return job.finish()
 
 
-def solve_each(points: list[Cosmology], settings: Settings, runner: Runner) -> Iterator[Solved | CosmoRecPluginError]:
+def solve_each(
+    points: list[Cosmology], settings: Settings, runner: Runner, guide: Array | None = None
+) -> Iterator[Solved | CosmoRecPluginError]:
     """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
     for start in range(0, len(points), THREAD_CHUNK):
-        jobs = [attempt(lambda point: Job(point, settings), each) for each in points[start : start + THREAD_CHUNK]]
+        jobs = [
+            attempt(lambda point: Job(point, settings, guide), each) for each in points[start : start + THREAD_CHUNK]
+        ]
         runner([zone for job in jobs if isinstance(job, Job) for zone in job.zones])
         yield from [attempt(Job.finish, job) for job in jobs]
 

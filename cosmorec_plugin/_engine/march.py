@@ -51,7 +51,7 @@ class March:
         solution = self._finish()
         if pace is None:
             return solution
-        if injection.depends_on_the_gas(self._cosmology):
+        if injection.depends_on_the_gas(self._cosmology) and not pace.is_guided:
             limit = self._limit_along(solution, pace)
             if (np.diff(solution.log_a) > limit.at(solution.log_a[:-1])).any():
                 self._problem = self._problem._replace(pace=pace._replace(limit=pace.limit.tightened(limit)))

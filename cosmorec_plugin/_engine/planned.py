@@ -38,7 +38,8 @@ def planned_timeline(cosmology: Cosmology, settings: Settings) -> tuple[Plan, Ti
     if (sources := _sources(cosmology, settings, log_a, ln_hubble)) is None:
         return None
     cautions = varying_constants.range_cautions(cosmology, *constants[:2]) if drifts else {}
-    curves = Curves(ln_hubble, *constants[:2], *sources, constants[2])
+    power, heat, ambipolar = sources
+    curves = Curves(ln_hubble, constants[0], constants[1], power, heat, ambipolar, drift=constants[2])
     return plan, Timeline(log_a, curves, log_a[0], None, cautions, _MISS * roughness(settings))
 
 

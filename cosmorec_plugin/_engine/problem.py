@@ -33,6 +33,7 @@ class Pace(NamedTuple):
     start: float
     roughness: float
     limit: StepLimit
+    is_guided: bool
     hottest: float = HOTTEST_GAS
 
 
@@ -66,6 +67,6 @@ def set_up(cosmology: Cosmology, settings: Settings, plan: Plan, timeline: Timel
         helium_ii=Species(max(helium, _TRACE), 1.0, 1.0),
         collisions=plan_collisions(plan) if cosmology.collision_strength else None,
         collision_strength=cosmology.collision_strength,
-        pace=limit and Pace(timeline.start, roughness(settings), limit),
+        pace=limit and Pace(timeline.start, roughness(settings), limit, timeline.is_guided),
         injection=limit and injection_for_kernels(cosmology),
     )

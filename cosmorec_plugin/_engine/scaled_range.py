@@ -46,7 +46,7 @@ def _outside(cosmology: Cosmology, overdensity: float, scale: float, limits: tup
 
 def expansion_caution(cosmology: Cosmology, timeline: Timeline) -> Cautions:
     alpha, me, log_a, curves = cosmology.alpha_ratio, cosmology.me_ratio, timeline.log_a, timeline.curves
-    step = min(log_a.searchsorted(math.log(cosmology.TCMB / (_RECOMBINING * alpha**2 * me))), log_a.size - 1)
+    step = min(int(log_a.searchsorted(math.log(cosmology.TCMB / (_RECOMBINING * alpha**2 * me)))), log_a.size - 1)
     ln_alpha, ln_me = (each if isinstance(each, float) else each[step] for each in (curves.ln_alpha, curves.ln_me))
     ratio = math.exp(curves.ln_hubble[step] - 5 * ln_alpha - ln_me) / _STANDARD_HUBBLE
     if _TRUSTED_EXPANSION[0] <= ratio <= _TRUSTED_EXPANSION[1]:

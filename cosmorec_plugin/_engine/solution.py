@@ -110,6 +110,8 @@ class Solution:
     """Rising, from where the plasma is fully ionized to a = 1 or just beyond. Earlier, X_e and T_e/T_gamma are flat."""
     columns: Mapping[str, Array]
     spectrum: Spectrum | None = None
+    own_steps: Array | None = None
+    """In ln a, if the march chose them. They are not stored."""
     _fits: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:

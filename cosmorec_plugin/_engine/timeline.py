@@ -40,6 +40,7 @@ class Timeline(NamedTuple):
     cautions: Cautions
     largest_miss: float = 0.0
     """For sources or a drift on planned steps. If a step ends further from its prediction, they need their own."""
+    is_guided: bool = False
 
 
 def roughness(settings: Settings) -> float:
@@ -97,6 +98,12 @@ def sampled_timeline(cosmology: Cosmology, settings: Settings) -> Timeline:
     cautions |= varying_constants.range_cautions(cosmology, ln_alpha, ln_me) if is_scanned else {}
     curves = Curves(ln_hubble, *(row if np.ptp(row) else float(row[0]) for row in (ln_alpha, ln_me, *powers)))
     return Timeline(log_a, curves, start, limit, cautions)
+
+
+def guided(timeline: Timeline, steps: Array) -> Timeline:
+    """With the steps of a neighbouring cosmology. If they slid, X_e would ripple, which spoils a derivative."""
+    longest = np.append(np.diff(steps)[:-1], 2 * (steps[-1] - steps[-2]))
+    return timeline._replace(limit=StepLimit(steps[:-1] - steps[0] + timeline.start, longest), is_guided=True)
 
 
 def _require_temperatures(log_a: Array, ln_temperature: Array, start: float) -> None:

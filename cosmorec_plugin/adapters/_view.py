@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections import ChainMap
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -44,10 +43,15 @@ class RecombinationTable(NamedTuple):
 def view_of(history: History) -> HostView:
     cosmology, solution = history.cosmology, history._solution
     steady = {"ln_alpha": cosmology.alpha_ratio, "ln_me": cosmology.me_ratio}
-    constants = Deferred(steady, lambda name: np.full(solution.log_a.size, math.log(steady[name])))
+
+    def column(name: str) -> Array:
+        if name in solution.columns or name not in steady:
+            return solution.columns[name]
+        return np.full(solution.log_a.size, math.log(steady[name]))
+
     return HostView(
         solution.log_a,
-        ChainMap(solution.columns, constants),  # type: ignore[arg-type]
+        Deferred([*solution.columns, *steady], column),
         expansion.hydrogen_density(cosmology),
         expansion.helium_ratio(cosmology),
         2 * (cosmology.me_power - cosmology.alpha_power),

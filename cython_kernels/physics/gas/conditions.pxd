@@ -2,8 +2,10 @@
 
 Units are SI, for atoms with today's constants. Other values of alpha and m_e are absorbed into them: temperatures are
 divided by alpha^2 m_e, rates by alpha^5 m_e and number densities by (alpha m_e)^3. What is left of them is in the
-coefficients of `Couplings` and of each atom. Time is counted in e-folds of the scale factor. Where the constants drift on
-the plan's steps it is counted in those of the temperature instead, and "H" and "ln a" stand for their rate and sum.
+coefficients of `Couplings` and of each atom.
+
+Time is counted in e-folds of the scale factor. Where the constants drift on the plan's steps, it is counted in e-folds
+of the temperature instead, and "H" stands for their rate.
 """
 
 from numerics.lanes cimport Real

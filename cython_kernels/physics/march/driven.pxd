@@ -177,7 +177,7 @@ cdef inline Outcome run_driven(March* march, Driven* driven) noexcept nogil:
         order, planned = next_order(order), planned_step(march, pace)
         step = planned * min(share * FASTEST_GROWTH, 1.0)
         step = min(step, linear(pace.limit_log_a, pace.longest, pace.limits, log_a))
-        if order > 3:
+        if order > 3 and not pace.is_guided:
             step = min(step, following_step(march, pace))
         step = -log_a if step >= -log_a else min(max(step, SHORTEST_STEP), -log_a / 2)
         step = advance(driven, step, &order)

@@ -16,6 +16,7 @@ cdef struct Pace:
     double start  # in ln a
     double roughness  # the largest third difference of an unknown, from step to step
     double hottest  # the limit on T_e
+    bint is_guided  # `longest` has the steps of a march of nearly the same cosmology
     Py_ssize_t nodes  # of the plan
     const double* planned  # [nodes]: the step from each
     Py_ssize_t limits

@@ -1,0 +1,101 @@
+"""Built-in sources and drifts on the plan's steps. The same physics on steps of its own is the peer."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from support.core import PLANCK
+
+from cosmorec_plugin import Cosmology, differentiate, solve, tabulate
+from cosmorec_plugin._engine import job
+from cosmorec_plugin._engine.solution import EMISSION_COLUMNS
+
+pytestmark = pytest.mark.filterwarnings("ignore::cosmorec_plugin.ValidityWarning")
+
+Z = np.geomspace(1, 8000, 500) - 1
+POINTS = {"me_control_z": [500, 800, 1100, 1400, 2000], "me_control": [0.01, -0.01, 0.005]}
+GENTLE = [
+    {"p_ann": 1e-26},
+    {"decay_fraction": 1e-9, "decay_rate": 1e-15},
+    {"B0": 1.0},
+    {"me_power": 0.04, "alpha_power": -0.01},
+    {"me_power": -0.05, "p_ann": 1e-27, "clumping_b": 0.2},
+    POINTS,
+]
+VIOLENT = [
+    {"p_ann": 1e-24},
+    {"decay_fraction": 1, "decay_rate": 1e-24},
+    {"B0": 1, "n_B": 0},
+    {"B0": 5},
+    {"me_control_z": [1000, 1030, 1060], "me_control": [0.01]},
+]
+
+
+def on_own_steps(cosmology, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(job, "planned_timeline", lambda *_: None)
+        return solve(cosmology)
+
+
+@pytest.mark.parametrize("physics", GENTLE, ids="+".join)
+def test_they_give_the_history_of_steps_of_their_own(physics, monkeypatch):
+    planned, own = solve(Cosmology(**physics)), on_own_steps(Cosmology(**physics), monkeypatch)
+    assert planned._solution.log_a.size != own._solution.log_a.size
+    np.testing.assert_allclose([planned.Xe(Z), planned.Te(Z)], [own.Xe(Z), own.Te(Z)], rtol=1e-4)
+    log_a = -np.log1p(np.geomspace(200, 7000, 300))
+    for name in "ln_hubble", *EMISSION_COLUMNS:
+        expected = own._solution.at(name, log_a)
+        np.testing.assert_allclose(
+            planned._solution.at(name, log_a), expected, atol=5e-3 * np.abs(expected).max() + 2e-3
+        )
+
+
+@pytest.mark.parametrize("physics", VIOLENT, ids="+".join)
+def test_what_they_cannot_follow_takes_steps_of_its_own(physics, monkeypatch):
+    expected = on_own_steps(Cosmology(**physics), monkeypatch).Xe(Z)
+    np.testing.assert_array_equal(solve(Cosmology(**physics)).Xe(Z), expected)
+    np.testing.assert_array_equal(tabulate([Cosmology(**physics), Cosmology(p_ann=1e-27)], Z).Xe[0], expected)
+
+
+def test_they_run_abreast_and_give_the_same_warnings():
+    points = [Cosmology(**physics, ombh2=density) for physics in GENTLE for density in (0.02, 0.025)]
+    table, histories = tabulate(points, Z), [solve(point) for point in points]
+    assert not np.array_equal(table.Xe[0], histories[0].Xe(Z))
+    np.testing.assert_allclose(table.Xe, [each.Xe(Z) for each in histories], rtol=1e-9)
+    np.testing.assert_allclose(table.z_star, [each.z_star for each in histories], rtol=1e-9)
+    assert [sorted(each or ()) for each in table.warnings] == [sorted(each.warnings) for each in histories]
+
+
+@pytest.mark.parametrize("physics", GENTLE[:4], ids="+".join)
+@pytest.mark.parametrize("name", [None, "ombh2", "TCMB"])
+def test_x_e_is_smooth_in_every_parameter(physics, name):
+    cosmology, name = Cosmology(**physics), name or next(iter(physics))
+    changes = np.linspace(-1, 1, 21)
+    points = [
+        dataclasses.replace(cosmology, **{name: getattr(cosmology, name) * (1 + 2e-4 * each)}) for each in changes
+    ]
+    curves = np.log([solve(point).Xe(Z) for point in points])
+    smooth = np.vander(changes, 6) @ np.polyfit(changes, curves, 5)
+    assert np.abs(curves - smooth).max() < 1e-9
+
+
+@pytest.mark.parametrize(("physics", "idle"), [({}, "H0 w wa omk nnu mnu omch2"), ({"p_ann": 1e-27}, "w H0")])
+def test_a_number_that_cannot_act_costs_no_solve(physics, idle):
+    calls = []
+
+    def hubble(z):
+        calls.append(z)
+        return PLANCK.H(z)
+
+    cosmology = Cosmology(hubble=hubble, **physics)
+    assert not differentiate(cosmology, idle.split()).Xe(Z).any() and len(calls) == 1
+    assert differentiate(cosmology, ["omch2"]).Xe(Z).any() == bool(physics)
+
+
+def test_a_derivative_on_steps_of_their_own_does_not_ripple():
+    def x_e(p_ann):
+        return solve(Cosmology(p_ann=p_ann, deposition="galli2013"), "reference").Xe(Z)
+
+    found = differentiate(Cosmology(p_ann=1e-27, deposition="galli2013"), ["p_ann"]).Xe(Z)[0]
+    expected = (8 * (x_e(1.2e-27) - x_e(0.8e-27)) - x_e(1.4e-27) + x_e(0.6e-27)) / 2.4e-27
+    np.testing.assert_allclose(found, expected, atol=0.01 * np.abs(expected).max())
