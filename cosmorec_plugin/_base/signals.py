@@ -6,19 +6,20 @@ import sys
 import threading
 import traceback
 from collections.abc import Iterator
-from types import FrameType
+from types import FrameType, TracebackType
 from typing import Any
 
 
 def let_through(error: BaseException) -> None:
     """For an `except Exception` that would blame its error on something. Raises it again if a handler raised it."""
-    if is_from_handler(error):
+    # Not the frame that caught it: a look at its variables would tie it to the error, and keep its callers' alive.
+    if error.__traceback__ and _passes_a_handler(error.__traceback__.tb_next):
         raise error
 
 
-def is_from_handler(error: BaseException) -> bool:
+def _passes_a_handler(trace: TracebackType | None) -> bool:
     """A handler is known by its last two arguments: a number and a frame. It may be uninstalled by now."""
-    for frame, _ in traceback.walk_tb(error.__traceback__):
+    for frame, _ in traceback.walk_tb(trace):
         code, values = frame.f_code, list[object]()
         for name in code.co_varnames[: code.co_argcount + 1]:  # with any *arguments
             value = frame.f_locals.get(name)
@@ -41,6 +42,6 @@ def losing_no_signal() -> Iterator[None]:
     finally:
         sys.unraisablehook = hook
         for each in swallowed:
-            if isinstance(each.exc_value, KeyboardInterrupt) or is_from_handler(each.exc_value):
+            if isinstance(each.exc_value, KeyboardInterrupt) or _passes_a_handler(each.exc_traceback):
                 raise each.exc_value
             hook(each)

@@ -71,6 +71,7 @@ def camb_files(random):
 def class_files(random):
     numbers = dict(zip(("omega_b", "omega_cdm", "YHe"), beyond_the_priors(random), strict=True))
     keys = {"h": 0.7, "output": "tCl", "l_max_scalars": 100, "base_path": data_of(classy)}
+    keys["evolver"] = 1  # ndf15. At rare points, the last step of CLASS 3.4.5's rkdp45 is rounded to beyond today.
     extra = random.choice(["", "omega_b = 0.02", "l_linstep = 30"], p=[0.6, 0.1, 0.3])
     return {random.choice(["p.ini", "runs/p.ini"]): [*draw(random, keys | numbers, CLASS_CHOICES), extra]}
 
