@@ -280,6 +280,26 @@ def test_gas_that_is_heated_early_is_warned_of():
         solve(Cosmology(injection=lambda z, x_e, T_e: (per_efold(z, 5e3) * gaussian(z, 3000, 0.2), 0, 0))).radiation(NU)
 
 
+def test_a_jump_of_the_constants_is_warned_of():
+    history = solve(Cosmology(me_of_z=lambda z: 1 + 0.05 * np.tanh((1300 - z) / 3)))
+    with pytest.warns(ValidityWarning, match="Lyman alpha is poorly resolved"):
+        history.radiation(NU)
+
+
+def test_free_free_absorption_goes_as_the_mean_square_of_the_density():
+    """Before helium recombines, where every zone is fully ionized."""
+    clumpy, axes = Cosmology(zones=[(0.5, 0.5), (1.5, 0.5)]), shipped(False).axes
+    found, smooth = (gas_of(each, solve(each)._solution, axes).free_free for each in (clumpy, PLANCK))
+    early = np.abs(axes.ln_temperature[: found.size] - np.log(11500)).argmin()
+    assert found[early] / smooth[early] == pytest.approx(1.25, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::cosmorec_plugin.ValidityWarning")
+def test_with_no_two_photon_decay_each_atom_gives_a_lyman_alpha_photon():
+    history, nu = solve(Cosmology(A2s1s_ratio=0, YHe=0)), np.geomspace(1.2e12, 3.3e12, 400)
+    assert photons(history.radiation(nu), nu) * (1 - PLANCK.YHe) == pytest.approx(1, abs=0.03)
+
+
 def test_a_solve_loads_none_of_it():
     code = (
         "import sys, cosmorec_plugin as p; p.solve(p.Cosmology()).z_star;"

@@ -108,7 +108,12 @@ def test_a_file_from_the_first_release_opens():
 
 
 def test_the_format_covers_every_part_of_a_solution():
-    assert [field.name for field in dataclasses.fields(Solution) if field.init] == ["log_a", "columns", "spectrum", "own_steps"]
+    assert [field.name for field in dataclasses.fields(Solution) if field.init] == [
+        "log_a",
+        "columns",
+        "spectrum",
+        "own_steps",
+    ]
 
 
 def test_numpy_alone_reads_the_file(path):
