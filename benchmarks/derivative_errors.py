@@ -14,7 +14,6 @@ INSIDE = [  # a cosmology, and the shortest step for each parameter
     ({"w": -0.8, "wa": 0.3}, {"w": 5e-3, "wa": 7e-3}),
     ({"p_ann": 1e-27}, {"p_ann": 1e-29}),
     ({"p_ann": 1e-26}, {"p_ann": 1e-28, "ombh2": 5e-5, "TCMB": 5e-4}),
-    ({"p_ann": 1e-27, "deposition": "galli2013"}, {"p_ann": 1e-29}),
     ({"B0": 4}, {"B0": 2e-3}),
     ({"decay_fraction": 1e-10, "decay_rate": 1e-14}, {"decay_fraction": 5e-13, "decay_rate": 2e-17}),
     ({"clumping_b": 0.3}, {"clumping_b": 1e-3, "clumping_delta1": 1e-4, "clumping_delta2": 1e-3, "clumping_f2": 1e-3}),

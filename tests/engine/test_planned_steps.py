@@ -37,6 +37,13 @@ def on_own_steps(cosmology, monkeypatch):
         return solve(cosmology)
 
 
+def test_in_a_thin_gas_helium_s_photons_ionize_hydrogen_on_either_steps(monkeypatch):
+    """Helium is still recombining when hydrogen does."""
+    thin = Cosmology(ombh2=0.002, omch2=0.5, YHe=0.6, TCMB=4.5, nnu=10)
+    expected = on_own_steps(thin, monkeypatch).Xe(Z)
+    np.testing.assert_allclose([solve(thin).Xe(Z), tabulate([thin], Z).Xe[0]], [expected] * 2, rtol=2e-4)
+
+
 @pytest.mark.parametrize("physics", GENTLE, ids="+".join)
 def test_they_give_the_history_of_steps_of_their_own(physics, monkeypatch):
     planned, own = solve(Cosmology(**physics)), on_own_steps(Cosmology(**physics), monkeypatch)

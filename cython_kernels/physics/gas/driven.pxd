@@ -6,6 +6,7 @@ from physics.atoms.bottleneck cimport set_bottleneck
 from physics.atoms.network cimport capture_coefficient, capture_slope
 from physics.atoms.trapping cimport prepare_trapping
 from physics.gas.plasma cimport arrivals, electron_dilution, species_rate, temperature_rate
+from physics.gas.relay cimport lateness, relay_yield
 from physics.gas.sources cimport Sources, set_sources
 from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, ion_growth, set_state
 
@@ -21,19 +22,6 @@ cdef struct Plasma:
     Sources sources
 
 
-cdef inline double helium_photons(const Gas* gas, const Drive* drive, double descents) noexcept nogil:
-    """Ionizations of hydrogen by the photons of helium atoms that return to the ground state, per hydrogen nucleus.
-
-    Each return gives 0.96 such photons: one, but for the twelfth that go by two photons from 2^1S, which give 0.56.
-    They have about 0.3 e-folds in which to be absorbed. Those of helium's own recombination are left out, as hydrogen
-    is then in Saha balance: above 3000 K only the sources count, whose atoms return at once.
-    """
-    cdef double early = (gas.now.temperature / 3000) ** 24
-    cdef double returns = (descents + early * lifts(drive)) / (1 + early)
-    cdef double depth = 0.3 * gas.helium.continuum[0] * gas.now.density * gas.now.x_1s / gas.couplings.radiative
-    return 0.96 * gas.helium_ratio * returns * depth / (gas.now.hubble + depth)
-
-
 cdef inline double seed(const Gas* gas, const Atom* atom) noexcept nogil:
     """The ionizations that keep up a TRACE of the ion."""
     return capture_coefficient(atom) * gas.now.density * gas.now.x_e * TRACE * atom.neutral
@@ -45,7 +33,7 @@ cdef inline double drive_helium(Plasma* plasma, const double* y, double* out) no
     cdef const Atom* atom = &gas.helium
     cdef Drive* drive = &plasma.sources.helium
     cdef double single = atom.ionized * gas.helium_ii.neutral, net_growth = ion_growth(gas, atom, y, HELIUM)
-    gas.relayed = helium_photons(gas, drive, lifts(drive) - net_growth)
+    gas.relayed = relay_yield(gas) * (lifts(drive) - lateness(gas) * net_growth)
     plasma.sources.hydrogen.ionization += gas.relayed
     drive.ionization -= plasma.sources.dielectronic * single
     cdef double dilution = electron_dilution(drive.ionization, net_growth, atom.capture_slope)

@@ -21,6 +21,7 @@ from physics.gas.plasma cimport (
     species_rate,
     temperature_rate,
 )
+from physics.gas.relay cimport absorbed_share, quiet_yield, relays
 from physics.gas.state cimport (
     HELIUM,
     HYDROGEN,
@@ -108,6 +109,17 @@ cdef inline void add_terms(Equation* equation, const Terms* terms, int unknown) 
     equation.slope[TEMPERATURE] += terms.slope[unknown][TEMPERATURE]
 
 
+cdef inline void add_relay(Equation* equation, const Gas* gas, const Real* y) noexcept nogil:
+    """Helium's photons, in hydrogen's equation."""
+    cdef const Atom* atom = &gas.hydrogen
+    cdef const Atom* helium = &gas.helium
+    cdef Real each = -logit_rate(gas, atom, quiet_yield(gas) * gas.now.hubble * helium.ionized * helium.neutral)
+    cdef Real rate = each * growth(gas, y, HELIUM)
+    equation.residual += rate
+    equation.slope[HYDROGEN] += rate * (atom.ionized * absorbed_share(gas) - atom.neutral)
+    equation.slope[HELIUM] += each * gas.weight + rate * (helium.neutral - helium.ionized)
+
+
 cdef inline void find_change(Gas* gas, const Gentle* sources, const Real* y, Real* change) noexcept nogil:
     cdef Equation first = ionization_equation(gas, &gas.hydrogen, real(1), y, HYDROGEN)
     cdef Equation second = temperature_equation(gas, y)
@@ -117,6 +129,8 @@ cdef inline void find_change(Gas* gas, const Gentle* sources, const Real* y, Rea
         terms = gentle_terms(gas, sources)
         add_terms(&first, &terms, HYDROGEN)
         add_terms(&second, &terms, TEMPERATURE)
+    if relays(gas):
+        add_relay(&first, gas, y)
     if gas.unknowns > HELIUM:
         helium = helium_equation(gas, y)
     eliminate_helium(&first, &helium)

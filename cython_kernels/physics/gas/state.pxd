@@ -31,8 +31,8 @@ cdef struct Gas:
     int unknowns
     Flags held[MAX_UNKNOWNS]  # where one of them is no longer solved for: see march/planned.pxd
     Real te_excess  # T_e/T_gamma - 1
-    double relayed  # ionizations of hydrogen by helium's photons, in 1/s. Only with sources
-    double stripping  # and those of He II, for each ion of helium
+    Real relayed  # ionizations of hydrogen by helium's photons, in 1/s
+    double stripping  # and those of He II by sources, for each ion of helium
     double weight  # d(unknown)/d ln a = weight * unknown + past
     Real past[MAX_UNKNOWNS]
 

@@ -10,6 +10,7 @@ from physics.gas.conditions cimport Conditions
 from physics.gas.gentle cimport Gentle, gentle_heating, is_violent
 from physics.gas.heating cimport magnetic_at
 from physics.gas.quiet cimport solve_quiet
+from physics.gas.relay cimport quiet_relay
 from physics.gas.state cimport HELIUM, HYDROGEN, STRIPPED, TEMPERATURE, Gas, growth, set_temperature, split
 from physics.march.stepping cimport (
     NO_SOLUTION,
@@ -130,6 +131,8 @@ cdef inline Flags settle_step(March* march, const Course* course) noexcept nogil
         set_temperature(gas, current_row(march)[TEMPERATURE])
         drive = gentle_heating(gas, &course.sources).hydrogen
         rough = is_violent(gas, &drive)
+    gas.relayed = quiet_relay(gas, current_row(march))
+    drive.ionization += gas.relayed
     settle_atoms(march, &drive, &none)
     if course.largest_miss and march.step > MAX_ORDER:
         rough |= less(course.largest_miss, gas.hydrogen.neutral * miss(march, HYDROGEN) + miss(march, TEMPERATURE))
