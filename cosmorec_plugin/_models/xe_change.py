@@ -89,12 +89,13 @@ def landmarks(model: XeChange) -> Array:
     return z[z > 0]
 
 
-def too_many_electrons(z: Array, ln_xe: Array, helium_ratio: float) -> Cautions:
+def too_many_electrons(log_a: Array, ln_xe: Array, helium_ratio: float) -> Cautions:
     most, x_e = 1 + 2 * helium_ratio, np.exp(ln_xe.max())
     if x_e < 1.0001 * most:
         return {}
+    z = max(np.expm1(-log_a[ln_xe.argmax()]), 0)
     message = (
-        f"The free-form change makes X_e = {x_e:.4g} at z = {z[ln_xe.argmax()]:.5g}, but there are only {most:.4g} "
+        f"The free-form change makes X_e = {x_e:.4g} at z = {z:.5g}, but there are only {most:.4g} "
         "electrons for each hydrogen nucleus"
     )
     return {"too many electrons": message}

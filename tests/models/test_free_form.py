@@ -39,6 +39,13 @@ def test_modrec_takes_any_pivots_and_acts_only_between_them(standard):
     np.testing.assert_allclose(history.Te(Z), standard.Te(Z), rtol=1e-7)
 
 
+def test_modrec_does_not_ring_at_its_end_pivots(standard):
+    z = np.concatenate([pivot + np.linspace(-8, 8, 2001) for pivot in (700, 1500)])
+    q = np.maximum(2 * (z - 700) * (1500 - z) / (200 * 600), 0)
+    history = solve(Cosmology(modrec_z=[700, 900, 1500], modrec=[2]))
+    np.testing.assert_allclose(history.Xe(z), CEILING * expit(q + logit(standard.Xe(z) / CEILING)), rtol=1e-5)
+
+
 def test_modrec_s_second_form_gives_the_change_at_each_pivot(standard):
     before = standard.Xe(PIVOTS[1:-1])
     change = CEILING * expit(logit(before / CEILING) + Q) - before

@@ -27,7 +27,7 @@ from ._files import is_on
 from ._injection import add_heat, host_injection
 from ._landmarks import false_minimum, missed_peak
 from ._library import Library
-from ._sampling import sampling_of
+from ._sampling import Sampling, sampling_of
 
 _HUBBLE_UNIT = c.SPEED_OF_LIGHT / c.MEGAPARSEC  # CLASS's H is in 1/Mpc
 _EV_PER_OMEGA_NU = 93.14  # CLASS's convention; the solve takes H from CLASS and does not use mnu
@@ -55,6 +55,7 @@ class Run:
         self._library = library
         self._networks: list[callbacks.Network] = []  # CLASS holds bare pointers into these
         self._finer: dict[str, float] = {}
+        self._sampling: Sampling | None = None
         self._cautions: cautions.Cautions = {}
         self.options: Options | None = None
         """Set once CLASS has been given its inputs."""
@@ -109,7 +110,7 @@ class Run:
             raise self.error  # CLASS's search tries again after any failure, even a wrong set-up or Ctrl-C
         if self.options is None:
             raise InputError(f"{self._library.path} does not hand its inputs to CLASS through _fillparfile")
-        self.error = self.history = None
+        self.error = self.history = self._sampling = None
         host = self._library.view("thermodynamics", thermodynamics)
         if host.fHe != helium_ratio or not abs(host.n_e - density) <= 1e-12 * density:
             raise InputError(f"{self._library.path} does not have the layout from {self._library.origin}")
@@ -139,7 +140,8 @@ class Run:
         assert self.history is not None and self.options is not None
         self._thermodynamics = host = self._library.view("thermodynamics", thermodynamics)
         z = np.array((ctypes.c_double * host.tt_size).from_address(host.z_table))
-        error, where, finer = sampling_of(z, self.history)
+        self._sampling = self._sampling or sampling_of(z, self.history)  # a search for tau_reio refills the same rows
+        error, where, finer = self._sampling
         if finer and not self._finer:
             self._finer = finer
             raise _CoarseTable
