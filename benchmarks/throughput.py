@@ -19,7 +19,7 @@ import numpy as np
 from cosmorec_plugin import Cosmology, tabulate
 
 Z = np.geomspace(10, 5000, 100)
-COUNT, ROUNDS = 10_000, 7
+COUNT, ROUNDS = 10_000, 15
 QUIET_DASK = {  # with its profiler off, and its monitors slowed
     "distributed.worker.profile.enabled": False,
     "distributed.worker.memory.monitor-interval": "2s",

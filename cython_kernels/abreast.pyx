@@ -5,7 +5,7 @@ import numpy as np
 from bindings cimport bind_course, bind_gas, bind_plan
 from buffers cimport room
 from numerics cimport lanes as vectors
-from numerics.arena cimport Arena, release, reserve, zeros
+from numerics.arena cimport Arena, release, reserve, reuse, zeros
 from numerics.lanes cimport Real, lanes, log, where
 from numerics.multistep cimport MAX_UNKNOWNS
 from physics.gas.state cimport HYDROGEN, TEMPERATURE, Gas
@@ -55,14 +55,19 @@ cdef void sort_by_lane(const Group* group) noexcept nogil:
             group.out[(3 * k + 2) * group.steps + step] = lanes(row + <int>HYDROGEN)[k]
 
 
-cdef bint run_group(Group* group) noexcept nogil:
+cdef bint run_groups(Group* groups, Py_ssize_t count) noexcept nogil:
     """False if there is no memory."""
-    cdef Arena arena = Arena(NULL, 0, 0, False)
-    group.march.output = <Real*>reserve(&arena, group.steps * ROW_SIZE * sizeof(Real))
-    group.march.row_size, group.march.record = ROW_SIZE, record_electrons
-    if allocate(&group.march, &arena):
-        run_planned(&group.march, &group.course)
-        sort_by_lane(group)
+    cdef Arena arena = Arena(NULL, NULL, 0, 0, False)
+    cdef Group* group
+    cdef Py_ssize_t i
+    for i in range(count):
+        group = groups + i
+        group.march.output = <Real*>reserve(&arena, group.steps * ROW_SIZE * sizeof(Real))
+        group.march.row_size, group.march.record = ROW_SIZE, record_electrons
+        if allocate(&group.march, &arena):
+            run_planned(&group.march, &group.course)
+            sort_by_lane(group)
+        reuse(&arena)
     release(&arena)
     return not arena.exhausted
 
@@ -77,7 +82,7 @@ def run(list problems):
 
     They share a plan, and their kinds of collisions, drift and sources. The GIL is released once for all of them.
     """
-    cdef Arena arena = Arena(NULL, 0, 0, False)
+    cdef Arena arena = Arena(NULL, NULL, 0, 0, False)
     cdef list parts = [problems[start : start + LANES] for start in range(0, len(problems), LANES)]
     cdef Py_ssize_t i, count = len(parts)
     cdef Group* groups = <Group*>zeros(&arena, (count + 1) * sizeof(Group) // sizeof(double))  # and their pattern
@@ -89,8 +94,7 @@ def run(list problems):
         bind_plan(&groups[count].march, problems[0].plan, &arena)
         results = [bind_group(groups + i, parts[i], &groups[count].march) for i in range(count)]
         with nogil:
-            for i in range(count):
-                arena.exhausted = arena.exhausted or not run_group(groups + i)
+            arena.exhausted = arena.exhausted or not run_groups(groups, count)
         if arena.exhausted:
             raise MemoryError
         return [each for i in range(count) for each in histories(groups + i, results[i], len(parts[i]))]

@@ -7,7 +7,7 @@ import numpy as np
 from bindings cimport bind_course, bind_gas, bind_plan
 from buffers cimport room, values
 from driven_bindings cimport bind_deposition, bind_pace, bind_timeline
-from numerics.arena cimport Arena, release
+from numerics.arena cimport Arena, release, reuse
 from numerics.packs cimport Pack
 from physics.gas cimport injection as shares
 from physics.gas.conditions cimport Conditions
@@ -199,11 +199,14 @@ cdef void march_through(Task* task) noexcept nogil:
         march.step, task.outcome = sound, NO_SOLUTION
 
 
-cdef void run_task(Task* task) noexcept nogil:
-    cdef Arena arena = Arena(NULL, 0, 0, False)
-    task.out_of_memory = not allocate(&task.march, &arena)
-    if not task.out_of_memory:
-        march_through(task)
+cdef void run_tasks(Task** tasks, Py_ssize_t count) noexcept nogil:
+    cdef Arena arena = Arena(NULL, NULL, 0, 0, False)
+    cdef Task* task
+    for task in tasks[:count]:
+        task.out_of_memory = not allocate(&task.march, &arena)
+        if not task.out_of_memory:
+            march_through(task)
+        reuse(&arena)
     release(&arena)
 
 
@@ -217,7 +220,6 @@ def run(list marchers):
         for i in range(count):
             tasks[i] = &(<Marcher?>marchers[i]).task
         with nogil:
-            for i in range(count):
-                run_task(tasks[i])
+            run_tasks(tasks, count)
     finally:
         free(tasks)

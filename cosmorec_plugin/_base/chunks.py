@@ -20,7 +20,7 @@ from .signals import let_through
 
 Result = TypeVar("Result")
 
-THREAD_CHUNK, _EXECUTOR_CHUNK = 32, 1280
+_THREAD_CHUNK, _EXECUTOR_CHUNK = 32, 1280
 _UNDER_WAY = 6  # chunks for each worker
 
 
@@ -136,7 +136,7 @@ class Pool:
 
     def _sizes(self, total: int | None, grain: int) -> Iterator[int]:
         """They shrink toward the end, so that the workers finish together."""
-        largest, workers = _EXECUTOR_CHUNK if self._executor else THREAD_CHUNK, self._workers
+        largest, workers = _EXECUTOR_CHUNK if self._executor else _THREAD_CHUNK, self._workers
         if total is None or not (self._executor or workers > 1):
             yield from itertools.repeat(largest)
             return

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .._base.cautions import Cautions
-from .._base.chunks import THREAD_CHUNK
 from .._base.fields import check_ranges
 from .._base.types import Array
 from .._base.version import __version__
@@ -28,6 +27,7 @@ from .validity import falling_cautions, heating_cautions, line_cautions, magneti
 from .zones import mass_weighted_mean
 
 Runner = Callable[[Sequence[March]], None]
+_AT_ONCE = 256  # points. Each such group takes its working memory anew
 
 
 class Solved(NamedTuple):
@@ -119,10 +119,8 @@ def solve_each(
     points: list[Cosmology], settings: Settings, runner: Runner, guide: Array | None = None
 ) -> Iterator[Solved | CosmoRecPluginError]:
     """Stage by stage. The Python around the kernels then runs from a warm cache, and holds the GIL for less time."""
-    for start in range(0, len(points), THREAD_CHUNK):
-        jobs = [
-            attempt(lambda point: Job(point, settings, guide), each) for each in points[start : start + THREAD_CHUNK]
-        ]
+    for start in range(0, len(points), _AT_ONCE):
+        jobs = [attempt(lambda point: Job(point, settings, guide), each) for each in points[start : start + _AT_ONCE]]
         runner([zone for job in jobs if isinstance(job, Job) for zone in job.zones])
         yield from [attempt(Job.finish, job) for job in jobs]
 

@@ -24,9 +24,15 @@ cdef enum:  # in bytes
     ALIGNMENT = 64
 
 
+cdef struct Block:  # at the start of its own memory
+    Block* next
+    size_t room
+
+
 cdef struct Arena:  # starts as zeros
-    void** block  # the newest; each begins with the address of the one before
-    uintptr_t start  # of the room that is left in it
+    Block* block  # those in use, from the newest
+    Block* spare  # those to use again, from the oldest
+    uintptr_t start  # of the room that is left in the newest
     uintptr_t stop
     bint exhausted
 
@@ -35,18 +41,28 @@ cdef inline uintptr_t aligned(uintptr_t address) noexcept nogil:
     return (address + ALIGNMENT - 1) & ~(<uintptr_t>ALIGNMENT - 1)
 
 
+cdef inline bint add_block(Arena* arena, size_t room) noexcept nogil:
+    cdef Block* block = arena.spare
+    if block and block.room >= room:
+        arena.spare = block.next
+    else:
+        block = <Block*>malloc(room)
+        if block == NULL:
+            return False
+        block.room = room
+    block.next = arena.block
+    arena.block = block
+    forbid(block + 1, block.room - sizeof(Block))
+    arena.start, arena.stop = aligned(<uintptr_t>(block + 1)), <uintptr_t>block + block.room
+    return True
+
+
 cdef inline void* reserve(Arena* arena, size_t size) noexcept nogil:
     """Bytes that are not cleared. If there are none, this gives NULL and sets `exhausted`."""
-    cdef size_t room = max(size, <size_t>BLOCK) + ALIGNMENT
-    cdef void** block
     if arena.start + size > arena.stop or arena.block == NULL:
-        block = <void**>malloc(room)
-        if block == NULL:
+        if not add_block(arena, max(size, <size_t>BLOCK) + sizeof(Block) + ALIGNMENT):
             arena.exhausted = True
             return NULL
-        block[0] = arena.block
-        forbid(block + 1, room - sizeof(void*))
-        arena.block, arena.start, arena.stop = block, aligned(<uintptr_t>(block + 1)), <uintptr_t>block + room
     cdef void* piece = <void*>arena.start
     arena.start = aligned(arena.start + size + GAP)
     allow(piece, size)
@@ -62,8 +78,19 @@ cdef inline double* zeros(Arena* arena, Py_ssize_t count) noexcept nogil:
     return <double*>memset(piece, 0, count * sizeof(double)) if piece else NULL
 
 
-cdef inline void release(Arena* arena) noexcept nogil:
-    cdef void** block
+cdef inline void reuse(Arena* arena) noexcept nogil:
+    """Take back every piece, and keep the memory. In Dask's workers, `free` would return it to the system at once."""
+    cdef Block* block
     while arena.block:
-        block, arena.block = arena.block, <void**>arena.block[0]
+        block = arena.block
+        arena.block = block.next
+        block.next = arena.spare
+        arena.spare = block
+
+
+cdef inline void release(Arena* arena) noexcept nogil:
+    cdef Block* block
+    reuse(arena)
+    while arena.spare:
+        block, arena.spare = arena.spare, arena.spare.next
         free(block)
