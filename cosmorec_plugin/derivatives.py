@@ -66,7 +66,7 @@ class Derivatives:
     def _whole(self) -> list[Difference]:
         """Points that were solved side by side hold only X_e and T_e."""
         return [
-            [(weight, *_solve_together([point.cosmology], self._history)) for weight, point in difference]
+            [(weight, _solve_together([point.cosmology], self._history)[0]) for weight, point in difference]
             for difference in self._differences.values()
         ]
 
