@@ -64,11 +64,7 @@ class Derivatives:
 
     @functools.cached_property
     def _whole(self) -> list[Difference]:
-        """Points that were solved side by side hold only X_e and T_e."""
-        return [
-            [(weight, _solve_together([point.cosmology], self._history)[0]) for weight, point in difference]
-            for difference in self._differences.values()
-        ]
+        return [[(weight, _in_full(point)) for weight, point in each] for each in self._differences.values()]
 
     @property
     def z_star(self) -> Array:
@@ -113,10 +109,11 @@ def _checked(cosmology: Cosmology, parameters: Iterable[str]) -> list[str]:
 
 def _differences(history: History, names: Sequence[str], others: Sequence[Direction] = ()) -> list[Difference]:
     """Around this history, in these numbers and then in any other directions."""
-    cosmology, solve = history.cosmology, functools.partial(_solve_together, centre=history)
+    cosmology, guide = history.cosmology, history._solution.own_steps
+    solve = functools.partial(_solve_together, settings=history.settings, guide=guide)
     idle = [name for name in names if _is_idle(cosmology, name)]
     directions = [_along_number(cosmology, name, solve) for name in names if name not in idle]
-    found = iter(differences([*directions, *others], solve))
+    found = (_on_like_steps(each) if guide is None else each for each in differences([*directions, *others], solve))
     return [[(0.0, history)] if name in idle else next(found) for name in names] + list(found)
 
 
@@ -129,10 +126,24 @@ def _is_idle(cosmology: Cosmology, name: str) -> bool:
     return False
 
 
-def _solve_together(points: list[Any], centre: History) -> list[Any]:
+def _solve_together(points: list[Any], settings: Settings, guide: Array | None) -> list[Any]:
     runner = run if len(points) < _FEWEST_ABREAST else run_abreast
-    results = solve_each(points, centre.settings, runner, centre._solution.own_steps)
+    results = solve_each(points, settings, runner, guide)
     return [attempt(lambda solved: History(*solved), each) for each in results]
+
+
+def _on_like_steps(difference: Difference) -> Difference:
+    """If any point has needed steps of its own, all take those. Otherwise the solver's error would not cancel."""
+    weights, points = zip(*difference, strict=True)
+    if not (own := [each for each in points if each._solution.own_steps is not None]):
+        return difference
+    again = _solve_together([each.cosmology for each in points], own[-1].settings, own[-1]._solution.own_steps)
+    return list(zip(weights, again, strict=True)) if all(isinstance(each, History) for each in again) else difference
+
+
+def _in_full(point: History) -> History:
+    """One that was solved side by side with others holds few columns."""
+    return point if point._solution.own_steps is not None else History(*solve_one(point.cosmology, point.settings))
 
 
 def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:

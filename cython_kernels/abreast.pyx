@@ -8,7 +8,7 @@ from numerics cimport lanes as vectors
 from numerics.arena cimport Arena, release, reserve, reuse, zeros
 from numerics.lanes cimport Real, lanes, log, where
 from numerics.multistep cimport MAX_UNKNOWNS
-from physics.gas.state cimport HYDROGEN, TEMPERATURE, Gas
+from physics.gas.state cimport HELIUM, HYDROGEN, TEMPERATURE, Gas
 from physics.march.planned cimport Course, run_planned
 from physics.march.stepping cimport March
 from workspace cimport allocate
@@ -16,8 +16,10 @@ from workspace cimport allocate
 cdef enum:
     LN_XE = MAX_UNKNOWNS
     ROW_SIZE = LN_XE + 1
+    KEPT = 4
 
 LANES = vectors.LANES
+COLUMNS = "ln_xe", "ln_te_ratio", "hydrogen_logit", "helium_logit"
 
 
 cdef void record_electrons(const Gas* gas, Real* row) noexcept nogil:
@@ -27,7 +29,7 @@ cdef void record_electrons(const Gas* gas, Real* row) noexcept nogil:
 cdef struct Group:
     March march
     Course course
-    double* out  # [LANES, 3, steps]
+    double* out  # [LANES, KEPT, steps]
     Py_ssize_t steps  # the most of any
 
 
@@ -39,20 +41,20 @@ cdef object bind_group(Group* group, list problems, const March* planned):
         problem = problems[min(k, len(problems) - 1)]
         bind_gas(&group.march, problem, k)
         group.steps = max(group.steps, bind_course(&group.course, &group.march, problem, k))
-    results = np.empty((vectors.LANES, 3, group.steps))
-    group.out = room(results, 3 * group.steps * vectors.LANES)
+    results = np.empty((vectors.LANES, KEPT, group.steps))
+    group.out = room(results, KEPT * group.steps * vectors.LANES)
     return results
 
 
 cdef void sort_by_lane(const Group* group) noexcept nogil:
     cdef const Real* row
-    cdef Py_ssize_t k, step
+    cdef Py_ssize_t i, k, step
+    cdef int[<int>KEPT] columns = [LN_XE, TEMPERATURE, HYDROGEN, HELIUM]
     for step in range(group.march.step):
         row = group.march.output + step * ROW_SIZE
         for k in range(vectors.LANES):
-            group.out[3 * k * group.steps + step] = lanes(row + <int>LN_XE)[k]
-            group.out[(3 * k + 1) * group.steps + step] = lanes(row + <int>TEMPERATURE)[k]
-            group.out[(3 * k + 2) * group.steps + step] = lanes(row + <int>HYDROGEN)[k]
+            for i in range(<int>KEPT):
+                group.out[(k * KEPT + i) * group.steps + step] = lanes(row + columns[i])[k]
 
 
 cdef bint run_groups(Group* groups, Py_ssize_t count) noexcept nogil:
@@ -78,7 +80,7 @@ cdef list histories(const Group* group, results, Py_ssize_t count):
 
 
 def run(list problems):
-    """ln X_e, ln(T_e/T_gamma) and ln(X_p/X_1s) on the steps of each march, or None for one that must run alone.
+    """The COLUMNS on the steps of each march, or None for one that must run alone.
 
     They share a plan, and their kinds of collisions, drift and sources. The GIL is released once for all of them.
     """

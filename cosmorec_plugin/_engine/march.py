@@ -44,7 +44,7 @@ class March:
     def solution(self) -> Solution:
         timeline, pace = self._problem.timeline, self._problem.pace
         if self._electrons is not None:
-            columns = dict(zip(("ln_xe", "ln_te_ratio", "hydrogen_logit"), self._electrons, strict=True))
+            columns = dict(zip(kernels().abreast.COLUMNS, self._electrons, strict=True))
             known = "ln_hubble", *(() if isinstance(timeline.curves.drift, float) else DRIFT_COLUMNS)
             columns |= {name: getattr(timeline.curves, name) for name in known}
             return Solution(timeline.log_a, columns)

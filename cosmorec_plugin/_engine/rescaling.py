@@ -38,6 +38,11 @@ def change_xe(cosmology: Cosmology, solution: Solution) -> tuple[Solution, Cauti
     )
 
 
+def _size(factor: Array) -> float:
+    """A weak change is followed more closely, so that a derivative at zero has the right shape."""
+    return min(max(100 * float(np.abs(factor).max()), 1e-4), 1.0)
+
+
 def _refined(log_a: Array) -> Array:
     return np.append((log_a[:-1, None] + (log_a[1:] - log_a[:-1])[:, None] * _WITHIN_A_STEP).ravel(), log_a[-1])
 
@@ -50,7 +55,7 @@ def _without_a_scan(change: features.Curves, log_a: Array, cosmology: Cosmology)
     if has_modrec(cosmology):
         return _around_kinks(change, log_a, [cosmology.modrec_z[0], cosmology.modrec_z[-1]])
     factor = change(log_a)[0]
-    return (log_a, factor) if spline.roughest(factor) <= _ROUGHNESS else None
+    return (log_a, factor) if spline.roughest(factor) <= _ROUGHNESS * _size(factor) else None
 
 
 def _around_kinks(change: features.Curves, log_a: Array, redshifts: list[float]) -> tuple[Array, Array] | None:
@@ -62,14 +67,15 @@ def _around_kinks(change: features.Curves, log_a: Array, redshifts: list[float])
         log_a = np.concatenate([log_a[:start], kink + _NEAR_A_KINK, log_a[stop:]])
     factor, between = change(log_a)[0], (log_a[:-1] + log_a[1:]) / 2
     misses = spline.evaluate(log_a, spline.coefficients(log_a, factor), between) - change(between)[0]
-    return (log_a, factor) if np.abs(misses).max() <= _MISS else None
+    return (log_a, factor) if np.abs(misses).max() <= _MISS * _size(factor) else None
 
 
 def _following(change: features.Curves, log_a: Array, cosmology: Cosmology) -> tuple[Array, float | None]:
     """These knots, or more where the change needs them. Also where a user's function is too narrow."""
     grid = features.even_grid(log_a[0], features.SCAN, -np.log1p(landmarks(cosmology)))
-    found = features.survey(change, grid, lambda *_: 1.0)
-    limit = features.step_limit(found.log_a, found.values, lambda *_: 1.0, _ROUGHNESS)
+    size = 1.0 if cosmology.xe_change else _size(change(grid))
+    found = features.survey(change, grid, lambda *_: size)
+    limit = features.step_limit(found.log_a, found.values, lambda *_: size, _ROUGHNESS)
     if (np.diff(log_a) > limit.at(log_a[:-1])).any():
         log_a = features.knots_within(limit.tightened(features.spacing_of(log_a, 1)), log_a[0], log_a[-1])
     return log_a, found.too_narrow if cosmology.xe_change else None

@@ -106,3 +106,30 @@ def test_a_derivative_on_steps_of_their_own_does_not_ripple():
     found = differentiate(Cosmology(p_ann=1e-27, deposition="galli2013"), ["p_ann"]).Xe(Z)[0]
     expected = (8 * (x_e(1.2e-27) - x_e(0.8e-27)) - x_e(1.4e-27) + x_e(0.6e-27)) / 2.4e-27
     np.testing.assert_allclose(found, expected, atol=0.01 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize(("split", "p_ann", "step"), [("galli2013", 1e-27, 2e-28), ("chluba2010", 0, 1e-29)])
+def test_a_trace_of_ionized_helium_does_not_spoil_a_derivative(split, p_ann, step):
+    def x_e(steps):
+        return solve(dataclasses.replace(point, p_ann=p_ann + steps * step), "reference").Xe(z)
+
+    point, z = Cosmology(ombh2=0.0222, p_ann=p_ann, deposition=split), np.linspace(100, 2000, 400)
+    expected = (-2.5 * x_e(1) + 4 * x_e(2) - 1.5 * x_e(3) if p_ann == 0 else (x_e(1) - x_e(-1)) / 2) / step
+    np.testing.assert_allclose(differentiate(point, ["p_ann"]).Xe(z)[0], expected, atol=0.02 * np.abs(expected).max())
+
+
+def test_a_derivative_holds_where_the_kind_of_steps_changes():
+    planned, own = 1.0, 3.0
+    while own - planned > 1e-7:
+        middle = (planned + own) / 2
+        planned, own = (middle, own) if solve(Cosmology(B0=middle))._solution.own_steps is None else (planned, middle)
+    assert 1 < planned < 2.9
+    expected = (solve(Cosmology(B0=planned + 0.05)).z_star - solve(Cosmology(B0=planned - 0.05)).z_star) / 0.1
+    assert differentiate(Cosmology(B0=planned), ["B0"]).z_star[0] == pytest.approx(expected, rel=0.01)
+
+
+def test_heat_from_before_the_first_step_is_warned_of_abreast_too():
+    early = Cosmology(decay_fraction=0.2, decay_rate=1e-8)
+    table = tabulate([early, Cosmology(decay_fraction=1e-5, decay_rate=1e-9)], Z)
+    assert list(table.warnings[0]) == list(solve(early).warnings) == ["distortion"]
+    np.testing.assert_allclose(table.Xe[0], solve(early).Xe(Z), rtol=1e-9)

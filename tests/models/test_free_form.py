@@ -163,3 +163,9 @@ def test_they_survive_saving(tmp_path):
 def test_what_has_no_meaning_is_named(values, error, message):
     with pytest.raises(error, match=message):
         solve(Cosmology(**values))
+
+
+def test_the_derivative_of_a_narrow_bump_at_zero_is_its_shape(standard):
+    z = np.linspace(930, 950, 201)
+    found = differentiate(Cosmology(xe_bump_width=2), ["xe_bump"]).Xe(z)[0] / standard.Xe(z)
+    np.testing.assert_allclose(found, np.exp(-((z - 940) ** 2) / 8), atol=1e-3)

@@ -41,10 +41,12 @@ cdef extern from *:
     #define SHORTEST_STEP 1e-11
     #define FASTEST_GROWTH 1.1
     #define FEWEST_ATOMS 3e-6
+    #define FEW_IONS 1e-3
     """
     const double SHORTEST_STEP
     const double FASTEST_GROWTH  # of one step over the last. The fifth-order formula is unstable above 1.127
     const double FEWEST_ATOMS  # at which the fields start. With sources, a few atoms can make many photons
+    const double FEW_IONS  # of helium. Below this share, their error matters less and less to X_e
 
 
 cdef struct Driven:
@@ -101,7 +103,7 @@ cdef inline bint converge_lines(Driven* driven) noexcept nogil:
         hydrogen = fabs(row[HYDROGEN] - assumed[HYDROGEN]) + thermal
         helium = fabs(row[HELIUM] - assumed[HELIUM]) + thermal
         hydrogen *= max(stirring(gas, &gas.hydrogen, &driven.plasma.sources.hydrogen), haste)
-        helium *= stirring(gas, &gas.helium, &driven.plasma.sources.helium)
+        helium *= stirring(gas, &gas.helium, &driven.plasma.sources.helium) * min(gas.helium.ionized / FEW_IONS, 1.0)
         if hydrogen + helium < 0.01 * driven.pace.roughness:
             return True
         memcpy(assumed, row, sizeof(assumed))
