@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._base.cautions import Cautions
+from .._base.deferred import Deferred
 from .._base.types import Array
 from .._models.expansion import helium_ratio
 from .._models.modrec import ceiling_caution, has_modrec
@@ -10,7 +11,7 @@ from .._models.xe_change import landmarks, log_xe_factor, shifted, too_many_elec
 from ..cosmology import Cosmology
 from . import features
 from .compiled import spline
-from .solution import Deferred, Solution
+from .solution import Solution
 from .timeline import redshift
 
 _WITHIN_A_STEP = np.arange(4) / 4  # the knots, at least

@@ -1,12 +1,13 @@
 """The numbers behind a History: smooth columns on a grid in ln a, and the photon field."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import PPoly
 
+from .._base.deferred import Deferred
 from .._base.types import Array
 from .compiled import spline
 
@@ -69,28 +70,6 @@ class Columns(Mapping[str, Array]):
 
     def __len__(self) -> int:
         return len(self._indices)
-
-
-class Deferred(Mapping[str, Array]):
-    """Columns that are computed when they are first read."""
-
-    def __init__(self, names: Iterable[str], compute: Callable[[str], Array]) -> None:
-        self._columns: dict[str, Array | None] = dict.fromkeys(names)
-        self._compute = compute
-
-    def __getitem__(self, name: str) -> Array:
-        if (column := self._columns[name]) is None:
-            self._columns[name] = column = self._compute(name)
-        return column
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._columns
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __len__(self) -> int:
-        return len(self._columns)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from .._base.deferred import Deferred
 from .._base.types import Array
 from . import features
-from .solution import ZONE_COLUMNS, Deferred, Solution, Spectrum
+from .solution import ZONE_COLUMNS, Solution, Spectrum
 
 
 def mass_weighted_mean(zones: Sequence[Solution], shares: Sequence[tuple[float, float]]) -> Solution:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.deferred import Deferred
 from .._base.types import Array
 from .._engine.deposits import deposited_power, magnetic_heat
-from .._engine.solution import Deferred
 from .._models import expansion
 from ..atoms import _tables
 from ..cosmology import Cosmology

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import constants as c
 from ..._base.types import Array
-from ..._engine.compiled.feedback import follow
+from ..._engine.compiled import feedback as kernel
 from ...atoms._tables import Atom
 from .axes import Axes, cubic_weights
 from .two_photon import Decay
@@ -82,7 +82,9 @@ class Absorber:
         """The absorber's own photons are a further kind, after those of the sources."""
         steps, kinds = min(column.size, len(self._blackbody)), max(kind for kind, *_ in sources) + 2
         early = [(kind, shape, rate[:steps]) for kind, shape, rate in sources]
-        net, survivors = follow(self._cross_section[:steps], self._blackbody[:steps], column[:steps], early, kinds)
+        net, survivors = kernel.follow(
+            self._cross_section[:steps], self._blackbody[:steps], column[:steps], early, kinds
+        )
         whole = np.zeros((len(self._lines) + kinds, column.size))
         whole[:, :steps] = np.vstack([net.T[self._lines], survivors])
         return Fate(whole[:-kinds], whole[-kinds:])
