@@ -44,7 +44,7 @@ def pipeline(tmp_path, monkeypatch):
     return make
 
 
-SAMPLED = "[recombination]\nme_ratio = 0.3 1 1.2"
+SAMPLED = "[recombination]\nme_ratio = 0.1 1 1.2"
 
 
 def test_sampled_values_and_options_reach_the_solver(pipeline):
@@ -55,7 +55,7 @@ def test_sampled_values_and_options_reach_the_solver(pipeline):
 
 def test_a_point_that_cannot_be_solved_is_rejected_and_the_next_is_solved(pipeline):
     run = pipeline(SAMPLED)
-    assert run.run_results([0.4]).post == -float("inf") < run.run_results([1.0]).post
+    assert run.run_results([0.2]).post == -float("inf") < run.run_results([1.0]).post
 
 
 @pytest.mark.parametrize(
