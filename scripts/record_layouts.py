@@ -19,7 +19,9 @@ from cosmorec_plugin.adapters._releases import TESTED
 def layout_of(version: str, folder: Path) -> Layout:
     target = folder / f"classy-{version}"
     if not target.exists():
-        command = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", target, f"classy=={version}"]
+        # No cached wheel, since a build holds the path of the environment that it was made for.
+        options = "--no-deps", "--no-cache-dir", "--target", str(target)
+        command = [sys.executable, "-m", "pip", "install", *options, f"classy=={version}"]
         subprocess.run(command, env=os.environ | {"CCFLAG": "-g -fPIC"}, check=True)
     (library,) = target.rglob("*classy*.so")
     return dwarf.read(library)
