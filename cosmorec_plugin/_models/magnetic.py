@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from .. import constants as c
 from .._base.fields import Step, between, number
@@ -19,6 +20,7 @@ _ENERGY_DENSITY = 1e-26 / (8e-7 * math.pi)  # J/m^3 of 1 nG
 _DAMPING_SCALE = 286.91  # the comoving wavenumber k_D in 1/Mpc, times B0 in nG
 _DELAY = math.log(1 + 14.8 / _DAMPING_SCALE)  # ln(1 + decay time/age), as the turbulence sets in
 _DECOUPLING, _ONSET_WIDTH = 1089.0, 50.0  # in 1 + z, at today's constants and 2.7255 K
+_JOIN = 0.003  # in ln a: the width over which the rise of the turbulence joins its decay
 _DRAG = 6.49e-16 / (2 * c.HYDROGEN_MASS)  # between ions and atoms, in m^3/s/kg at 1 K. It goes as T^0.375
 
 
@@ -66,10 +68,16 @@ def _onset(model: MagneticField) -> float:
 
 def _turbulent_decay(model: MagneticField, stretch: Array, hubble: Array) -> Array:
     """In W/m^3."""
-    index, since = 2 * (model.n_B + 3) / (model.n_B + 5), stretch / _onset(model)
-    rising = np.exp(-0.5 * (np.maximum(since - 1, 0) * _DECOUPLING / _ONSET_WIDTH) ** 2)
-    decaying = (1 - 1.5 * np.minimum(np.log(since), 0) / _DELAY) ** -(index + 1)
+    index, since = 2 * (model.n_B + 3) / (model.n_B + 5), np.log(_onset(model) / stretch)
+    rising = np.exp(-0.5 * (np.expm1(_smooth_ramp(-since)) * _DECOUPLING / _ONSET_WIDTH) ** 2)
+    decaying = (1 + 1.5 * _smooth_ramp(since) / _DELAY) ** -(index + 1)
     return 1.5 * index / _DELAY * hubble * _ENERGY_DENSITY * model.B0**2 * stretch**4 * rising * decaying
+
+
+def _smooth_ramp(x: Array) -> Array:
+    """max(x, 0), with the same area but no kink. The published formulas have one, and CAMB differentiates X_e."""
+    u = x / _JOIN
+    return _JOIN * (u * ndtr(u) + 0.5 * np.exp(-0.5 * u * u) / math.sqrt(2 * math.pi))
 
 
 def _ambipolar_diffusion(model: MagneticField, stretch: Array) -> Array:

@@ -47,3 +47,14 @@ def test_the_turbulence_starts_with_recombination():
         return z[((history.Te(z) / (PLANCK.TCMB * (1 + z)) - 1) * history.Xe(z)).argmax()]
 
     assert (1 + peak(me_ratio=1.2)) / (1 + peak()) == pytest.approx(1.2, rel=3e-3)
+
+
+def test_the_onset_of_the_turbulence_leaves_no_kink():
+    """T_e follows the heat at once. Across a kink, its second derivative would grow as the spacing is halved."""
+    history = solve(Cosmology(B0=3), changed(step=0.002, ambipolar_diffusion=False))
+
+    def curvature(spacing):
+        z = 1088 + spacing * np.arange(-1, 2)
+        return np.diff(history.Te(z) / (1 + z), 2)[0] / spacing**2
+
+    assert curvature(0.5) == pytest.approx(curvature(1.0), rel=0.05)
