@@ -59,7 +59,8 @@ def solve_many(
     One that the executor loses, as when a worker dies, gives a plain CosmoRecPluginError, and a RuntimeWarning.
 
     The solves run on `workers` threads, by default one for each core that the process may use. Or give any `executor`
-    with the `submit` of concurrent.futures, such as mpi4py's or Dask's; it is left running.
+    with the `submit` of concurrent.futures, such as mpi4py's or Dask's; it is left running. A Dask cluster that has no
+    workers is waited for, with a RuntimeWarning.
     """
     work = functools.partial(_solve_chunk, settings=_as_settings(settings))
     task: Task[list[_Result]] = Task(work, lambda error: [error])

@@ -11,6 +11,7 @@ from ._base import cautions
 from ._base import validation as check
 from ._base.differences import Difference, Direction, combine, differences, resized
 from ._base.fields import inputs_of, replaced
+from ._base.forks import cached_property
 from ._base.types import Array
 from ._engine.job import attempt, solve_each, solve_one
 from ._engine.march import run, run_abreast
@@ -62,7 +63,7 @@ class Derivatives:
         self._history.radiation(frequency, part)
         return np.array([combine(each, lambda point: point.radiation(frequency, part)) for each in self._whole])
 
-    @functools.cached_property
+    @cached_property
     def _whole(self) -> list[Difference]:
         return [[(weight, _in_full(point)) for weight, point in each] for each in self._differences.values()]
 

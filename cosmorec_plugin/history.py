@@ -1,15 +1,15 @@
 """The result of a solve."""
 
 import math
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base import cautions
+from ._base import cautions, forks
 from ._base import validation as check
 from ._base.files import FilePath
+from ._base.forks import cached_property
 from ._base.types import Array
 from ._engine.solution import Solution
 from ._results import abundances, archive, citations, distortion, old_pickles, stored_form
@@ -114,7 +114,8 @@ class History:
 
     @cached_property
     def _radiation(self) -> "Radiation":
-        from ._results.radiation import Radiation
+        with forks.postponed():
+            from ._results.radiation import Radiation
 
         return Radiation(self.cosmology, self.settings, self._solution)
 

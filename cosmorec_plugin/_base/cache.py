@@ -7,8 +7,11 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from . import forks
+
 VARIABLE = "COSMOREC_PLUGIN_CACHE"
 _NAME = "cosmorec_plugin"
+_claims: list[tuple[Path, int]] = []  # those under way, each with the process that made it
 
 
 def copies(name: str) -> Iterator[Path]:
@@ -21,12 +24,16 @@ def claim(name: str, patience: float) -> Iterator[Path | None]:
     """Where to put `name`, or None if nothing can be written. Others who claim it wait, for `patience` seconds.
 
     Some clusters have no file locks. Then the work is repeated, so put the result in place with one rename.
+    So it is in a child that was forked during a claim. It holds that lock too, and might be waiting for itself.
     """
-    import filelock
+    with forks.postponed():
+        import filelock
 
     place = next((folder / name for folder in _folders() if _make_writable((folder / name).parent)), None)
     with contextlib.ExitStack() as stack:
-        if place is not None:
+        if place is not None and all(process == os.getpid() for path, process in [*_claims] if path == place):
+            _claims.append(ours := (place, os.getpid()))
+            stack.callback(_claims.remove, ours)
             with contextlib.suppress(OSError, NotImplementedError):  # a timeout is an OSError
                 stack.enter_context(filelock.FileLock(f"{place}.lock", timeout=patience))
         yield place
@@ -34,7 +41,8 @@ def claim(name: str, patience: float) -> Iterator[Path | None]:
 
 def _folders() -> Iterator[Path]:
     """The second is for a home that is read-only."""
-    import platformdirs
+    with forks.postponed():
+        import platformdirs
 
     yield Path(os.environ.get(VARIABLE) or platformdirs.user_cache_dir(_NAME, appauthor=False)).absolute()
     if spare := _private_temporary_folder():

@@ -6,6 +6,7 @@ import itertools
 import os
 import pickle
 import re
+import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sized
@@ -16,12 +17,14 @@ from typing import Any, Generic, TypeVar
 from ..errors import CosmoRecPluginError, InputError
 from . import fields
 from . import validation as check
+from .progress import progress_bar
 from .signals import let_through
 
 Result = TypeVar("Result")
 
 _THREAD_CHUNK, _EXECUTOR_CHUNK = 32, 1280
 _UNDER_WAY = 6  # chunks for each worker
+_ROLL_CALL = 5.0  # seconds without a result, after which a cluster is asked for its workers
 
 
 @dataclass(frozen=True)
@@ -96,8 +99,6 @@ class Pool:
     @contextlib.contextmanager
     def results(self, task: Task[Result], points: Iterable[Any]) -> Iterator[Iterator[Result]]:
         """One for each chunk. Only those under way are held, and leaving the block cancels any that have not begun."""
-        from tqdm import tqdm  # here, so that importing the package needs NumPy and SciPy only
-
         total = len(points) if isinstance(points, Sized) else None
         pending: collections.deque[tuple[list[Any], Future[Result | _Fault]]] = collections.deque()
         lost: list[str] = []
@@ -105,7 +106,7 @@ class Pool:
             executor = self._executor or stack.enter_context(
                 ThreadPoolExecutor(self._workers) if self._workers > 1 else _InPlace()
             )
-            bar = stack.enter_context(tqdm(total=total, unit="solve")) if self._progress else None
+            advance = stack.enter_context(progress_bar(total)) if self._progress else None
             stack.callback(lambda: [future.cancel() for _, future in reversed(pending)])
 
             def in_order() -> Iterator[Result]:
@@ -119,8 +120,8 @@ class Pool:
                         return
                     yield from _outcomes(executor, task, *pending[0], lost)
                     done = len(pending.popleft()[0])
-                    if bar is not None:
-                        bar.update(done)
+                    if advance is not None:
+                        advance(done)
 
             yield in_order()
         if lost:
@@ -155,12 +156,36 @@ def _cores() -> int:
 def _workers_of(executor: Any) -> int:
     """Executors have no common way to tell. These are Dask's, mpi4py's and the standard library's, and then a guess."""
     try:
-        if hasattr(executor, "_client"):
-            return sum(executor._client.nthreads().values()) or 8
+        if _is_dask(executor):
+            return _dask_threads(executor) or 8
         return int(getattr(executor, "num_workers", 0) or executor._max_workers)
     except Exception as error:
         let_through(error)
         return 8
+
+
+def _is_dask(executor: Any) -> bool:
+    return hasattr(getattr(executor, "_client", None), "nthreads")
+
+
+def _dask_threads(executor: Any) -> int | None:
+    """None if the scheduler does not say."""
+    try:
+        return sum(executor._client.nthreads().values())
+    except Exception as error:
+        let_through(error)
+        return None
+
+
+def _wait_on_dask(executor: Executor, future: Future[Any]) -> None:
+    """With no workers, Dask keeps its tasks until one joins, as from a queue. So do we, but not in silence."""
+    finished = threading.Event()
+    future.add_done_callback(lambda _: finished.set())
+    while not finished.wait(_ROLL_CALL):
+        if _dask_threads(executor) == 0:
+            message = "The Dask cluster has no workers. The batch waits until one joins, as Dask does. Ctrl-C stops it"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            return
 
 
 def _submit(executor: Executor, task: Task[Result], chunk: list[Any]) -> Future[Result | _Fault]:
@@ -177,6 +202,8 @@ def _outcomes(
     executor: Executor, task: Task[Result], chunk: list[Any], future: Future[Result | _Fault], lost: list[str]
 ) -> list[Result]:
     """A function that cannot be pickled, or a worker that died, fails a whole chunk. Its points then go one by one."""
+    if _is_dask(executor):
+        _wait_on_dask(executor, future)
     try:
         error = future.exception()
     except CancelledError as cancellation:

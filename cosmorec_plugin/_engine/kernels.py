@@ -1,11 +1,11 @@
 """The compiled marches, in the build that suits this processor."""
 
 import functools
-import importlib
 import importlib.util
 from types import ModuleType
 from typing import NamedTuple
 
+from .._base import forks
 from ..errors import InputError
 from .compiled import cpu
 
@@ -28,9 +28,7 @@ def _load(name: str | None) -> Kernels:
     if name and name not in available():
         raise InputError(f"COSMOREC_PLUGIN_KERNELS = {name!r} cannot run here. Choose from: {', '.join(available())}")
     build = name or available()[0]
-    return Kernels(
-        *(importlib.import_module(f".compiled.{kind}_{build}", __package__) for kind in ("march", "abreast"))
-    )
+    return Kernels(*(forks.import_module(f".compiled.{kind}_{build}", __package__) for kind in ("march", "abreast")))
 
 
 def kernels() -> Kernels:

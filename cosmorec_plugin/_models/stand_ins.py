@@ -4,13 +4,13 @@ A pickle holds a stand-in as a dict of plain values, so it does not depend on wh
 """
 
 import dataclasses
-import functools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from .._base.forks import cached_property
 from .._base.types import Array
 from ..errors import InputError
 from .expansion import continued_log_hubble
@@ -63,7 +63,7 @@ class StoredHubble:
     def __hash__(self) -> int:
         return hash(self.name)
 
-    @functools.cached_property
+    @cached_property
     def _spline(self) -> CubicSpline:
         return CubicSpline(self.log_a, self.log_rate)
 

@@ -1,6 +1,5 @@
 """Thomson optical depth, visibility and the redshifts of last scattering and baryon drag, as CAMB defines them."""
 
-import functools
 import math
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.interpolate import CubicSpline, PPoly
 from scipy.optimize import brentq
 
 from .. import constants as c
+from .._base.forks import cached_property
 from .._base.types import Array
 from .._engine.drift import constants_at
 from .._engine.solution import Solution
@@ -26,14 +26,14 @@ class LastScattering:
         self._cosmology, self._solution = cosmology, solution
         self._rate_today = c.SPEED_OF_LIGHT * c.THOMSON * hydrogen_density(cosmology)
 
-    @functools.cached_property
+    @cached_property
     def _u(self) -> Array:
         log_a = self._solution.log_a
         knots = np.append(0, -log_a[log_a < -1e-6][::-1])
         places = np.linspace(0, len(knots) - 1, _POINTS_PER_STEP * (len(knots) - 1) + 1)
         return np.interp(places, np.arange(len(knots)), knots)
 
-    @functools.cached_property
+    @cached_property
     def _depth(self) -> PPoly:
         return CubicSpline(self._u, np.exp(self._u) * self._opacity(self._u)).antiderivative()
 
@@ -83,7 +83,7 @@ class LastScattering:
             )
         return z
 
-    @functools.cached_property
+    @cached_property
     def _exponent(self) -> Array:
         """The spline of ln(X_e/H), with any drift of the cross-section."""
         columns = self._solution.columns

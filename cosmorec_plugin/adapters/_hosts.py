@@ -1,6 +1,5 @@
 """Which package is CAMB, and which is CLASS: the stock one, or a fork under another name. A process has one of each."""
 
-import importlib
 import importlib.util
 import os
 import pkgutil
@@ -8,6 +7,7 @@ import sys
 from types import ModuleType
 from typing import Any
 
+from .._base import forks
 from ..errors import InputError
 
 VARIABLES = {"camb": "COSMOREC_PLUGIN_CAMB", "classy": "COSMOREC_PLUGIN_CLASSY"}
@@ -32,13 +32,13 @@ def is_installed(kind: str) -> bool:
 
 
 def load(kind: str) -> Any:
-    choose(kind, importlib.import_module(package(kind)))
+    choose(kind, forks.import_module(package(kind)))
     return _chosen[kind]
 
 
 def import_fork(name: str) -> ModuleType:
     try:
-        return importlib.import_module(name)
+        return forks.import_module(name)
     except ImportError as error:
         raise InputError(f"The host {name} cannot be imported: {error}") from error
 

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .._base import forks
 from .._base import validation as check
 from ..errors import InputError
 from . import _options
@@ -54,7 +55,8 @@ class _Module:
 
 def setup(options: Any) -> Any:
     """Beside the CAMB module's options, this takes ours, and `interface` if that module's file is somewhere else."""
-    from .camb import CosmoRec, CosmoRecPlugin
+    with forks.postponed():
+        from .camb import CosmoRec, CosmoRecPlugin
 
     choice = options.get_string(_OPTIONS, "recombination_model", "cosmorecplugin").lower()
     if not (kind := {"cosmorecplugin": CosmoRecPlugin, "cosmorec": CosmoRec}.get(choice)):

@@ -5,6 +5,7 @@ data.plugin = __import__('cosmorec_plugin').install()
 
 from typing import Any
 
+from .._base import forks
 from . import _options
 
 __all__ = ["install"]
@@ -16,7 +17,8 @@ def install(**options: Any) -> type:
     `options` are defaults for every such object. They are the place for a function or a table, which MontePython could
     not restore from the `cosmo_arguments` in its log.param. Returns the class that was installed.
     """
-    from .classy._class import Class, _Stock, classy
+    with forks.postponed():
+        from .classy._class import Class, _Stock, classy
 
     for name in options.keys() - {_options.RADIATION}:
         _options.check_name(name)

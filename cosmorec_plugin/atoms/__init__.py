@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .._base import forks
+
 if TYPE_CHECKING:
     from ._build import build_tables
 
@@ -11,6 +13,7 @@ __all__ = ["build_tables"]
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from ._build import build_tables
+    with forks.postponed():
+        from ._build import build_tables
 
     return build_tables

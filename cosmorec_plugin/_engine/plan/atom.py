@@ -1,12 +1,12 @@
 """An atom's effective rates at each step. cython_kernels/physics/atoms/atom.pxd says what each array means."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ... import constants as c
+from ..._base.forks import cached_property
 from ..._base.types import Array
 from ...atoms._tables import LOG_RATIO, Atom
 from .field import FieldPlan
@@ -41,19 +41,19 @@ class AtomPlan:
     forbidden: Array  # powers of alpha^2 by which each line is weaker than a dipole line
     fields: tuple[FieldPlan, ...] = ()
 
-    @functools.cached_property
+    @cached_property
     def hertz(self) -> Array:
         """The frequencies of the first field. Histories share them."""
         frequency = self.fields[0].frequency * self.base_frequency
         frequency.flags.writeable = False
         return frequency
 
-    @functools.cached_property
+    @cached_property
     def core_rows(self) -> Array:
         """What one step needs lies together, as in the next."""
         return np.ascontiguousarray(np.column_stack([self.coupling, self.two_photon, self.ionization]))
 
-    @functools.cached_property
+    @cached_property
     def level_rows(self) -> Array:
         tables = self.boltzmann, self.exit, self.resistance, self.slope, self.branching.reshape(len(self.exit), -1)
         return np.ascontiguousarray(np.hstack(tables))

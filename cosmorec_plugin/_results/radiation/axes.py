@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import constants as c
+from ..._base.forks import cached_property
 from ..._base.types import Array
 from ..._engine.compiled import spline
 from ..._engine.plan.steps import COLDEST, HOTTEST

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import functools
 import itertools
 import os
 import tempfile
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._base.files import FilePath, atomic_write
+from ..._base.forks import cached_property
 from ...errors import InputError
 from .. import _options, _records
 
@@ -73,7 +73,7 @@ class Parser:
         self._call("parser_read_file", os.fsencode(path), ctypes.byref(content := Content()))
         return content
 
-    @functools.cached_property
+    @cached_property
     def _length(self) -> int:
         """Of a string in the arrays: how far a second key lies from the first."""
         with tempfile.TemporaryDirectory() as folder:

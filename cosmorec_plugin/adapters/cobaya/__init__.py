@@ -8,8 +8,9 @@ Name one as the `class` of the component that it replaces::
 Each is imported when it is first asked for, so one host is enough.
 """
 
-import importlib
 from typing import Any
+
+from ..._base import forks
 
 __all__ = ["CAMB", "CLASS"]
 
@@ -19,4 +20,4 @@ _MODULES = {"CAMB": "._camb", "CLASS": "._classy"}
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_MODULES[name], __name__), name)
+    return getattr(forks.import_module(_MODULES[name], __name__), name)

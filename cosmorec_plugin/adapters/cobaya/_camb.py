@@ -1,11 +1,11 @@
 """Cobaya's CAMB component, with this package's recombination."""
 
-import importlib
 from typing import Any
 
 from cobaya.log import LoggedError
 from cobaya.theories.camb import camb as stock
 
+from ..._base import forks
 from ..._models import elements
 from ...cosmology import Cosmology
 from ...errors import InputError
@@ -15,7 +15,7 @@ from ._base import PluginTheory, stop_on_input_error
 
 def _adapter(part: str) -> Any:
     """It is imported only when Cobaya has loaded CAMB from the `path` that the user gave."""
-    return importlib.import_module(f"..camb.{part}", __package__)
+    return forks.import_module(f"..camb.{part}", __package__)
 
 
 class CAMB(PluginTheory, stock.CAMB):

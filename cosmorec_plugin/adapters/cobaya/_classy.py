@@ -6,6 +6,7 @@ from typing import Any
 from cobaya.log import LoggedError
 from cobaya.theories.classy import classy
 
+from ..._base import forks
 from .. import _options
 from ._base import PluginTheory, stop_on_input_error
 
@@ -22,8 +23,8 @@ class CLASS(PluginTheory, classy):
         with self._loading_host(sys.modules[classy.__module__]):
             self._fixed_options = self._take_options()
             super().initialize()
-        with stop_on_input_error(self.log):
-            from ..classy import _class as adapter  # only now, since Cobaya may have loaded classy from its own `path`
+        with stop_on_input_error(self.log), forks.postponed():
+            from ..classy import _class as adapter  # only now: Cobaya may have loaded classy from its own `path`
         self.classy = adapter.Class()
 
     def initialize_with_params(self) -> None:
