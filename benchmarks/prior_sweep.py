@@ -14,17 +14,10 @@ from pathlib import Path
 import numpy as np
 
 from cosmorec_plugin import Cosmology, History, InputError, SolverError, solve
+from cosmorec_plugin._base.fields import inputs_of
 
-RANGE = {
-    "ombh2": (0.002, 0.15),
-    "omch2": (0, 1),
-    "H0": (20, 150),
-    "YHe": (0, 0.6),
-    "TCMB": (1.5, 4.5),
-    "nnu": (0, 10),
-    "mnu": (0, 5),
-    "omk": (-0.3, 0.3),
-}
+BACKGROUND = "ombh2", "omch2", "H0", "YHe", "TCMB", "nnu", "mnu", "omk"
+RANGE = {name: inputs_of(Cosmology)[name].trusted for name in BACKGROUND}
 LOG_STRETCH = np.linspace(0, 11, 5501)
 Z = np.expm1(LOG_STRETCH)
 

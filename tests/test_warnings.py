@@ -32,7 +32,7 @@ HOT = {"B0": 4, "n_B": 1, "ombh2": 0.002, "TCMB": 1.6, "omch2": 0.5}
     ("values", "cause", "message"),
     [
         (TOO_MANY, "too many electrons", r"X_e = 1\.29.* only 1\.16"),
-        ({"TCMB": 0.4}, "ombh2", "ombh2 = 0.02237 is outside the range in which the solver is tested, .* TCMB = 0.4"),
+        ({"TCMB": 0.4}, "TCMB", "TCMB = 0.4 is outside the range in which the solver is tested, 1.5 to 4.5"),
         ({"omch2": 600}, "expansion", "the expansion at recombination is 5. times as fast"),
         ({"YHe": 0.7}, "YHe", "YHe = 0.7 is outside the range in which the solver is tested, 0 to 0.6"),
         ({"me_power": 0.08}, "me_power", "me_power = 0.08 is outside"),

@@ -55,7 +55,7 @@ class Input:
     solvable: Range = _ANY
     """Beyond this a number still has a meaning, so a chain rejects the point and goes on."""
     trusted: Range = _ANY
-    """Beyond this the result comes with a warning."""
+    """The supported range. The tests and the manual take it from here, and beyond it the result has a warning."""
     step: Step = _STEP
     axis: str = ""
     """For a list: the one that holds its redshifts."""
@@ -115,6 +115,10 @@ class Model:
     def __post_init__(self) -> None:
         for name, value, declared in () if vars(self).pop(_CHECKED, False) else _given(self):
             object.__setattr__(self, name, declared.check(name, value))
+
+    def _has_no_range(self, name: str) -> bool:
+        """Whether another input has taken this one's place."""
+        return False
 
 
 def replaced(model: AnyModel, name: str, value: object) -> AnyModel:
@@ -176,7 +180,7 @@ def check_ranges(model: Model) -> Cautions:
     kind: type = type(model)
     cautions = {}
     for name, low, high in _safe_ranges(kind):
-        if low <= (value := getattr(model, name)) <= high:
+        if low <= (value := getattr(model, name)) <= high or model._has_no_range(name):
             continue
         declared = inputs_of(kind)[name]
         if not declared.solvable[0] <= value <= declared.solvable[1]:
@@ -184,11 +188,16 @@ def check_ranges(model: Model) -> Cautions:
                 "{} = {:g} is outside the solver's range, {:g} to {:g}".format(name, value, *declared.solvable)
             )
         low, high = declared.trusted
-        if not low - 1e-3 * abs(low) <= value <= high + 1e-3 * abs(high):  # a host's value differs by its constants
+        if not low - _margin(low) <= value <= high + _margin(high):
             cautions[name] = (
                 f"{name} = {value:g} is outside the range in which the solver is tested, {low:g} to {high:g}"
             )
     return cautions
+
+
+def _margin(edge: float) -> float:
+    """A host's value differs by its constants, and by rounding."""
+    return 1e-3 * abs(edge) + 1e-9
 
 
 def describe_inputs(model: type) -> str:

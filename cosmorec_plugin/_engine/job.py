@@ -51,7 +51,7 @@ class Job:
         self._cosmology, self._settings = cosmology, settings
         self._shares = density_zones(cosmology)
         self._cautions = check_ranges(cosmology)
-        self._cautions |= require_solvable(cosmology, [density for density, _ in self._shares])
+        require_solvable(cosmology, [density for density, _ in self._shares])
         if guide is None:
             self._set_up(*planned_timeline(cosmology, settings) or self._on_own_steps())
         else:

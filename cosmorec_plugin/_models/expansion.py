@@ -43,16 +43,22 @@ class Universe(NamedTuple):
 class Expansion(Model):
     """What a host knows too, and hands to the solver. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing)."""
 
-    H0: float = number(67.36, check.positive, "the expansion rate today", "km/s/Mpc", step=Step(1e-3, 5e-3))
-    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", step=Step(1e-7, 2e-4))
-    omch2: float = number(0.12, check.real, "Omega h^2 of cold dark matter", step=Step(1e-5, 1e-3))
+    H0: float = number(
+        67.36, check.positive, "the expansion rate today", "km/s/Mpc", trusted=(20, 150), step=Step(1e-3, 5e-3)
+    )
+    ombh2: float = number(0.02237, between(0), "Omega h^2 of baryons", trusted=(0.002, 0.15), step=Step(1e-7, 2e-4))
+    omch2: float = number(0.12, check.real, "Omega h^2 of cold dark matter", trusted=(0, 1), step=Step(1e-5, 1e-3))
     YHe: float = number(
         0.2454, between(0, 1), "helium's mass fraction", solvable=(0, 0.9), trusted=(0, 0.6), step=Step(1e-4)
     )
-    TCMB: float = number(2.7255, check.positive, "the temperature of the CMB today", "K", step=Step(5e-5))
-    nnu: float = number(3.044, check.real, "the effective number of neutrinos", step=Step(3e-3))
-    mnu: float = number(0.06, check.real, "the mass of the one massive neutrino", "eV", step=Step(1e-4, 3e-3))
-    omk: float = number(0.0, check.real, "Omega of curvature")
+    TCMB: float = number(
+        2.7255, check.positive, "the temperature of the CMB today", "K", trusted=(1.5, 4.5), step=Step(5e-5)
+    )
+    nnu: float = number(3.044, check.real, "the effective number of neutrinos", trusted=(0, 10), step=Step(3e-3))
+    mnu: float = number(
+        0.06, check.real, "the mass of the one massive neutrino", "eV", trusted=(0, 5), step=Step(1e-4, 3e-3)
+    )
+    omk: float = number(0.0, check.real, "Omega of curvature", trusted=(-0.3, 0.3))
     w: float = number(-1.0, check.real, "dark energy's equation of state today", step=_DARK_ENERGY)
     wa: float = number(0.0, check.real, "its change: w(a) = w + wa (1 - a)", step=_DARK_ENERGY)
     hubble: OfRedshift | None = function("H from an array of z, in place of the Friedmann equation", "1/s")
@@ -63,6 +69,10 @@ class Expansion(Model):
         if self.hubble is None and min(self.omch2, self.nnu, self.mnu) < 0:
             for name in "omch2", "nnu", "mnu":
                 check.real(name, getattr(self, name), 0)
+
+    def _has_no_range(self, name: str) -> bool:
+        """Beside `hubble`, H itself is judged, and not its late parts. A host's search for an angle tries any H0."""
+        return self.hubble is not None and name in ("H0", "mnu", "omk")
 
     def H(self, z: ArrayLike) -> Any:
         """The expansion rate in 1/s, as a float or an array like `z`."""

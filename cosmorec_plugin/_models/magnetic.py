@@ -36,7 +36,12 @@ class MagneticField(VaryingConstants, Expansion):
         step=Step(1e-4, acts_with="B0"),
     )
     n_B: float = number(
-        -2.9, between(-3), "the spectral index of the magnetic field", solvable=(-3, 5), step=Step(1e-5, acts_with="B0")
+        -2.9,
+        between(-3),
+        "the spectral index of the magnetic field",
+        solvable=(-3, 5),
+        trusted=(-3, 2),
+        step=Step(1e-5, acts_with="B0"),
     )
 
 

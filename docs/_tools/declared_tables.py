@@ -1,4 +1,4 @@
-"""The manual's tables of Cosmology, Settings and the flags, made from their declarations.
+"""The manual's tables of Cosmology, its range, Settings and the flags, made from their declarations.
 
 A page asks for one with a pair of comments, such as `<!-- declared: settings -->` and `<!-- end -->`.
 """
@@ -14,6 +14,7 @@ from itertools import pairwise
 
 from cosmorec_plugin import Cosmology, Settings, cli
 from cosmorec_plugin._base.fields import Input, inputs_of
+from cosmorec_plugin._engine import scaled_range
 from cosmorec_plugin._models.expansion import Expansion
 from cosmorec_plugin.settings import _PRESETS
 
@@ -42,7 +43,7 @@ def _cosmology(part: str) -> str:
     """Of the `background`, or of the `physics` beyond it."""
     inputs = inputs_of(Cosmology).items()
     chosen = [(name, each) for name, each in inputs if (name in inputs_of(Expansion)) == (part == "background")]
-    rows = ((f"`{name}`", _default(each), _sentence(each.description) + _limits(each)) for name, each in chosen)
+    rows = ((f"`{name}`", _default(each), _sentence(each.description)) for name, each in chosen)
     return _table(("Field", "Default", "Meaning"), rows)
 
 
@@ -54,9 +55,18 @@ def _default(declared: Input) -> str:
     return {"function": "No function", "list": "Empty list", "table": "None"}[declared.kind]
 
 
-def _limits(declared: Input) -> str:
-    ranges = {"Tested": declared.trusted, "Solved": declared.solvable}
-    return "".join(f". {word} from {low:g} to {high:g}" for word, (low, high) in ranges.items() if high < math.inf)
+def _range() -> str:
+    unlimited = -math.inf, math.inf
+    limits = {f"`{name}`": (each.trusted, each.solvable) for name, each in inputs_of(Cosmology).items()} | {
+        "H at recombination, over α⁵ m_e times that of our universe": (scaled_range.TRUSTED_EXPANSION, unlimited),
+        "The density, as ombh2 (1 - YHe) (2.7255 α/TCMB)³": (unlimited, scaled_range.SOLVABLE_DENSITY),  # noqa: RUF001
+        "The last temperature, TCMB/(α² m_e), in K": (unlimited, scaled_range.SOLVABLE_TEMPERATURE),
+    }
+    rows = {
+        name: ["" if each == unlimited else "{:g} to {:g}".format(*each) for each in both]
+        for name, both in limits.items()
+    }
+    return _table(("Quantity", "Supported", "Solved"), ((name, *cells) for name, cells in rows.items() if any(cells)))
 
 
 def _settings() -> str:
@@ -118,4 +128,4 @@ def _flag(action: argparse.Action) -> tuple[str, str]:
     return usage, choices + _sentence(meaning)
 
 
-_MAKERS = {"cosmology": _cosmology, "settings": _settings, "commands": _commands, "flags": _flags}
+_MAKERS = {"cosmology": _cosmology, "range": _range, "settings": _settings, "commands": _commands, "flags": _flags}
