@@ -36,6 +36,14 @@ def parse_list(text: str) -> list[float]:
     return [parse_number(item) for item in text.replace(",", " ").split()]
 
 
+def parse_fractions(text: str) -> list[float]:
+    """A list whose values are seldom whole, so that 0,25 may well be one number."""
+    for word in (word.strip(",") for word in text.split()):
+        if (match := re.fullmatch(r"([+-]?\d+),(\d+([ed][+-]?\d+)?)", word, re.IGNORECASE)) and word.strip("+-0,"):
+            raise InputError(f"{word} may be one number or two: write {match[1]}.{match[2]}, or {match[1]}, {match[2]}")
+    return parse_list(text)
+
+
 def parse_literal(text: str) -> Any:
     try:
         return ast.literal_eval(text)

@@ -90,6 +90,16 @@ def unknown_name(kind: str, name: object, valid: Collection[str]) -> InputError:
     return InputError(f"Unknown {kind} {name!r}.{hint} Valid names: {', '.join(valid)}")
 
 
+def _refuse_an_element(cls: Any, name: str) -> None:
+    series, _, number = name.rpartition("_")
+    field = cls.__dataclass_fields__.get(series)
+    if number.isdigit() and field and isinstance(field.default, tuple):
+        raise InputError(
+            f"{name} is one element of a list, as hosts, files, flags and derivatives name it. {cls.__name__} takes "
+            f"only the whole list: give {series}=[...]"
+        )
+
+
 def strict_keywords(cls: type[T]) -> type[T]:
     """Make a dataclass answer an unknown keyword with an InputError that lists the valid ones."""
     initialize = cls.__init__
@@ -99,6 +109,7 @@ def strict_keywords(cls: type[T]) -> type[T]:
     def checked(self: T, *args: Any, **values: Any) -> None:
         for name in values:
             if name not in valid:
+                _refuse_an_element(cls, name)
                 raise unknown_name(f"{cls.__name__} field", name, valid)
         initialize(self, *args, **values)
 

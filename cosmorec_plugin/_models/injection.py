@@ -26,6 +26,9 @@ PowerFunction = Callable[[float, float, float], list[float]]
 
 
 def _deposition(name: str, value: object) -> Deposition | str:
+    if isinstance(value, dict):
+        maker = "Deposition.read" if "path" in value else "Deposition"
+        raise InputError(f"{name} is a dict, which only hosts, files and flags take. Give {maker}(**table) here")
     if not (isinstance(value, Deposition) or (isinstance(value, str) and value in _SPLITS)):
         hint = f". A file is read by Deposition.read, or as {{'path': {value!r}}}" if "." in str(value) else ""
         raise InputError(f"{name} must be a Deposition or one of {', '.join(_SPLITS)}, not {value!r}{hint}")

@@ -16,9 +16,9 @@ from .._base.version import __version__
 from .._models import elements
 from .._models.expansion import Expansion
 from ..cosmology import Cosmology
-from ..deposition import Deposition
 from ..errors import InputError
 from ..settings import _PHYSICS_OF, Settings, _describe
+from . import _table_files
 
 NEW_PHYSICS = {name: each for name, each in inputs_of(Cosmology).items() if name not in inputs_of(Expansion)}
 """The inputs that a host knows nothing about."""
@@ -39,6 +39,8 @@ class Options:
     physics: Mapping[str, Any]
     """Checked keywords for Cosmology. Only those that were given."""
     radiation: bool = False
+    origins: Mapping[str, str] = dataclasses.field(default_factory=dict, compare=False)
+    """The files from which the table of deposition was read."""
 
 
 def is_parameter(name: str) -> bool:
@@ -81,19 +83,18 @@ def parse(values: Mapping[str, Any]) -> Options:
     settings = parse_settings(given.pop("cosmorec_preset", None), given.pop("cosmorec_settings", None))
     if not given:
         return Options(settings, {})
+    table = given.get("deposition")
     checked = Cosmology(**(given := gathered(given)))
     physics = {name: getattr(checked, name) for name in given}
-    return Options(settings, physics | {name: float(physics[name]) for name in physics.keys() & NUMBERS})
+    physics |= {name: float(physics[name]) for name in physics.keys() & NUMBERS}
+    return Options(settings, physics, origins=_table_files.origins(table))
 
 
 def gathered(physics: dict[str, Any]) -> dict[str, Any]:
     """As keywords for Cosmology."""
     physics = elements.gathered(Cosmology, physics)
     if isinstance(table := physics.get("deposition"), Mapping):
-        try:
-            physics["deposition"] = Deposition.read(**table) if "path" in table else Deposition(**table)
-        except TypeError as error:
-            raise InputError(f"deposition needs path (and axis, f_eff), or the fields of a table: {error}") from error
+        physics["deposition"] = _table_files.from_dict(table)
     return physics
 
 
@@ -127,7 +128,7 @@ def from_text(name: str, value: Any) -> Any:
     if value.lstrip().startswith(("{", "[", "(")) and not is_parameter(name):
         return text.named(name, value, text.parse_literal)
     if name in LISTS:
-        return text.named(name, value, text.parse_list)
+        return text.named(name, value, text.parse_list if name.endswith("_z") else text.parse_fractions)
     return text.number(name, value) if is_parameter(name) else value
 
 

@@ -6,10 +6,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from .._base.ini import Ini
 from ..deposition import Deposition
 from ..errors import InputError
 from ..settings import _as_changed_preset
-from . import _options
+from . import _options, _table_files
 
 # CLASS reads 1024 characters of a line, so a long value goes on in `name(2)`. A host would strip a quote at either end.
 _PIECE = re.compile(r"(.{0,900}[^'])(?: (?!')|$)")
@@ -34,6 +35,7 @@ def as_keys(options: _options.Options) -> dict[str, str]:
     preset, changes = _as_changed_preset(options.settings)
     values = {"cosmorec_preset": preset, **({"cosmorec_settings": changes} if changes else {}), **options.physics}
     keys = {_options.RADIATION: "yes"} if options.radiation else {}
+    keys |= {f"# {title}": origin for title, origin in options.origins.items()}
     for name, value in values.items():
         if callable(value):
             raise InputError(f"{name} is a Python function, which a record of the inputs cannot hold. Use pickle")
@@ -44,13 +46,17 @@ def as_keys(options: _options.Options) -> dict[str, str]:
     return keys
 
 
-def from_keys(keys: Mapping[str, str]) -> dict[str, Any]:
-    """The options that these keys give."""
+def from_keys(keys: Mapping[str, str], file: Ini | None = None) -> dict[str, Any]:
+    """The options that these keys give. If they are those of a `file`, it says where their tables are."""
     for key in keys:
         if not is_key(key):
             _options.check_name(key)
             raise InputError(f"{key} is a Python function, which a file cannot give")
-    return {name: _options.from_text(name, text) for name, text in joined(keys).items()}
+    options = {name: _options.from_text(name, text) for name, text in joined(keys).items()}
+    if file is not None and "deposition" in options:
+        named_in = file.lines["deposition"].path if "deposition" in file else file.paths[0]
+        options["deposition"] = _table_files.located(options["deposition"], named_in)
+    return options
 
 
 def joined(keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ..adapters._hosts import class_of, is_installed
 from ..adapters._options import NEW_PHYSICS
 from ..cosmology import Cosmology
 from ..errors import InputError
-from . import _inputs, _plots
+from . import _inputs, _outputs, _plots
 from ._hosts import camb_background, camb_errors, class_background, class_run, require
 
 _OURS = "cosmorec_plugin"
@@ -67,7 +67,7 @@ def _compare(arguments: argparse.Namespace) -> None:
     hosts = _import_hosts(arguments)
     parameters, settings = _inputs.read_inputs(arguments)
     cosmology = parameters.cosmology
-    _inputs.check_outputs([arguments.output], parameters.paths)
+    _outputs.check_outputs([arguments.output], _inputs.files_read(arguments, parameters.inputs))
     physics = {name: x for name in NEW_PHYSICS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
     if not settings.collisions_by_default and not isinstance(cosmology.collision_strength, Unasked):
         physics["collision_strength"] = cosmology.collision_strength

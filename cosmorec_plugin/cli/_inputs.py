@@ -4,7 +4,6 @@ import argparse
 import dataclasses
 import errno
 import functools
-import os
 import sys
 import textwrap
 from collections.abc import Iterable
@@ -15,11 +14,13 @@ from .._base import validation as check
 from .._base.fields import inputs_of
 from .._base.text import parse_number, parse_switch
 from ..adapters._options import LISTS, NUMBERS, from_text, gathered, is_option, is_parameter
+from ..adapters._table_files import origins
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ..settings import _PRESETS, Settings, _as_settings
-from ._files import BACKGROUND, FORMATS, Parameters, read_parameters
+from ._files import BACKGROUND, FORMATS, ParameterFile, Parameters, read_parameters
 from ._hosted import Choose
+from ._outputs import Inputs, table_inputs
 
 
 def number(text: str) -> float:
@@ -76,6 +77,19 @@ def _settings(flag: str | None, flagged: dict[str, Any], preset: str | Settings,
     return dataclasses.replace(_as_settings(flag or preset), **changes | flagged)
 
 
+def open_file(arguments: argparse.Namespace) -> ParameterFile | None:
+    """A pipe can be read only once, so the arguments name its copy from now on."""
+    if arguments.file is None:
+        return None
+    file = ParameterFile(arguments.file, arguments.format)
+    arguments.file = file.given_paths[0]
+    return file
+
+
+def files_read(arguments: argparse.Namespace, of_the_file: Inputs) -> Inputs:
+    return table_inputs(overrides(arguments).get("deposition")) | of_the_file
+
+
 def read_inputs(arguments: argparse.Namespace) -> tuple[Parameters, Settings]:
     """With the built-in reader."""
     if arguments.file is not None:
@@ -83,7 +97,8 @@ def read_inputs(arguments: argparse.Namespace) -> tuple[Parameters, Settings]:
     elif arguments.format:
         raise InputError("--format needs a FILE")
     else:
-        parameters = Parameters(Cosmology(**gathered(overrides(arguments))))
+        given = overrides(arguments)
+        parameters = Parameters(Cosmology(**gathered(given)), origins=origins(given.get("deposition")))
     return parameters, chooser(arguments)(parameters.preset, parameters.changes)
 
 
@@ -120,19 +135,6 @@ def _parse_setting(assignment: str) -> tuple[str, Any]:
         return name, None if text.lower() == "none" else parse_number(text)
     except InputError as error:
         raise InputError(f"--set {assignment}: {error}") from error
-
-
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
-    """Before any work: each output has a folder, and replaces neither an input nor another output."""
-    taken = {os.path.realpath(path): "a parameter file" for path in inputs}
-    for path in filter(None, outputs):
-        target = os.path.realpath(path)
-        if target in taken and target != os.devnull:
-            raise InputError(f"Cannot write {path}: it is also {taken[target]}")
-        if os.path.isdir(target) or not os.path.isdir(path.parent):
-            cause = "it is a folder" if os.path.isdir(target) else f"there is no folder {path.parent}"
-            raise InputError(f"Cannot write {path}: {cause}")
-        taken[target] = "another output"
 
 
 def wrap(notes: Iterable[str], width: int) -> list[str]:

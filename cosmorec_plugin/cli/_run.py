@@ -12,6 +12,7 @@ import numpy as np
 from .._base import cautions
 from .._base import validation as check
 from .._base.files import atomic_write
+from .._base.ini import NeedsHost
 from .._base.types import Array
 from ..adapters._options import NUMBERS
 from ..cosmology import Cosmology
@@ -19,9 +20,8 @@ from ..errors import InputError
 from ..history import History
 from ..settings import _describe
 from ..solver import solve
-from . import _hosted, _inputs, _plots
+from . import _hosted, _inputs, _outputs, _plots
 from ._files import BACKGROUND, MOST_ROWS, ParameterFile, Parameters
-from ._files.ini import NeedsHost
 
 _TABLE_VERSION, _SPECTRUM_VERSION = 1, 1
 _FREQUENCIES = np.geomspace(1e8, 3e12, 1000)
@@ -64,11 +64,13 @@ def _run(arguments: argparse.Namespace) -> None:
     if image is _BESIDE_TABLE:
         image = table.parent / f"{table.stem}.png" if table else Path("recombination.png")
     figure = _plots.new_figure(image, (7, 9.5 if arguments.radiation else 6.5)) if image else None
-    file = arguments.file and ParameterFile(arguments.file, arguments.format)
+    file = _inputs.open_file(arguments)
     flags = {name: value for name in _DEFAULT_GRID if (value := getattr(arguments, name)) is not None}
-    _inputs.check_outputs([table, image, arguments.save, arguments.radiation], file.ini.paths if file else [])
+    outputs = [table, image, arguments.save, arguments.radiation]
+    _outputs.check_outputs(outputs, _inputs.files_read(arguments, file.inputs() if file else {}))
 
     parameters, history = _solve_in_host(file, arguments) or _solve(arguments)
+    _outputs.check_outputs(outputs, parameters.inputs)  # a host may have followed a variable
     z = _redshifts(**_DEFAULT_GRID | parameters.grid | flags)
     _inputs.report(arguments, parameters.notes)
     _inputs.warn(parameters.warnings)
@@ -86,7 +88,7 @@ def _run(arguments: argparse.Namespace) -> None:
             files.enter_context(atomic_write(image)).write(_plots.render(figure, image))
         if arguments.save:
             history.save(arguments.save)
-    _inputs.report(arguments, [f"wrote {path}" for path in (table, image, arguments.save, arguments.radiation) if path])
+    _inputs.report(arguments, [f"wrote {path}" for path in outputs if path])
     if not table:
         _inputs.show(text)
 
@@ -152,6 +154,7 @@ def _header(history: History, parameters: Parameters) -> list[str]:
         *(f"{name} = {value!r}" for name, value in vars(cosmology).items() if _is_given_table(name, value)),
         f"preset = {_describe(history.settings)}",
         *_inputs.wrap(["settings: " + ", ".join(f"{name}={value!r}" for name, value in settings.items())], 118),
+        *(f"{title} = {origin}" for title, origin in parameters.origins.items()),
         *_inputs.wrap((f"note: {note}" for note in parameters.notes), 118),
         *_inputs.wrap((f"warning: {message}" for message in (*parameters.warnings, *history.warnings.values())), 118),
     ]

@@ -8,7 +8,7 @@ from ..adapters import _hosts, _options
 from ..adapters._class_tree.sources import sources_of
 from ..cosmology import Cosmology
 from ..errors import InputError
-from . import _hosted, _inputs
+from . import _hosted, _inputs, _outputs
 from ._files import ParameterFile
 
 
@@ -36,9 +36,11 @@ def _spectra(arguments: argparse.Namespace) -> None:
         raise InputError(f"A {name} file needs {host}. Install it with `pip install 'cosmorec_plugin[{host}]'`")
     sources = sources_of(_hosts.load(host), _inputs.tell) if host == "classy" else None
     _inputs.report(arguments, [f"running {arguments.file} in {name}"])
+    tables = _outputs.KeptTables(_inputs.files_read(arguments, file.inputs()))
     overlay, printed, warnings = _hosted.write_spectra(
         file, _inputs.overrides(arguments), _inputs.chooser(arguments), sources
     )
+    tables.put_back(overlay.root)
     if not arguments.quiet:
         _inputs.show(printed)
     reading = overlay.parameters(Cosmology())
@@ -46,6 +48,7 @@ def _spectra(arguments: argparse.Namespace) -> None:
     options = _options.parse_for_class(
         {name: value for name, value in overlay.options.items() if _options.is_option(name)}
     )
+    notes += [f"{title}: {origin}" for title, origin in reading.origins.items()]
     solver = _options.announcement(options.settings, options.physics)
     _inputs.report(
         arguments,

@@ -52,7 +52,7 @@ job = lambda: solve_many([Cosmology()], progress=True)
 """,
     "the progress bar": """
 class Terminal:
-    write = flush = lambda *_: pause()
+    write, flush = lambda *_: pause(), lambda _: None
 sys.stderr = Terminal()
 job = lambda: solve_many([Cosmology()], progress=True)
 """,

@@ -1,14 +1,17 @@
 """`camb.read_ini`, `run_ini` and `write_ini` with our models."""
 
 import ctypes
+import dataclasses
 import functools
 import os
-import re
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from ..._base import child, text
+from ..._base.ini import Ini
+from ..._base.ini_lines import plain
 from ...errors import InputError, ValidityWarning
 from .. import _hosts, _options, _records
 from .._cosmorec import CAMB_FIELDS
@@ -28,7 +31,7 @@ _READS_THETASTAR = hasattr(camb.baseconfig.camblib, "__camb_MOD_camb_seth0forthe
 
 def _value(keys: dict[str, str], key: str) -> str:
     """CAMB leaves a comment in a value, and Fortran's reading of a number stops before it."""
-    return re.split("[#!]", keys.get(key, ""))[0].strip(" \t\"'")
+    return plain(keys.get(key, ""))
 
 
 def _cleaned(keys: dict[str, str]) -> dict[str, str]:
@@ -44,13 +47,17 @@ def _start_of(keys: dict[str, str], default: CosmoRecPlugin | None) -> CosmoRecP
     return kinds[name]() if kinds.get(name) in (CosmoRecPlugin, CosmoRec) else None
 
 
-def model_for(keys: dict[str, str]) -> CosmoRecPlugin | None:
+def model_for(keys: dict[str, str], filename: Any = None) -> CosmoRecPlugin | None:
+    """From the keys that CAMB has found in this file."""
     keys = _cleaned(keys)
     ours = [key for key in keys if key != START_KEY and (_records.is_key(key) or _options.is_option(key))]
     given = {key: value for key in ours if (value := _value(keys, key))}
     if (model := _start_of(keys, _default.model)) is None:
         _warn_of([key for key in given if key not in _FIELDS], "the file needs recombination_model = CosmoRecPlugin")
         return None
+    file = Ini(Path(os.fsdecode(filename))) if ours and filename and os.path.isfile(filename) else None
+    if file is not None:
+        given |= {key: file.get(key, str) for key in ours if key in file and file.lines[key].misleads_hosts}
     for key in keys.keys() - ours:
         if meant := _records.meant_by(key):
             _warn_of([key], f"there is no such key. Did you mean {meant}?")
@@ -60,7 +67,7 @@ def model_for(keys: dict[str, str]) -> CosmoRecPlugin | None:
     if not isinstance(model, CosmoRec):
         idle = [f"cosmorec_{name}" for name, value in fields.items() if value != CAMB_FIELDS[name]]
         _warn_of(idle, "the file needs recombination_model = CosmoRec")
-    model.set_params(**_records.from_keys(given), **(fields if isinstance(model, CosmoRec) else {}))
+    model.set_params(**_records.from_keys(given, file), **(fields if isinstance(model, CosmoRec) else {}))
     if (start := start_in(keys)) is not None:
         model.min_a_evolve_Tm = start
     return model
@@ -101,20 +108,20 @@ def read_with(choose: Choose, filename: Any, no_validate: bool = True) -> tuple[
 
 @functools.wraps(_read_ini)
 def read_ini(ini_filename: Any, no_validate: bool = False) -> Any:
-    return read_with(lambda table: model_for(table.items()), ini_filename, no_validate)[0]
+    return read_with(lambda table: model_for(table.items(), ini_filename), ini_filename, no_validate)[0]
 
 
 def running(run_ini: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(run_ini)
     def run(ini_filename: Any, *arguments: Any, **keywords: Any) -> None:
-        with taking_part(_model_to_run, is_run=True):
+        with taking_part(functools.partial(_model_to_run, ini_filename), is_run=True):
             run_ini(Name(os.fsdecode(ini_filename)), *arguments, **keywords)
 
     return run
 
 
-def _model_to_run(table: IniTable) -> CosmoRecPlugin | None:
-    if (model := model_for(keys := table.items())) is not None and _has_unread_angle(keys):
+def _model_to_run(filename: Any, table: IniTable) -> CosmoRecPlugin | None:
+    if (model := model_for(keys := table.items(), filename)) is not None and _has_unread_angle(keys):
         table.change(_ANY_HUBBLE)  # or CAMB would end the process
         raise InputError(f"run_ini needs hubble in CAMB {camb.__version__}. read_ini also takes thetastar")
     return model
@@ -165,6 +172,8 @@ def writing(write_ini: Callable[..., Any]) -> Callable[..., Any]:
         if isinstance(model := parameters.Recomb, CosmoRecPlugin):
             parameters = parameters.copy()
             parameters.Recomb = model_for(model._as_keys())
+            setup = parameters.Recomb._setup
+            setup.options = dataclasses.replace(setup.options, origins=model._setup.options.origins)
         return write_ini(parameters, *arguments, **keywords)
 
     return write

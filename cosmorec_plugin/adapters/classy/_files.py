@@ -5,11 +5,12 @@ import ctypes
 import itertools
 import os
 import tempfile
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..._base.files import FilePath, atomic_write
+from ..._base.decoding import MOST_BYTES
+from ..._base.files import FilePath, atomic_write, open_file
 from ..._base.forks import cached_property
 from ...errors import InputError
 from .. import _options, _records
@@ -44,7 +45,23 @@ class Parser:
         self._library = ctypes.PyDLL(str(library))
 
     def read(self, path: FilePath) -> Keys:
-        return self.keys_of(self._content_of(path))
+        """CLASS would take the rest of a long line for another line. So it sees none, and their keys are left out."""
+        with open_file(path, "r") as file:
+            lines = file.readlines()
+        if all(len(line) < self._length for line in lines):
+            return self.keys_of(self._content_of(path))
+        if sum(map(len, lines)) > MOST_BYTES:
+            raise Refusal(f"{path} has over {MOST_BYTES:,} bytes, and a line too long for CLASS")
+        with tempfile.TemporaryDirectory() as folder:
+            (copy := Path(folder, "short.ini")).write_bytes(
+                b"".join([b"placeholder = 0\n", *(line for line in lines if len(line) < self._length)])
+            )
+            return self.keys_of(self._content_of(copy))[1:]  # it refuses a file with no key
+
+    def require_room(self, keys: Iterable[tuple[str, str]]) -> None:
+        for pair in keys:
+            if max(len(os.fsencode(text)) for text in pair) >= self._length:
+                raise Refusal(f"{pair[0]} is longer than the {self._length - 1} characters that CLASS takes")
 
     def keys_of(self, content: Content) -> Keys:
         def text(start: int, index: int) -> str:
@@ -53,11 +70,10 @@ class Parser:
         return [(text(content.name, index), text(content.value, index)) for index in range(content.size)]
 
     def content(self, keys: Keys) -> Content:
+        self.require_room(keys)
         self._call("parser_init", ctypes.byref(content := Content()), len(keys), b"the input")
         for index, pair in enumerate(keys):
             for start, text in zip((content.name, content.value), map(os.fsencode, pair), strict=True):
-                if len(text) >= self._length:
-                    raise Refusal(f"{pair[0]} is longer than the {self._length - 1} characters that it takes")
                 ctypes.memmove(start + index * self._length, text + b"\0", len(text) + 1)
             content.read[index] = 0
         return content

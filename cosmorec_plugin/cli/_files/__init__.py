@@ -1,25 +1,29 @@
 """The parameter files that users already have: which kind a file is, what it asks for, and what was left unused."""
 
+import contextlib
 import dataclasses
 import difflib
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..._base import validation as check
 from ..._base.fields import inputs_of
+from ..._base.ini import Ini, NeedsHost, rereadable
+from ..._base.ini_lines import Line, plain
 from ..._base.text import NUMBER, parse_list, parse_number
 from ..._models.expansion import Expansion
-from ...adapters import _options, _records
+from ...adapters import _options, _records, _table_files
 from ...adapters._options import FUNCTIONS, NUMBERS, is_option
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...settings import Settings
 from .._model import Model
+from .._outputs import PARAMETER_FILE, Inputs, table_inputs
 from . import camb, camb_keys, class_keys, classy, cosmorec, hyrec, positional
-from .ini import Ini, Line, NeedsHost, plain, rereadable
 from .keys import Keys
 
 BACKGROUND = tuple(name for name, each in inputs_of(Expansion).items() if each.kind == "number")
@@ -60,7 +64,9 @@ class Parameters:
     """Fields of Settings that the file's physics needs, whatever the preset."""
     grid: dict[str, float] = field(default_factory=dict)
     """Those of zstart, zend and nzpts that the file gives."""
-    paths: list[Path] = field(default_factory=list)
+    inputs: Inputs = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    """The files of the table of deposition."""
     notes: list[str] = field(default_factory=list)
     """For the user: how the file was read, and what was not used."""
     warnings: list[str] = field(default_factory=list)
@@ -94,21 +100,39 @@ class ParameterFile:
     def is_ours(self, key: str) -> bool:
         return (_records.is_key(key) or key in _GRID) and key not in self.format.keys.followed
 
-    def options(self) -> dict[str, Any]:
-        """Those of our options that the file gives."""
-        keys = {key: self.ini.get(key, str) for key in self.ini.lines if self.is_ours(key) and key not in _GRID}
+    def options(self, overrides: Collection[str]) -> dict[str, Any]:
+        """Those of our options that the file gives. A table that a flag replaces need not exist."""
+        skipped = (*_GRID, *{"deposition"}.intersection(overrides))
+        ours = (key for key in self.ini.lines if self.is_ours(key) and key.partition("(")[0] not in skipped)
+        keys = {key: self.ini.get(key, str) for key in ours}
         for key in keys.keys() & {*NUMBERS, _PRESET}:
             self.ini.get(key, _parse_preset if key == _PRESET else parse_number)
         try:
-            options = _records.from_keys(keys)
+            options = _records.from_keys(keys, self.ini)
             _options.parse_settings(None, options.get("cosmorec_settings"))
         except InputError as error:
             raise self.blame(error, {}) from None
-        if isinstance(table := options.get("deposition"), dict):  # its files are looked for as included ones are
-            folder = self.ini.lines["deposition"].path.parent
-            names = {key: table[key] for key in ("path", "f_eff") if isinstance(table.get(key), str)}
-            table |= {key: str(folder / name) for key, name in names.items() if (folder / name).is_file()}
         return options
+
+    def _table(self) -> object:
+        """The value of `deposition`. Any fault in it is reported when the options are read."""
+        keys = {key: line.value for key, line in self.ini.lines.items() if key.partition("(")[0] == "deposition"}
+        with contextlib.suppress(InputError):
+            return _records.from_keys(keys, self.ini).get("deposition")
+        return None
+
+    def inputs(self) -> Inputs:
+        """Any key that names no output may name a file that the host reads."""
+        base = self.ini.lines["base_path"].value if "base_path" in self.ini else ""  # CLASS puts it before some names
+        named = {
+            Path(start + name.strip()): f"the file that {key} names"
+            for key, line in self.ini.lines.items()
+            if not (names_an_output(key) or self.is_ours(key))
+            for name in (line.value + line.cut_off, *line.value.split(","))
+            for start in ("", base)
+            if os.path.isfile(start + name.strip())
+        }
+        return named | table_inputs(self._table()) | dict.fromkeys(self.ini.paths, PARAMETER_FILE)
 
     @property
     def unknown(self) -> list[str]:
@@ -121,8 +145,8 @@ class ParameterFile:
         return [key for key in self.ini.lines if key in self.format.keys.followed and key not in self.ini.used]
 
     def slips(self, found: dict[str, str]) -> dict[str, str]:
-        """Keys that a host has not `found`, as with a tab in their name, and numbers that CLASS would misread."""
-        slips = {key: line.value for key, line in self.ini.lines.items() if key not in found}
+        """Keys that a host has not `found`, as with a tab in their name, and values that it has misread."""
+        slips = {key: line.value for key, line in self.ini.lines.items() if key not in found or line.misleads_hosts}
         for key, value in (found | slips).items():
             numbers = plain(value)
             if key in self.format.keys.numbers and re.match(r"[-+]?\d+,\d", numbers) and key in self.ini:
@@ -150,7 +174,8 @@ class ParameterFile:
         """Convert the file to a Cosmology, and then replace the fields in `overrides`."""
         for error in *self.ini.faults, *self._doubts:
             raise error
-        options = self.options()
+        self.refuse_obsolete(self.ini.lines)
+        options = self.options(overrides)
         preset, changes = options.pop(_PRESET, None), options.pop("cosmorec_settings", {})
         if self.format.name != "plain" and not self._version:
             self.check_unread(self.unknown, is_hosted=False)
@@ -184,11 +209,29 @@ class ParameterFile:
         culprit = str(error).split()[0]
         return self.ini.error(culprit, error) if culprit in self.ini and culprit not in overrides else error
 
+    def blame_a_comment(self, error: InputError) -> InputError:
+        """The error with its line, if it is about a file whose name the host has cut at a #."""
+        for key, line in self.ini.lines.items():
+            if (
+                key in self.format.keys.words
+                and line.cut_off
+                and re.search(rf"open.*{re.escape(line.value)}", str(error))
+            ):
+                return line.error(error, type(error))
+        return error
+
+    def refuse_obsolete(self, keys: Iterable[str]) -> None:
+        """Those among `keys` that ask for something as an old release of the host had it."""
+        for key in filter(self.format.keys.obsolete.__contains__, keys):
+            if cause := self.format.keys.obsolete[key](self.ini.lines[key].value):
+                raise self.ini.error(key, cause)
+
     def check_unread(self, unknown: list[str], is_hosted: bool = True) -> None:
         """Refuse what was surely meant to count: a fork's key, or a misspelling of ours.
 
         A host runs a file that has another code's key, or one in the wrong case. The built-in reader refuses those too.
         """
+        self.refuse_obsolete(unknown)
         keys, name = self.format.keys, self.format.name
         valid = {key.lower(): key for key in (*keys.followed, *_IN_ANY_FILE)}
         for key in unknown:
@@ -226,14 +269,18 @@ class ParameterFile:
             warned.warn(
                 ini, key, "this key is unknown, and was not used" + "".join(f". Did you mean {c}?" for c in close)
             )
-        return Parameters(
-            cosmology, model.settings or "default", model.changes, grid, ini.paths, notes, warned.warnings
-        )
+        origins = _table_files.origins(overrides.get("deposition") or self._table())
+        settings = model.settings or "default"
+        return Parameters(cosmology, settings, model.changes, grid, self.inputs(), origins, notes, warned.warnings)
 
 
 def read_parameters(path: Path, overrides: dict[str, float], kind: str | None = None) -> Parameters:
     """With the built-in reader."""
     return ParameterFile(path, kind).built_in(overrides)
+
+
+def names_an_output(key: str) -> bool:
+    return bool(re.search(r"root$|output(_file)?$|_filename(\(|$)|^transfer_matterpower", key))
 
 
 def _detect(ini: Ini) -> str:

@@ -1,18 +1,18 @@
 """CAMB's .ini files, with CAMB's defaults."""
 
+from ..._base.ini import Ini
 from ..._base.text import parse_number, parse_switch
 from ...adapters._cosmorec import CAMB_FIELDS, settings_from_camb
 from ...errors import InputError
 from .._hosts import camb_hubble_constant
 from .._model import USE_HOST, Model, Neutrino
-from .ini import Ini
 
 _MOST_EIGENSTATES = 5
 _LEAST_OMNUH2 = 1e-7  # CAMB takes less for none
 
 
 def read(ini: Ini, overrides: dict[str, float]) -> Model:
-    ini.refuse_unless(True, "use_physical", "Like CAMB itself, this needs ombh2, omch2, omnuh2 and omk")
+    ini.get("use_physical", parse_switch, True)  # its other value has been refused
     ini.refuse_unless(("fluid", "ppf"), "dark_energy_model", USE_HOST.format("camb"))
     ini.refuse_unless(False, "use_tabulated_w", USE_HOST.format("camb"))
     TCMB = ini.number("temp_cmb", 2.7255, low=1e-3)

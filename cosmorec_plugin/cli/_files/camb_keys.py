@@ -2,6 +2,12 @@
 
 from .keys import Keys
 
+
+def _fractions(value: str) -> str:
+    cause = "CAMB has dropped use_physical = F, so this cannot be followed. Give ombh2, omch2, omnuh2 and omk"
+    return cause if value.lower().strip(".") in ("f", "false", "n", "no", "off", "0") else ""
+
+
 KEYS = Keys.of(
     numbers="""
     hubble thetastar cosmomc_theta ombh2 omch2 omnuh2 omk temp_cmb helium_fraction w wa massless_neutrinos
@@ -52,5 +58,6 @@ KEYS = Keys.of(
 """,
     # Of EFTCAMB, MGCAMB and axionCAMB
     foreign="EFTflag MG_flag m_ax omaxh2 axfrac use_axfrac",
+    obsolete={"use_physical": _fractions},
     species=r"om\w+h2",
 )

@@ -1,6 +1,26 @@
 """The keys of CLASS 3.4, by what they can do to the history. A ~ stands for a space."""
 
+import functools
+
+from ... import constants as c
+from ..._base.text import NUMBER, parse_number
 from .keys import Keys
+
+
+def _of_class_2(advice: str, factor: float, value: str) -> str:
+    """`factor` turns the old value into the new."""
+    number = parse_number(value) if NUMBER.fullmatch(value) else None
+    given = "..." if number is None else f"{number * factor:.7g}"
+    return "" if number == 0 else f"this key of CLASS 2 cannot be followed. CLASS 3 takes {advice.format(given)}"
+
+
+_SUCCESSORS = {
+    "annihilation": ("DM_annihilation_efficiency = {}, which is in m^3/s/J and so this over c^2", c.SPEED_OF_LIGHT**-2),
+    "decay": ("DM_decay_fraction and DM_decay_Gamma, whose product is {} /s while the lifetime is long", 1),
+    "Omega_idm_dr": ("Omega_idm = {}", 1),
+    "omega_idm_dr": ("omega_idm = {}", 1),
+    "f_idm_dr": ("f_idm = {}", 1),
+}
 
 KEYS = Keys.of(
     numbers="""
@@ -123,6 +143,7 @@ KEYS = Keys.of(
     selection_file annihilation_variation annihilation_z annihilation_zmax annihilation_zmin annihilation_f_halo
     annihilation_z_halo
 """,
+    obsolete={key: functools.partial(_of_class_2, *each) for key, each in _SUCCESSORS.items()},
     # Of CLASS 2, AxiCLASS, CLASS_EDE, TriggerCLASS and hi_class
     foreign="""
     annihilation decay Omega_idm_dr omega_idm_dr f_idm_dr Omega_idr

@@ -4,10 +4,10 @@ import dataclasses
 from typing import Any
 
 from ... import constants as c
+from ..._base.ini import Ini
 from ..._base.text import parse_switch
 from ...adapters import _cosmorec
 from .._model import Model
-from .ini import Ini
 from .keys import Keys
 
 _SOLVER = {  # the C++ code's default, and our name for the choice

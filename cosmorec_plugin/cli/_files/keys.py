@@ -1,7 +1,11 @@
 """What each key of a kind of file can do to the history."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+
+Advice = Callable[[str], str]
+"""From a key's value: why it is refused and what to write instead, or nothing if it does no harm."""
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,14 @@ class Keys:
     """They ask for physics that only a fork of the host has."""
     species: str
     """The host's pattern for the density of a species."""
+    obsolete: Mapping[str, Advice]
+    """An old release of the host followed them."""
 
     @classmethod
-    def of(cls, species: str = "", **names: str) -> "Keys":
+    def of(cls, species: str = "", obsolete: Mapping[str, Advice] | None = None, **names: str) -> "Keys":
         kinds = "numbers", "lists", "words", "alongside", "harmless", "foreign"
         split = {kind: frozenset(key.replace("~", " ") for key in names.get(kind, "").split()) for kind in kinds}
-        return cls(**split, species=species)
+        return cls(**split, species=species, obsolete=obsolete or {})
 
     @property
     def followed(self) -> frozenset[str]:

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from ..._base.decoding import read_text
+from ..._base.ini import Ini
+from ..._base.ini_lines import Line
 from ..._base.text import NUMBER
 from ...errors import InputError
 from . import hyrec
-from .ini import Ini, Line
 
 _GRID = "nzpts", "zstart", "zend"
 _COSMOLOGY = "Yp", "T0", "Omega_m", "Omega_b", "Omega_L", "Omega_k", "h100", "N_eff", "Recfast fudge factor"

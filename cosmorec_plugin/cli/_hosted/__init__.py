@@ -39,7 +39,8 @@ def _call(job: str, file: ParameterFile, overrides: dict[str, float], choose: Ch
         try:
             return child.call(file.format.name, getattr(jobs, job), overlay, *more)
         except InputError as error:
-            raise (error if isinstance(error, HostRefusal) else file.blame(error, overrides)) from None
+            cause = error if isinstance(error, HostRefusal) else file.blame(error, overrides)
+            raise file.blame_a_comment(cause) from None
 
     try:
         return call(is_rewritten=ini.is_wide and not ini.faults)

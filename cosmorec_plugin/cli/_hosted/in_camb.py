@@ -8,6 +8,7 @@ from typing import Any
 from ...adapters._options import NUMBERS
 from ...errors import InputError, SolverError
 from ...history import History
+from .._files import names_an_output
 from .child import HostRefusal, Unreadable, has_read, prepare_for
 from .overlay import Overlay
 
@@ -54,7 +55,12 @@ class _Job:
         return parameters
 
     def run(self) -> None:
-        prepare_for(self._overlay.root, ["params.ini"])
+        root, ini = self._overlay.root, self._overlay.file.ini
+        names = [line.value for key, line in ini.lines.items() if names_an_output(key) and key != "output_root"]
+        if root and self._path != f"{root}params.ini":  # or else CAMB writes no record
+            names.append("params.ini")
+        self._overlay.protect_inputs(names)
+        prepare_for(root, ["params.ini"])
         with self._taking_part(self._choose, is_run=True):
             self._files.call_executable("Run", self._path)
 

@@ -23,17 +23,19 @@ FLAGS = {
 }
 
 _NO_REIONIZATION = {"reio_parametrization": "reio_none", "z_end_reco_test": "0"}
+_RECORDS = "parameters.ini", "unused_parameters"
 _UNREAD = "did not read input parameter(s):"
 
 
 def solve(overlay: Overlay) -> tuple[Overlay, History]:
     """What cannot change the history is left out. As in CLASS's executable, so are keys that it does not read."""
-    adapter, _, listed = _read(overlay)
+    adapter, parser, listed = _read(overlay)
     if overlay.file.ini.number("cross_idm_b", 0):
         cause = "this cools the gas in CLASS, not in the solver's history. Use `spectra`"
         raise overlay.file.ini.error("cross_idm_b", cause)
     known = overlay.file.format.keys
     keys = {key: value for key, value in listed if not known.is_harmless(key)}
+    parser.require_room(keys.items())
     keys |= _NO_REIONIZATION
     for _ in range(len(keys)):
         host = adapter.Class()
@@ -58,13 +60,15 @@ def solve(overlay: Overlay) -> tuple[Overlay, History]:
 def write_spectra(overlay: Overlay, sources: Path) -> Overlay:
     _, parser, keys = _read(overlay)
     from ...adapters.classy._executable import run_executable
+    from ...adapters.classy._files import is_on
 
     path = overlay.file.given_paths[0]
     overlay.root = parser.root(keys, path)
     if not os.path.isdir(os.path.dirname(overlay.root) or "."):  # CLASS's default repeats the file's folders
         overlay.root = parser.root(keys, Path(path.name))
     keys = [*(each for each in keys if each[0] != "root"), ("root", overlay.root)]
-    prepare_for(overlay.root, ["parameters.ini", "unused_parameters"])
+    overlay.protect_inputs(_RECORDS if is_on(dict(keys), "write_parameters") else ())
+    prepare_for(overlay.root, _RECORDS)
     run_executable(keys, overlay.options, sources, lambda read: overlay.judge({*read, "overwrite_root"}))
     return overlay
 

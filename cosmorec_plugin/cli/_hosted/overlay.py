@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...settings import Settings
 from .._files import ParameterFile, Parameters, camb
 from .._model import Model
+from .._outputs import refuse_input, table_inputs
 
 Choose = Callable[[str | Settings, dict[str, Any]], Settings]
 """The settings, from a file's preset and its changes."""
@@ -53,7 +54,7 @@ class Overlay:
         file.adopt(found | slips)
         if file.format.name == "CAMB":
             camb.read_recombination(file.ini, model)
-        options = file.options()
+        options = file.options(self._overrides)
         preset = options.pop("cosmorec_preset", None) or model.settings or "default"
         options["cosmorec_settings"] = self._choose(preset, options.pop("cosmorec_settings", {}))
         self.options = overridden(options, split(self._overrides)[0])
@@ -67,6 +68,12 @@ class Overlay:
         self._unknown = [key for key in self.file.unknown if key not in read]
         self.file.check_unread(self._unknown)
         self.file.ini.used |= dict.fromkeys([*read, *self._flagged])
+
+    def protect_inputs(self, names: Iterable[str]) -> None:
+        """Refuse the run if one of these outputs, each after the `root`, would replace an input."""
+        inputs = table_inputs(self._overrides.get("deposition")) | self.file.inputs()
+        for name in names:
+            refuse_input(Path(self.root + name), inputs)
 
     def parameters(self, cosmology: Cosmology) -> Parameters:
         reader = f"{self.file.format.name} itself"

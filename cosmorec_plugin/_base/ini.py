@@ -7,43 +7,23 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..._base import validation as check
-from ..._base.decoding import MOST_BYTES, TYPOGRAPHY, read_text, start_of
-from ..._base.text import parse_list, parse_number, parse_switch
-from ...errors import InputError
+from ..errors import InputError
+from . import validation as check
+from .decoding import MOST_BYTES, start_of
+from .ini_lines import Line, read_lines
+from .text import parse_list, parse_number, parse_switch
 
 T = TypeVar("T")
 
 _MOST_FILES = 32
-_COMMENT = re.compile(r"[#!]|(?<!\S)(;|//)|^%")
 _DIRECTIVE = re.compile(r"(DEFAULT|INCLUDE)\s*\((.*)\)", re.IGNORECASE)
 
 
 class NeedsHost(InputError):
     """The built-in reader cannot follow this file. Its host may."""
-
-
-@dataclass(frozen=True)
-class Line:
-    path: Path
-    number: int
-    text: str
-
-    @property
-    def place(self) -> str:
-        return f"{self.path}, line {self.number}" if self.number else str(self.path)
-
-    @property
-    def value(self) -> str:
-        return self.text.partition("=")[2].strip().strip("'\"").strip()
-
-    def error(self, cause: object, kind: type[InputError] = InputError) -> InputError:
-        shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
-        return kind(f"{self.place}: {shown!r}: {cause}")
 
 
 def rereadable(path: Path) -> Path:
@@ -53,17 +33,6 @@ def rereadable(path: Path) -> Path:
     atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(), ignore_errors=True)
     (copy := Path(folder, path.name)).write_bytes(start_of(path))
     return copy
-
-
-def plain(value: str) -> str:
-    """Without a comment, quotes or a word processor's marks."""
-    return _COMMENT.split(value.translate(TYPOGRAPHY).strip())[0].strip().strip("'\"").strip()
-
-
-def _read_lines(path: Path) -> list[Line]:
-    """The lines that hold more than a comment or a section's name."""
-    texts = (_COMMENT.split(text.strip())[0].strip() for text in read_text(path))
-    return [Line(path, n, text) for n, text in enumerate(texts, 1) if text and not re.fullmatch(r"\[[^=]*\]", text)]
 
 
 class Ini:
@@ -97,7 +66,7 @@ class Ini:
             self.faults.append(InputError(f"{path} is over the limit of {MOST_BYTES:,} bytes for a parameter file"))
         lines: dict[str, Line] = {}
         references: dict[str, list[dict[str, Line]]] = {"INCLUDE": [], "DEFAULT": []}
-        for line in (remaining := iter(given or _read_lines(path))):
+        for line in (remaining := iter(given or read_lines(path))):
             if match := _DIRECTIVE.fullmatch(line.text):
                 references[match[1].upper()].append(self._follow(line, match[2], (*parents, os.path.realpath(path))))
             elif line.text == "END":  # CAMB reads no further
@@ -155,6 +124,8 @@ class Ini:
             if default is None:
                 raise self.error(key, "this key is missing")
             return default
+        if stray := self.lines[key].stray:
+            raise self.error(key, f"line {stray} has more numbers. End each line of a wrapped list with a comma")
         try:
             self.used[key] = value = parse(self.lines[key].value)
         except InputError as error:
