@@ -95,7 +95,7 @@ def test_an_observer_at_another_time_sees_the_same_history(stretch):
     densities = {"ombh2": PLANCK.ombh2 / stretch**3, "omch2": PLANCK.omch2 / stretch**3}
     history, z = solve(Cosmology(TCMB=PLANCK.TCMB / stretch, **densities, hubble=hubble)), np.geomspace(50, 8000, 50)
     np.testing.assert_allclose(history.Xe(stretch * (1 + z) - 1), solve(PLANCK).Xe(z), rtol=2e-6)
-    assert not history.warnings
+    assert history.warnings.keys() - {"omch2"} == {"ombh2", "TCMB"}  # the supported range is in today's numbers
 
 
 def test_a_fall_that_overtakes_escaped_photons_is_solved_with_a_warning():
