@@ -35,9 +35,9 @@ class LastScattering:
 
     @cached_property
     def _depth(self) -> PPoly:
-        return CubicSpline(self._u, np.exp(self._u) * self._opacity(self._u)).antiderivative()
+        return CubicSpline(self._u, np.exp(self._u) * self.depth_per_redshift(self._u)).antiderivative()
 
-    def _opacity(self, u: Array) -> Array:
+    def depth_per_redshift(self, u: Array) -> Array:
         """d tau/dz = c sigma_T N_e/((1 + z) H)."""
         log_xe = self._solution.at("ln_xe", -u)
         rate = self._rate_today * constants_at(self._cosmology, self._solution, -u).thomson
@@ -53,14 +53,14 @@ class LastScattering:
             return (np.sqrt(s) * np.sqrt(matter + radiation * s) - matter / math.sqrt(radiation) * angle) / radiation
 
         gain = primitive(np.exp(np.maximum(u - first, 0))) - primitive(np.ones(()))
-        return self._opacity(first) * math.exp(first) * gain
+        return self.depth_per_redshift(first) * math.exp(first) * gain
 
     def optical_depth(self, z: Array) -> Array:
         u = np.log1p(z)
         return self._depth(np.minimum(u, self._u[-1])) + self._early_depth(u)
 
     def visibility(self, z: Array) -> Array:
-        return self._opacity(np.log1p(z)) * np.exp(-self.optical_depth(z))
+        return self.depth_per_redshift(np.log1p(z)) * np.exp(-self.optical_depth(z))
 
     def z_star(self) -> float:
         """Where tau = 1."""

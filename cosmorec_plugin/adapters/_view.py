@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.deferred import Deferred
+from .._base.fields import inputs_of
 from .._base.types import Array
 from .._engine.deposits import deposited_power, magnetic_heat
 from .._models import expansion
+from .._results.line_of_sight import LineOfSight, line_of_sight
 from ..atoms import _tables
 from ..cosmology import Cosmology
 from ..deposition import CHANNELS
@@ -56,6 +58,21 @@ def view_of(history: History) -> HostView:
         expansion.helium_ratio(cosmology),
         2 * (cosmology.me_power - cosmology.alpha_power),
     )
+
+
+def has_new_physics(cosmology: Cosmology) -> bool:
+    """Whether anything but the expansion and the gas is off its default."""
+    return any(getattr(cosmology, name) != default for name, default in _new_physics().items())
+
+
+@functools.cache
+def _new_physics() -> dict[str, object]:
+    standard = inputs_of(expansion.Expansion)
+    return {name: each.default for name, each in inputs_of(Cosmology).items() if name not in standard}
+
+
+def line_of_sight_of(history: History) -> LineOfSight:
+    return line_of_sight(history._solution, history._last_scattering)
 
 
 def hubble_of(history: History) -> tuple[Array, Array]:

@@ -4,8 +4,6 @@ An object holds references to two Python objects: its set-up, and the Run that i
 copies share them. Only Init, the copy and the finalizer take the GIL.
 """
 
-from contextvars import ContextVar
-
 from cpython.ref cimport PyObject, Py_XDECREF, Py_XINCREF
 from libc.stdint cimport uintptr_t
 from libc.string cimport memcpy, strlen
@@ -30,7 +28,8 @@ import numpy as np
 
 from cosmorec_plugin._base.signals import losing_no_signal
 
-escaped = ContextVar("escaped", default=None)  # an exception that the adapter raises once CAMB has returned
+# An exception that the adapter raises once CAMB has returned. Like CAMB's error flag, it is shared by all threads.
+escaped = []
 
 COLUMNS = (
     "ln_xe",
@@ -86,7 +85,7 @@ cdef class Run:
     cdef Curves curves
     cdef readonly object history
     cdef public object made_for  # what the adapter knows the parameters by
-    cdef object knots, coefficients
+    cdef object knots, coefficients, band_limited
 
     def __init__(self, history, knots, rows, dict constants):
         """`rows` has a row for each of COLUMNS, at `knots` in ln a. `constants` has the other members of Curves."""
@@ -105,6 +104,11 @@ cdef class Run:
         self.curves.line = constants["line"]
         self.curves.compton_rate, self.curves.per_thomson = constants["compton_rate"], 1 / self.curves.thomson
         self.curves.nuclei = (1 - 0.75 * constants["YHe"]) / (1 - constants["YHe"])
+
+    def scatter_with(self, knots, ln_electrons):
+        """From the first of these knots in ln a on, CAMB gets this in place of the history's scattering electrons."""
+        self.band_limited = knots, np.empty((4, len(knots) - 1))
+        self.curves.band_limited = fitted_cubic(knots, ln_electrons, self.band_limited[1])
 
     def scattering_electrons(self, double a):
         """X_e as CAMB gets it."""
@@ -184,12 +188,12 @@ cdef void init(const Polymorphic* this, const Polymorphic* host_state, const int
     state.value = host_state[0]
     hold(&(<Model*> this.data).run, NULL)
     try:
-        if escaped.get() is None:
+        if not escaped:
             with losing_no_signal():
                 solve_into(<Model*> this.data, state)
             return
     except BaseException as error:
-        escaped.set(error)
+        escaped[:] = [error]
     report(b"cosmorec_plugin: interrupted")
 
 

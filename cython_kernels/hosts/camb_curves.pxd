@@ -2,7 +2,7 @@
 
 from libc.math cimport exp, log
 
-from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece_near
+from numerics.piecewise cimport Cubic, cubic_slope, cubic_value, find_piece, find_piece_near
 from physics.gas.ionization_perturbation cimport HydrogenBalance
 from physics.gas.spin_temperature cimport HyperfineLine, spin_temperature
 
@@ -29,6 +29,7 @@ cdef enum:
 
 cdef struct Curves:
     Cubic columns[<int> COLUMN_COUNT]
+    Cubic band_limited  # ln of the scattering electrons, as far as CAMB's steps can follow them. It may have no pieces
     double TCMB
     double hydrogen_density  # today, in 1/m^3
     double early_thomson_slope  # d ln(sigma_T)/d ln a before the first knot
@@ -73,6 +74,9 @@ cdef inline double column(const Curves* curves, Column name, Place place) noexce
 
 cdef inline double scattering_electrons(const Curves* curves, Place place, double a) noexcept nogil:
     """The X_e that gives the true opacity with today's Thomson cross-section, which is the only one that CAMB has."""
+    cdef const Cubic* limited = &curves.band_limited
+    if limited.pieces and place.log_a > limited.knots[0]:
+        return exp(cubic_value(limited, find_piece(limited, place.log_a), place.log_a))
     if not curves.drifts:
         return curves.thomson * exp(column(curves, LN_XE, place))
     cdef double thomson = 2 * (column(curves, LN_ALPHA, place) - column(curves, LN_ME, place))
@@ -101,7 +105,8 @@ cdef inline double sound_temperature(const Curves* curves, Place place, double a
     """
     cdef double stretch = 1 / a, T_gamma = curves.TCMB * stretch, T_gas = T_gamma * te_ratio(curves, place, a)
     cdef double cooling = 1 - cubic_slope(&curves.columns[<int> LN_TE_RATIO], place.piece, place.log_a)
-    cdef double x_e = exp(column(curves, LN_XE, place)) if curves.drifts else electrons * curves.per_thomson
+    cdef bint is_scaled = not (curves.drifts or curves.band_limited.pieces)
+    cdef double x_e = electrons * curves.per_thomson if is_scaled else exp(column(curves, LN_XE, place))
     cdef double particles = curves.nuclei + electrons
     cdef double pressure = T_gas * max(3 + cooling, 0.0) * (curves.nuclei + x_e)
     cdef double excess = pressure - 5 * T_gamma * particles

@@ -1,16 +1,16 @@
-from contextvars import ContextVar
 from typing import Any
 
 from ..._base.types import Array
 
 COLUMNS: tuple[str, ...]
-escaped: ContextVar[BaseException | None]
+escaped: list[BaseException]
 
 class Run:
     made_for: Any
     def __init__(self, history: Any, knots: Array, rows: list[Array], constants: dict[str, Any]) -> None: ...
     @property
     def history(self) -> Any: ...
+    def scatter_with(self, knots: Array, ln_electrons: Array) -> None: ...
     def scattering_electrons(self, a: float) -> float: ...
     def perturbation_growth(
         self, a: float, ionized: float, density: float, temperature: float, expansion: float

@@ -43,6 +43,8 @@ _FUNCTIONS = {
     "atom_collisions": "__darkage21cm_MOD_kappa_hh_21cm",
     "electron_collisions": "__darkage21cm_MOD_kappa_eh_21cm",
 }
+_REIONIZATION = "__classes_MOD_treionizationmodel_"
+_REIONIZATION_TABLE, _REIONIZATION_WORDS = "__classes_MOD___vtab_classes_Treionizationmodel", 15
 _SelfPointer = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 _Table = ctypes.c_size_t * (len(_HEADER) + len(_PROCEDURES))
 
@@ -79,6 +81,14 @@ def check_build() -> dict[str, int]:
         slots[name] = words.index(address(symbol))
     _require(not _table_goes_on(), "TRecombinationModel has procedures that we do not know")
     return slots
+
+
+def reionization_procedure(model: Any, name: str) -> int:
+    """The address of this model's own form of a procedure of TReionizationModel."""
+    words = ctypes.c_size_t * _REIONIZATION_WORDS
+    base, wanted = list(words.from_address(address(_REIONIZATION_TABLE))), address(_REIONIZATION + name)
+    _require(base.count(wanted) == 1, f"TReionizationModel has no single slot for {name}")
+    return words.from_address(model.fortran_self[1])[base.index(wanted)]
 
 
 def _table_goes_on() -> bool:

@@ -7,7 +7,6 @@ from ..._models.injection import has_injection
 from ...history import History
 
 _PERTURBED = ("Evolve_delta_xe", "Evolve_baryon_cs", "Do21cm")
-_TANH_WIDTHS = 8  # CAMB's tanh model starts this many widths before its midpoint
 
 
 def host_cautions(parameters: Any, history: History) -> Cautions:
@@ -21,13 +20,4 @@ def host_cautions(parameters: Any, history: History) -> Cautions:
             "perturbations of its temperature and ionization leave out the injected power, magnetic heating and "
             "clumping"
         )
-    reionization = parameters.Reion
-    if heated and reionization.Reionization and hasattr(reionization, "delta_redshift"):
-        middle = max(reionization.redshift, 0)
-        start = middle + _TANH_WIDTHS * reionization.delta_redshift
-        if (gain := history.Xe(middle) - history.Xe(start)) > 0.01:
-            cautions["CAMB's reionization"] = (
-                f"X_e rises by {gain:.2g} between z = {start:.3g} and {middle:.3g}. CAMB's reionization starts from "
-                "the earlier value, so its optical depth lacks those electrons"
-            )
     return cautions

@@ -3,8 +3,7 @@
 import contextlib
 import ctypes
 from collections.abc import Iterator
-from contextvars import ContextVar
-from typing import Any
+from typing import Any, Literal
 
 from ...errors import InputError
 from . import _binding
@@ -15,21 +14,34 @@ _POINTERS: tuple[Any, ...] = (
 )
 """To the results and the parameters of the active run."""
 
-is_background = ContextVar("is_background", default=False)
-"""Whether the run that is under way stops at the background. It needs no other global variables."""
+Job = Literal["z_star", "background", "perturbations"]
+_jobs: dict[int, Job] = {}  # by the address of the results, since CAMB may call us on another thread
 
 
 @contextlib.contextmanager
-def keeping_the_active_run() -> Iterator[None]:
-    before, token = [each[:] for each in _POINTERS], is_background.set(False)
+def doing(job: Job, results: Any) -> Iterator[None]:
+    _jobs[ctypes.addressof(results)] = job
     try:
         yield
     finally:
-        is_background.reset(token)
+        _jobs.pop(ctypes.addressof(results), None)
+
+
+def job_of(results: Any) -> Job:
+    """How far the run that is under way goes. Only the perturbations need other global variables."""
+    return _jobs.get(ctypes.addressof(results), "perturbations")
+
+
+@contextlib.contextmanager
+def keeping_the_active_run(results: Any) -> Iterator[None]:
+    before = [each[:] for each in _POINTERS]
+    try:
+        yield
+    finally:
         was_nested = before != [each[:] for each in _POINTERS]
         for pointer, value in zip(_POINTERS, before, strict=True):
             pointer[:] = value
-    if was_nested and not is_background.get():
+    if was_nested and job_of(results) == "perturbations":
         raise InputError(
             "A function of yours ran CAMB while CAMB was computing perturbations, which would spoil them. Get those "
             "results beforehand. The function may read them, and may call get_background(..., no_thermo=True)"

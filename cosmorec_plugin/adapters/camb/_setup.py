@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -14,15 +15,17 @@ from ..._base.types import Array
 from ..._engine.compiled import camb as callbacks
 from ..._models.varying_constants import drifts
 from ...cosmology import Cosmology
-from ...errors import CosmoRecPluginError, SolverError
+from ...errors import CosmoRecPluginError, SolverError, ValidityWarning
 from ...history import History
 from ...solver import solve
 from .. import _options
 from .._loans import cosmology_of_host, detached, lent_hubble
-from .._view import HostView, view_of
+from .._view import HostView, has_new_physics, view_of
+from ._accuracy import refine
 from ._cautions import host_cautions
 from ._host import camb
-from ._nesting import keeping_the_active_run
+from ._nesting import job_of, keeping_the_active_run
+from ._reionization import reionization_cautions
 
 _EV_PER_OMEGA_NU = camb.constants.neutrino_mass_fac / (3.044 / 3) ** 0.75  # the solve takes H from CAMB, and not mnu
 _LONGEST_MESSAGE = 1024  # of CAMB's global_error_message
@@ -55,6 +58,7 @@ class Setup:
         self.given = {name: value for name, value in given.items() if value is not None}
         self.options = self._parse()
         self.failure: Failure | None = None
+        self._shift: float | None = None
 
     def _parse(self) -> _options.Options:
         return _options.parse(self.given)
@@ -62,26 +66,50 @@ class Setup:
     def _cosmology(self, **host: Any) -> Cosmology:
         return cosmology_of_host(**host, **self.options.physics)
 
+    def shift_of_last_scattering(self) -> float:
+        """The relative change that these options make to z_star, in Planck's cosmology."""
+        if self._shift is None:
+            with warnings.catch_warnings():  # they would be of another cosmology than the user's
+                warnings.simplefilter("ignore", ValidityWarning)
+                self._shift = solve(self._cosmology(), "fast").z_star / solve(Cosmology(), "fast").z_star - 1
+        return self._shift
+
     def solve(self, state: callbacks.State) -> callbacks.Run | bytes:
         """The history for CAMB's present cosmology, or a message that says why there is none."""
         try:
             if camb.config.FeedbackLevel > 0:  # CAMB's log has been asked for
                 print(_options.announcement(self.options.settings, self.options.physics), flush=True)
-            parameters = camb.CAMBdata.from_address(state.address).Params
+            results = camb.CAMBdata.from_address(state.address)
+            parameters = results.Params
             cosmology = self._cosmology(
                 **(background := _background(parameters)), hubble=lent_hubble(lambda z: _hubble(state, z))
             )
-            with keeping_the_active_run():
+            with keeping_the_active_run(results):
                 history = detached(solve(cosmology, self.options.settings))
             if parameters.Evolve_delta_xe and _saha_redshift(view_of(history)) == 0:
                 raise SolverError(f"Evolve_delta_xe needs hydrogen to recombine, but X_p stays over {_SAHA_IONIZATION}")
-            cautions.issue(host_cautions(parameters, history))
-            return make_run(history, self, fingerprint(parameters, background))
+            run = make_run(history, self, fingerprint(parameters, background))
+            if job_of(results) != "z_star" and has_new_physics(history.cosmology):
+                _adapt(results, run)
+            return run
         except Exception as error:
             let_through(error)
             cause = str(error) if isinstance(error, CosmoRecPluginError) else repr(error)
             self.failure = Failure(f"cosmorec_plugin: {cause}", isinstance(error, SolverError))
             return self.failure.message.encode("ascii", "backslashreplace")[:_LONGEST_MESSAGE]
+
+
+def _adapt(results: Any, run: callbacks.Run) -> None:
+    """Fit CAMB's run to new physics, and warn of what cannot be."""
+    history, parameters = run.history, results.Params
+    doubts = host_cautions(parameters, history) | reionization_cautions(results, history)
+    if job_of(results) == "perturbations" and parameters.WantCls and parameters.Want_CMB:
+        limited, unresolved = refine(results, history)
+        doubts |= unresolved
+        if limited is not None:
+            per_electron = c.THOMSON * c.MEGAPARSEC * view_of(history).hydrogen_density * np.exp(-2 * limited.log_a)
+            run.scatter_with(limited.log_a, np.log(limited.opacity / per_electron))
+    cautions.issue(doubts)
 
 
 def _background(parameters: Any) -> dict[str, float]:

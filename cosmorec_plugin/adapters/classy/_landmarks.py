@@ -1,34 +1,25 @@
-"""CLASS searches its table of x_e for two moments. With an unusual history it can find the wrong ones."""
+"""CLASS takes the first local peak of the visibility for recombination. With an unusual history that may be wrong."""
 
 import numpy as np
 
 from ..._base.cautions import Cautions
-from ..._models.xe_change import changes_xe
 from ...history import History
+from .._view import line_of_sight_of
 
-_BEFORE_REIONIZATION, _RECOMBINING = 12.0, 100.0  # redshifts
+_RECOMBINING = 100.0  # the lowest redshift of a peak that is recombination's
 
 
 def missed_peak(history: History, z_rec: float) -> Cautions:
-    """Where the visibility underflows at z = 2000, the search for its peak stops at a rounding error."""
-    if history.Xe(max(z_rec, 0.0)) < 0.5 or history.visibility(z_rec) > 0.01 * history.visibility(history.z_star):
+    """Its search also stops at a rounding error, where the visibility underflows at z = 2000."""
+    sight = line_of_sight_of(history)
+    g = sight.visibility * (sight.z > _RECOMBINING)
+    peak, found = int(g.argmax()), int(np.abs(sight.z - z_rec).argmin())
+    between = g[min(peak, found) : max(peak, found) + 1]
+    if g[found] > 0.01 * g[peak] and (between.min() >= g[found] or abs(sight.z[peak] - z_rec) < 2):
         return {}
     message = (
-        f"CLASS has taken z = {z_rec:.4g} for the peak of the visibility, which is near {history.z_star:.4g}: it "
-        "cannot handle so light an electron. x_e is right, but not z_rec, theta_s or the spectra"
+        f"CLASS has taken z = {z_rec:.4g} for the peak of the visibility, which is near {sight.z[peak]:.4g}. x_e is "
+        "right, but not z_rec, theta_s, an H0 that was found from it, or the lensing of the spectra. Give H0 or h, and "
+        "use z_star and theta_star"
     )
     return {"CLASS's z_rec": message}
-
-
-def false_minimum(history: History) -> Cautions:
-    """CLASS counts tau_reio from today to the lowest x_e of all."""
-    if not changes_xe(history.cosmology):
-        return {}
-    z = np.geomspace(_BEFORE_REIONIZATION, 3000, 500)
-    if (lowest := z[history.Xe(z).argmin()]) < _RECOMBINING:
-        return {}
-    message = (
-        f"X_e is lowest at z = {lowest:.4g}, and CLASS counts tau_reio as far back as that. So its reionization is "
-        "later than CAMB's would be. Give z_reio in its place, or narrow the prior"
-    )
-    return {"CLASS's tau_reio": message}

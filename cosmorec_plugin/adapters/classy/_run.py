@@ -20,14 +20,17 @@ from ...history import History
 from ...solver import solve
 from .. import _options
 from .._loans import cosmology_of_host, detached, lent_hubble
+from .._optical_depth import tau_caution
 from .._options import Options, announcement
-from .._view import deposited_heat, recombination_table, view_of
+from .._view import deposited_heat, has_new_physics, recombination_table, view_of
 from . import _constants
+from ._accuracy import precision_for
 from ._files import is_on
 from ._injection import add_heat, host_injection
-from ._landmarks import false_minimum, missed_peak
+from ._landmarks import missed_peak
 from ._library import Library
 from ._sampling import Sampling, sampling_of
+from ._table import late_electrons, redshifts_of
 
 _HUBBLE_UNIT = c.SPEED_OF_LIGHT / c.MEGAPARSEC  # CLASS's H is in 1/Mpc
 _EV_PER_OMEGA_NU = 93.14  # CLASS's convention; the solve takes H from CLASS and does not use mnu
@@ -38,8 +41,8 @@ _STAND_INS = {
 }
 
 
-class _CoarseTable(Exception):
-    """CLASS must start again, with more rows."""
+class _TooCoarse(Exception):
+    """CLASS must start again, with finer precision keys."""
 
 
 def _require_distortion(options: Options, theirs: Mapping[str, Any]) -> None:
@@ -55,6 +58,7 @@ class Run:
         self._library = library
         self._networks: list[callbacks.Network] = []  # CLASS holds bare pointers into these
         self._finer: dict[str, float] = {}
+        self._precision: tuple[dict[str, float], cautions.Cautions] | None = None
         self._sampling: Sampling | None = None
         self._cautions: cautions.Cautions = {}
         self.options: Options | None = None
@@ -78,6 +82,8 @@ class Run:
             _require_distortion(self.options, theirs)
         physics = self.options.physics
         inputs = _constants.inputs_for_class(theirs, physics) | self._finer
+        inputs |= self._precision[0] if self._precision else {}
+        self._inputs = inputs
         self._follows_constants = _constants.leads(inputs, physics)
         has_source = any(map(physics.get, ("p_ann", "decay_fraction", "B0"))) or "injection" in physics
         self._distorts = has_source and "sd" in str(theirs.get("output", "")).lower()
@@ -89,7 +95,7 @@ class Run:
 
     def wants_another_try(self) -> bool:
         """After a failure."""
-        if wanted := isinstance(self.error, _CoarseTable):
+        if wanted := isinstance(self.error, _TooCoarse):
             self.error = None
         return wanted
 
@@ -99,9 +105,10 @@ class Run:
 
     def warn(self) -> None:
         """Of the last table alone, while CLASS still holds it. Those of a search are coarser."""
-        if self.history is not None:
-            self._cautions |= missed_peak(self.history, self._thermodynamics.z_rec) | false_minimum(self.history)
-        cautions.issue(self._cautions)
+        if self.history is not None and has_new_physics(self.history.cosmology):
+            self._cautions |= missed_peak(self.history, self._thermodynamics.z_rec)
+            self._cautions |= tau_caution(self.history, *late_electrons(self._thermodynamics))
+        cautions.issue(self._cautions | (self._precision[1] if self._precision else {}))
 
     def start(
         self, precision: int, background: int, thermodynamics: int, density: float, helium_ratio: float
@@ -124,6 +131,7 @@ class Run:
                 lent["injection"], heat_channel = stack.enter_context(injection)
             physics = {**self.options.physics, **lent, "hubble": self._hubble(background)}
             history = solve(self._cosmology(background, density, helium_ratio, physics), self.options.settings)
+        self._choose_precision(history)
         self._networks.append(self._network(history, background, heat_channel))
         if host.thermodynamics_verbose > 0:  # in C's stream, after CLASS's own line, which names HyRec
             ctypes.CDLL(None).puts(
@@ -139,12 +147,12 @@ class Run:
         """CLASS's table has its last row."""
         assert self.history is not None and self.options is not None
         self._thermodynamics = host = self._library.view("thermodynamics", thermodynamics)
-        z = np.array((ctypes.c_double * host.tt_size).from_address(host.z_table))
+        z = redshifts_of(host)
         self._sampling = self._sampling or sampling_of(z, self.history)  # a search for tau_reio refills the same rows
         error, where, finer = self._sampling
         if finer and not self._finer:
             self._finer = finer
-            raise _CoarseTable
+            raise _TooCoarse
         message = (
             f"Between the rows of its table near z = {where:.4g}, CLASS's x_e or T_b is {error:.0%} from the history"
         )
@@ -156,6 +164,14 @@ class Run:
             }
             cosmology = dataclasses.replace(self.history.cosmology, **ours)
             add_heat(self._library, thermodynamics, deposited_heat(self.history, cosmology, np.abs(z[::-1]))[::-1])
+
+    def _choose_precision(self, history: History) -> None:
+        """From the first history. Those of a search differ too little to need another start."""
+        wants_spectra = any(name in str(self._inputs.get("output", "")).lower() for name in ("tcl", "pcl"))
+        if self._precision is None and wants_spectra and has_new_physics(history.cosmology):
+            self._precision = precision_for(history, self._inputs)
+            if self._precision[0]:
+                raise _TooCoarse
 
     def _require_stores(self, purpose: str) -> None:
         if not self._library.stores_through_us:
