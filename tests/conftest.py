@@ -8,6 +8,8 @@ import pytest
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests themselves run in parallel
 
+from support import isolation  # loads NumPy, which reads that variable
+
 # A test with one of these marks runs only where it is true.
 APPLIES = {"classy": sys.platform == "linux", "posix": os.name == "posix"}
 # classy, and the modules that serve only tests that run it.
@@ -50,6 +52,28 @@ pytest_make_collect_report = pytest_runtest_makereport
 def options_stay_here():
     """They are not meant for the pytest runs that tests start. Any sooner, the parallel workers would lose them too."""
     os.environ.pop("PYTEST_ADDOPTS", None)
+
+
+@pytest.fixture(scope="session")
+def patches_in_force():
+    with isolation.watched_patches() as in_force:
+        yield in_force
+
+
+@pytest.fixture(scope="module", autouse=True)
+def file_leaves_nothing(patches_in_force, tmp_path_factory):
+    """For what its shared fixtures do."""
+    with isolation.state_put_back(tmp_path_factory.getbasetemp()):
+        yield
+    isolation.empty_caches()
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_left(patches_in_force, tmp_path_factory):
+    if patches_in_force:
+        pytest.fail("A shared fixture holds a monkeypatch, which would reach tests that did not ask for it")
+    with isolation.state_put_back(tmp_path_factory.getbasetemp()):
+        yield
 
 
 @pytest.fixture

@@ -15,10 +15,7 @@ GRID = np.geomspace(1, 8001, 400) - 1
 
 @pytest.fixture(autouse=True)
 def double_precision():
-    before = jax.config.jax_enable_x64
     jax.config.update("jax_enable_x64", True)
-    yield
-    jax.config.update("jax_enable_x64", before)
 
 
 def x_e(values):

@@ -19,11 +19,6 @@ EXAMPLE = ROOT / "examples" / "montepython" / "bao_electron_mass.param"
 INSTALL = "data.plugin = __import__('cosmorec_plugin').install()"
 
 
-@pytest.fixture(autouse=True)
-def restore_classy(monkeypatch):
-    monkeypatch.setattr(classy, "Class", classy.Class)
-
-
 def start(text):
     """MontePython executes the `data.` lines one by one, and only then imports Class."""
     data = SimpleNamespace(parameters={}, cosmo_arguments={})

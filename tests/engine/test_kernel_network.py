@@ -54,20 +54,18 @@ def small_atom():
 
     axes = axes | {"temperature": axes["temperature"][3:]}
     gains = [[[gain(T, n, r) for r in np.exp(axes["log_ratio"])] for n in axes["density"]] for T in axes["temperature"]]
-    table = effective_atom(atom)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_tables, "hydrogen", lambda *_: table)
-        patch.setattr(_tables, "collisions", lambda: axes | {"log_gain": np.array(gains)})
-        yield atom, table, changed(SOBOLEV, step=0.0101)  # a plan that no other test finds in the cache
+    return atom, effective_atom(atom), axes | {"log_gain": np.array(gains)}
 
 
 @pytest.mark.parametrize("collisions", [0, 1, 10])
 @pytest.mark.parametrize(
     ("z", "x_e", "te_ratio"), [(1400, 0.8, 1), (1100, 0.15, 0.9999), (700, 2e-3, 0.99), (800, 0.9, 0.99)]
 )
-def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio, collisions):
-    atom, table, settings = small_atom
-    problem, step = problem_at(z, settings, Cosmology(collision_strength=collisions))
+def test_network_matches_a_direct_multi_level_solve(small_atom, z, x_e, te_ratio, collisions, monkeypatch):
+    atom, table, gains = small_atom
+    monkeypatch.setattr(_tables, "hydrogen", lambda *_: table)
+    monkeypatch.setattr(_tables, "collisions", lambda: gains)
+    problem, step = problem_at(z, SOBOLEV, Cosmology(collision_strength=collisions))
     (T, density, hubble), x_1s = conditions_at(problem, step), 1 - x_e
     network = collided_network(atom, T, te_ratio * T, collisions * density * x_e)
     to_ground, thermal = np.zeros((2, len(atom.states())))

@@ -6,7 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
-from support.core import PLANCK, changed, hydrogen_density
+from support.core import PLANCK, hydrogen_density
 
 from cosmorec_plugin import Cosmology, History, differentiate, solve
 from cosmorec_plugin.atoms import _tables
@@ -35,7 +35,7 @@ def test_an_atom_of_300_shells_gives_the_published_change(monkeypatch):
     gains = [np.log(atom.recombination(each) / atom.recombination(each._replace(density=0))) for each in plasmas]
     table = collision_gain.AXES | {"temperature": T, "log_gain": np.tile(np.array(gains)[:, None, None], (1, 9, 5, 1))}
     monkeypatch.setattr(_tables, "collisions", lambda: table)
-    assert 100 * effect(settings=changed(step=0.0102), z=700.0) == pytest.approx(-0.088, rel=0.1)
+    assert 100 * effect(z=700.0) == pytest.approx(-0.088, rel=0.1)
 
 
 def test_they_scale_with_the_constants():

@@ -11,7 +11,7 @@ from support.camb_runs import Z, parameters, reported, standalone
 from support.files import CAMB, LONG_OPTIONS, text
 
 from cosmorec_plugin import InputError, ValidityWarning
-from cosmorec_plugin.adapters.camb import CosmoRec, CosmoRecPlugin, _default, install
+from cosmorec_plugin.adapters.camb import CosmoRec, CosmoRecPlugin, install
 
 RUN = CAMB | {"get_scalar_cls": "T", "l_max_scalar": 100, "k_eta_max_scalar": 200, "scalar_output_file": "cl.dat"}
 OURS = {"recombination_model": "CosmoRecPlugin", "me_ratio": 1.05}
@@ -20,7 +20,6 @@ OURS = {"recombination_model": "CosmoRecPlugin", "me_ratio": 1.05}
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(_default, "model", None)
     Path("runs").mkdir()
     Path("base.ini").write_text(text(RUN))
 

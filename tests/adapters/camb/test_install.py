@@ -4,14 +4,13 @@ import camb
 import pytest
 
 from cosmorec_plugin import Cosmology, InputError, solve
-from cosmorec_plugin.adapters.camb import CosmoRecPlugin, _default, install
+from cosmorec_plugin.adapters.camb import CosmoRecPlugin, install
 
 VALUES = {"ombh2": 0.02237, "omch2": 0.12, "YHe": 0.2454}
 
 
 @pytest.fixture(autouse=True)
-def installed(monkeypatch):
-    monkeypatch.setattr(_default, "model", None)
+def installed():
     install(me_ratio=1.05)
 
 
