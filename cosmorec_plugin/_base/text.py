@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ..errors import InputError
+from .literals import safe_on_threads
 
 T = TypeVar("T")
 
@@ -46,7 +47,7 @@ def parse_fractions(text: str) -> list[float]:
 
 def parse_literal(text: str) -> Any:
     try:
-        return ast.literal_eval(text)
+        return safe_on_threads(ast.literal_eval)(text)
     except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
         raise InputError("this must be a list or a dict of plain values, written as in Python") from None
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._base import validation as check
 from .._base.files import FilePath, atomic_write, open_file
+from .._base.literals import safe_on_threads
 from .._base.types import Array
 from .._base.version import __version__
 from ..errors import InputError
@@ -95,6 +96,7 @@ def too_new(header: dict[str, Any], feature: str) -> InputError:
     )
 
 
+@safe_on_threads
 def _read_array(archive: zipfile.ZipFile, name: str) -> Array:
     """An array made of the bytes that are there: unlike np.load, this allocates nothing on the word of a header."""
     content = _read_member(archive, f"{name}.npy")

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.literals import safe_on_threads
 from ..._base.signals import let_through
 from ...errors import InputError
 from .atom import Atom
@@ -48,6 +49,7 @@ def read_table(path: Path, layout: Layout) -> dict[str, NDArray]:
     return table
 
 
+@safe_on_threads
 def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray:
     with archive.open(name) as member:
         array = np.lib.format.read_array(member, allow_pickle=False)
