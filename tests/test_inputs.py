@@ -114,6 +114,7 @@ def test_a_grid_past_the_limit_is_refused_before_it_is_allocated():
 def test_every_setting_solves_at_both_ends_of_its_range(field, end):
     value = field.metadata["range"][end] if field.metadata else bool(end)
     history = solve(PLANCK, Settings(**{field.name: value}))
+    assert getattr(history.settings, field.name) == value
     np.testing.assert_allclose(history.Xe(Z), solve(PLANCK).Xe(Z), rtol=0.04)
 
 

@@ -13,13 +13,13 @@ Z = convergence.Z
 
 def test_halving_every_step_of_reference():
     reference = Settings.preset("reference")
-    assert np.abs(relative_change(convergence.halved(reference), reference, Z)).max() < 2e-5
+    assert 0 < np.abs(relative_change(convergence.halved(reference), reference, Z)).max() < 2e-5
 
 
 @pytest.mark.parametrize(("preset", "limits"), [("default", (2e-4, 1e-4, 2e-4)), ("fast", (1e-3, 5e-4, 1e-3))])
 def test_cheaper_presets_stay_near_reference(preset, limits):
     errors = convergence.by_era(solve(PLANCK, preset).Xe(Z), solve(PLANCK, "reference").Xe(Z))
-    assert (np.abs(errors) < limits).all()
+    assert all(errors) and (np.abs(errors) < limits).all()
 
 
 @pytest.mark.parametrize("preset", ["fast", "default", "reference"])

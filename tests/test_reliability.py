@@ -24,7 +24,7 @@ def test_histories_across_the_supported_range_are_finite_positive_and_falling():
 
 
 def test_default_stays_near_reference_across_the_supported_range():
-    assert max(map(prior_sweep.distance_from_reference, prior_sweep.draw(25, seed=1))) < 3e-4
+    assert 0 < max(map(prior_sweep.distance_from_reference, prior_sweep.draw(25, seed=1))) < 3e-4
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_new_physics_across_the_supported_range_is_solved_and_physical(seeds):
     """The second seeds have thin or hot lines that sources rule, where the step rings unless it is repeated."""
     for seed in seeds:
         fault, cautions, distance = new_physics_sweep.examine(seed, compare=seed < 12)
-        assert not fault, seed
+        assert not fault and (distance > 0) == (seed < 12), seed
         assert distance < 1e-3 or new_physics_sweep.UNRESOLVED & set(cautions), seed
 
 

@@ -111,7 +111,10 @@ def once(action):
 @pytest.mark.parametrize("inner", [lambda: camb.get_background(camb.set_params(H0=50)), in_camb, in_class])
 @pytest.mark.parametrize("outer", [in_camb, in_class])
 def test_a_function_may_run_a_host_again(outer, inner):
-    np.testing.assert_array_equal(outer(injection=once(inner)), outer(injection=once(lambda: None)))
+    ran = []
+    nested = outer(injection=once(lambda: ran.append(inner())))
+    assert ran
+    np.testing.assert_array_equal(nested, outer(injection=once(lambda: None)))
 
 
 def test_camb_inside_camb_s_perturbations_is_refused():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from support.class_runs import cosmology, run
 
+from cosmorec_plugin import solve
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
 
 LMAX = 600
@@ -57,6 +58,7 @@ def standard_spectra():
 def test_z_star_and_the_sound_horizon(physics):
     in_camb = camb.get_background(camb_parameters(**physics)).get_derived_params()
     in_class = run(reio_parametrization="reio_none", **physics).get_current_derived_parameters(["z_star", "rs_star"])
+    assert in_camb["zstar"] == pytest.approx(solve(cosmology(**physics)).z_star, rel=2e-5)
     assert in_class["z_star"] == pytest.approx(in_camb["zstar"], rel=2e-5)
     assert in_class["rs_star"] == pytest.approx(in_camb["rstar"], rel=2e-5)
 

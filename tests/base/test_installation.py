@@ -17,8 +17,9 @@ PROGRAM = "import cosmorec_plugin as p; print(p.__file__, p.solve(p.Cosmology())
 
 @pytest.fixture
 def checkout(tmp_path):
+    """Without what a build in place has left there."""
     for name in "cosmorec_plugin", "cython_kernels", "tables":
-        shutil.copytree(ROOT / name, tmp_path / name)
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("*.so", "build.stamp", "tables"))
     return tmp_path
 
 

@@ -7,6 +7,7 @@ from support.builds import class_sources
 from support.class_runs import reported_xe
 
 from cosmorec_plugin import InputError, solve
+from cosmorec_plugin.constants import MEGAPARSEC, SPEED_OF_LIGHT
 
 Z = np.linspace(200, 1500, 27)
 GEV = 1.602176634e-10  # J
@@ -30,15 +31,22 @@ def input_dat(**changes):
     [
         ({}, {}),
         ({"me": 1.05}, {"varying_fundamental_constants": "instantaneous", "varying_me": 1.05}),
+        ({"alpha": 1.02}, {"varying_fundamental_constants": "instantaneous", "varying_alpha": 1.02}),
         ({"pann": 1e-27}, {"DM_annihilation_efficiency": 1e-27 * 1e-6 / GEV}),
+        ({"decay": 1e-24}, {"DM_decay_fraction": 1, "DM_decay_Gamma": 1e-24}),
+        ({"w0": -0.8, "wa": 0.2, "Neff": 4.044}, {"Omega_Lambda": 0, "w0_fld": -0.8, "wa_fld": 0.2, "N_ur": 3.0308}),
     ],
-    ids=["standard", "electron mass", "annihilation"],
+    ids=["standard", "electron mass", "alpha", "annihilation", "decay", "expansion"],
 )
 def test_it_gives_the_history_of_the_hyrec_in_class(read, changes, in_class):
     host = classy.Class()
     host.set(IN_CLASS | in_class)
     host.compute(["thermodynamics"])
-    np.testing.assert_allclose(solve(read(input_dat(**changes)).cosmology).Xe(Z), reported_xe(host, Z), rtol=5e-3)
+    cosmology, z = read(input_dat(**changes)).cosmology, [0, 0.5, 3, 30, 1100, 8000]
+    np.testing.assert_allclose(solve(cosmology).Xe(Z), reported_xe(host, Z), rtol=5e-3)
+    rates = [host.Hubble(each) * SPEED_OF_LIGHT / MEGAPARSEC for each in z]
+    np.testing.assert_allclose(cosmology.H(z), rates, rtol=5e-4)
+    assert cosmology.deposition == ("class" if changes.keys() & {"pann", "decay"} else None)
 
 
 def test_hyrec_s_own_sample_is_known_by_its_numbers(read):

@@ -175,7 +175,7 @@ def test_a_flag_stands_in_for_a_missing_host(read, monkeypatch, keys, host, flag
     monkeypatch.setitem(sys.modules, host, None)
     with pytest.raises(InputError, match=f"needs {host}.*pip install.*--{flag}"):
         read(keys)
-    value = getattr(Cosmology, flag)
+    value = 1.1 * getattr(Cosmology, flag)
     assert getattr(read(keys, **{flag: value}).cosmology, flag) == value
 
 

@@ -29,6 +29,9 @@ VIOLENT = [
     {"B0": 5},
     {"me_control_z": [1000, 1030, 1060], "me_control": [0.01]},
 ]
+# Per nucleus and e-fold, where only one kind of steps has a process. The first is compared in a thin gas, where it
+# counts. The others are zero unless a source excites that atom.
+NEGLIGIBLE = {"hydrogen_relayed": 3e-6, "hydrogen_excitations": 1e-11, "helium_excitations": 1e-11}
 
 
 def on_own_steps(cosmology, monkeypatch):
@@ -37,11 +40,18 @@ def on_own_steps(cosmology, monkeypatch):
         return solve(cosmology)
 
 
+def columns_of(name, *histories):
+    return [each._solution.at(name, -np.log1p(np.geomspace(200, 7000, 300))) for each in histories]
+
+
 def test_in_a_thin_gas_helium_s_photons_ionize_hydrogen_on_either_steps(monkeypatch):
     """Helium is still recombining when hydrogen does."""
     thin = Cosmology(ombh2=0.002, omch2=0.5, YHe=0.6, TCMB=4.5, nnu=10)
-    expected = on_own_steps(thin, monkeypatch).Xe(Z)
-    np.testing.assert_allclose([solve(thin).Xe(Z), tabulate([thin], Z).Xe[0]], [expected] * 2, rtol=2e-4)
+    planned, own = solve(thin), on_own_steps(thin, monkeypatch)
+    np.testing.assert_allclose([planned.Xe(Z), tabulate([thin], Z).Xe[0]], [own.Xe(Z)] * 2, rtol=2e-4)
+    found, expected = columns_of("hydrogen_relayed", planned, own)
+    assert expected.max() > 1000 * NEGLIGIBLE["hydrogen_relayed"]
+    np.testing.assert_allclose(found, expected, rtol=0, atol=0.01 * expected.max())
 
 
 @pytest.mark.parametrize("physics", GENTLE, ids="+".join)
@@ -49,12 +59,11 @@ def test_they_give_the_history_of_steps_of_their_own(physics, monkeypatch):
     planned, own = solve(Cosmology(**physics)), on_own_steps(Cosmology(**physics), monkeypatch)
     assert planned._solution.log_a.size != own._solution.log_a.size
     np.testing.assert_allclose([planned.Xe(Z), planned.Te(Z)], [own.Xe(Z), own.Te(Z)], rtol=1e-4)
-    log_a = -np.log1p(np.geomspace(200, 7000, 300))
-    for name in "ln_hubble", *EMISSION_COLUMNS:
-        expected = own._solution.at(name, log_a)
-        np.testing.assert_allclose(
-            planned._solution.at(name, log_a), expected, atol=5e-3 * np.abs(expected).max() + 2e-3
-        )
+    np.testing.assert_allclose(*columns_of("ln_hubble", planned, own), rtol=0, atol=1e-8)
+    for name in EMISSION_COLUMNS:
+        found, expected = columns_of(name, planned, own)
+        tolerance = max(2e-3 * np.abs(expected).max(), NEGLIGIBLE.get(name, 0))
+        np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance, err_msg=name)
 
 
 @pytest.mark.parametrize("physics", VIOLENT, ids="+".join)

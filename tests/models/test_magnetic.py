@@ -44,9 +44,10 @@ def test_with_both_switches_off_the_field_does_nothing():
 def test_the_turbulence_starts_with_recombination():
     def peak(**values):
         history, z = solve(Cosmology(B0=3, **values), changed(ambipolar_diffusion=False)), np.geomspace(700, 1600, 2000)
-        return z[((history.Te(z) / (PLANCK.TCMB * (1 + z)) - 1) * history.Xe(z)).argmax()]
+        return z[((history.Te(z) / (history.cosmology.TCMB * (1 + z)) - 1) * history.Xe(z)).argmax()]
 
     assert (1 + peak(me_ratio=1.2)) / (1 + peak()) == pytest.approx(1.2, rel=3e-3)
+    assert (1 + peak(TCMB=PLANCK.TCMB / 1.2)) / (1 + peak()) == pytest.approx(1.2, rel=3e-3)
 
 
 def test_the_onset_of_the_turbulence_leaves_no_kink():

@@ -102,6 +102,7 @@ def test_an_excitation_is_an_ionization_while_n_2_is_mostly_photoionized():
         solve(Cosmology(injection=lambda z, x_e, T_e, share=share: np.multiply(share, power(z)))).Xe(1350)
         for share in ([0, 1, 0], [0, 0, 0.75], [0, 0, 0])
     )
+    assert ionized - neither > 1e-4
     assert excited - neither == pytest.approx(ionized - neither, rel=0.01)
 
 
@@ -132,7 +133,9 @@ def test_a_deposition_table_replaces_the_default_split():
     table = Deposition(
         z=[0, 1e5 - 1], x_e=[1e-5, 2], heat=[[0.2, 0.2], [0.2, 0.8]], ionization=0.1 * flat, excitation=0.05 * flat
     )
-    assert_same(solve(Cosmology(injection=power, deposition=table)), solve(Cosmology(injection=split)), 1e-6)
+    expected = solve(Cosmology(injection=split))
+    assert expected.Xe(100) > 1.1 * STANDARD.Xe(100)
+    assert_same(solve(Cosmology(injection=power, deposition=table)), expected, 1e-6)
     only_z = Deposition(z=[10, 20], heat=[0.5, 0.5], ionization=[0, 0], excitation=[0, 0])
     heat = Cosmology(injection=lambda *state: (0.5 * power(*state), 0, 0))
     assert_same(solve(Cosmology(injection=power, deposition=only_z)), solve(heat), 1e-6)
@@ -165,6 +168,9 @@ def test_three_zones_are_the_mass_weighted_mean_of_separate_solves():
         clumped = solve(cosmology)
         for quantity in (lambda h: h.Xe(Z), lambda h: h.Te(Z), lambda h: h.ion("HI", Z[Z < 2000])):
             np.testing.assert_allclose(quantity(clumped), sum(m * quantity(h) for m, h in separate), rtol=1e-4)
+        for ion in "HeI", "HeII", "HeIII":
+            z = np.linspace(2000, 7000, 100)
+            np.testing.assert_allclose(clumped.ion(ion, z), sum(m * h.ion(ion, z) for m, h in separate), rtol=1e-3)
 
 
 def test_impossible_zones_reject_the_point():

@@ -60,7 +60,7 @@ def test_thetastar_search_uses_the_options():
 def test_options_as_keywords_of_set_params(model):
     options = {"cosmorec_preset": "fast", "me_ratio": 1.05, "xe_control_z": [500, 1000, 1500], "xe_control_1": 0.01}
     found = camb.set_params(**PLANCK | THETA, recombination_model=model, **options)
-    assert found.H0 == parameters(options, **THETA).H0
+    assert found.H0 == parameters(options, **THETA).H0 > 75
     assert found.Recomb.settings == Settings.preset("fast")
 
 

@@ -6,6 +6,7 @@ import gc
 import pickle
 import subprocess
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import classy
@@ -109,10 +110,10 @@ def test_an_object_that_is_collected_with_its_type_goes_quietly(monkeypatch):
     monkeypatch.setattr(sys, "unraisablehook", lambda event: complaints.append(str(event.exc_value)))
     gc.collect()
     host = run(type("Mine", (Class,), {}), level="background")
-    host.cycle = host
+    host.cycle, kind = host, weakref.ref(type(host))
     del host
     gc.collect()
-    assert not complaints
+    assert not complaints and kind() is not None  # not every classy complains when its type has gone
 
 
 def test_cooling_by_dark_matter_acts_on_recombination_as_it_does_in_hyrec(standalone):
@@ -166,7 +167,7 @@ def test_the_history_outlives_its_run():
     del host
     history = pickle.loads(pickle.dumps(history))
     assert history.Xe(1100) == xe
-    assert history.cosmology.H(1100) == pytest.approx(hubble, rel=1e-7)
+    assert history.cosmology.H(1100) == pytest.approx(hubble, rel=1e-7, abs=0)
     with pytest.raises(InputError, match="CLASS's energy injection can be evaluated only inside the run"):
         solve(history.cosmology)
 

@@ -15,7 +15,7 @@ from cobaya.yaml import yaml_dump_file, yaml_load_file
 from support.camb_runs import PLANCK, Z, parameters
 from support.core import EVERY_NUMBER
 
-from cosmorec_plugin import Settings, __version__
+from cosmorec_plugin import Deposition, Settings, __version__
 from cosmorec_plugin.adapters._options import NUMBERS, provenance
 from cosmorec_plugin.adapters.camb import CosmoRec, _setup
 from cosmorec_plugin.adapters.cobaya import CAMB
@@ -65,6 +65,7 @@ def test_every_number_can_be_sampled():
     for values in point, {name: 1.01 * value for name, value in point.items()}:
         direct = camb.get_background(parameters(fixed | values)).Params.Recomb
         np.testing.assert_array_equal(evaluate(model, **values).Xe(Z), direct.Xe(Z))
+        assert [getattr(direct.history.cosmology, name) for name in NUMBERS] == [values[name] for name in NUMBERS]
 
 
 def test_functions_and_tables_in_the_yaml():
@@ -73,6 +74,8 @@ def test_functions_and_tables_in_the_yaml():
     direct = parameters({name: eval(text) for name, text in texts.items()} | {"deposition": table})
     found = evaluate(get_model(information(texts | {"deposition": table})))
     np.testing.assert_array_equal(found.Xe(Z), camb.get_background(direct).Params.Recomb.Xe(Z))
+    given = found.history.cosmology
+    assert (given.injection(0, 1, 1), given.xe_change(0), given.deposition) == (1e-43, 0.01, Deposition(**table))
 
 
 def test_thetastar_sees_each_points_parameters():
