@@ -15,6 +15,8 @@ from cosmorec_plugin.adapters import _hosts
 from cosmorec_plugin.adapters.camb import install
 from cosmorec_plugin.atoms import _tables
 
+stock = camb.set_params(H0=67, YHe=0.25, lmax=100, max_eta_k=300, DoLensing=False, NonLinear="NonLinear_none")
+
 def state():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("default")
@@ -23,6 +25,7 @@ def state():
         "X_e": x_e, "warnings": len(caught), "variable": os.getenv("LEFT"), "folder": os.getcwd(), "path": sys.path[0],
         "module": "left" in sys.modules, "errors": np.geterr()["under"], "lensing": camb.config.lensing_method,
         "model": type(camb.CAMBparams().Recomb), "host": _hosts.package("classy"),
+        "table": camb.get_background(stock).get_background_redshift_evolution([1100], ["x_e"])["x_e"][0],
     }
 
 BEFORE = state()
@@ -39,6 +42,7 @@ def test_careless(monkeypatch, tmp_path):
     np.seterr(under="call")
     np.seterrcall(lambda *_: None)
     camb.config.lensing_method = 2
+    camb.get_results(stock)
     install()
     assert [name for name, value in state().items() if value == BEFORE[name]] == []
 

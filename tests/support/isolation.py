@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import logging
 import os
 import signal
@@ -60,7 +61,7 @@ def watched_patches():
 def state_put_back(scratch):
     """Of the process, of the hosts and of the package. Modules that came from the folder `scratch` are forgotten."""
     with contextlib.ExitStack() as stack:
-        for keeper in _process(), _imports(scratch), _camb(), _classy(), _jax(), _package():
+        for keeper in _process(), _camb_s_last_run(), _imports(scratch), _camb(), _classy(), _jax(), _package():
             stack.enter_context(keeper)
         yield
 
@@ -108,6 +109,22 @@ def _camb():
     config = getattr(sys.modules.get("camb"), "config", None)
     members = vars(type(config)).items() if config else ()
     return _attributes(config, [name for name, each in members if name[0] != "_" and hasattr(each, "__set__")])
+
+
+@contextlib.contextmanager
+def _camb_s_last_run():
+    """CAMB's background takes the times of its table from the last spectra's `max_eta_k`, which only a run can set.
+
+    So start one with the value of a new process, and a point that our model refuses at once.
+    """
+    yield
+    if adapter := sys.modules.get(f"{PACKAGE}.adapters.camb"):
+        camb = sys.modules["camb"]
+        parameters = camb.CAMBparams(Recomb=adapter.CosmoRecPlugin(me_ratio=50), max_l=100, max_eta_k=3000)
+        with pytest.raises(camb.CAMBError, match="me_ratio"):
+            inspect.unwrap(camb.CAMBdata.calc_transfers)(camb.CAMBdata(), parameters.set_cosmology(H0=67, YHe=0.25))
+        if hasattr(camb, "free_global_memory"):  # CAMB 1.5 lacks it
+            camb.free_global_memory()  # its Bessel functions, whose range moves later spectra by 3e-7
 
 
 def _classy():
