@@ -121,7 +121,7 @@ def test_class_s_varying_constants_reach_the_solver(me, alpha, transition):
     }
     np.testing.assert_allclose(reported_xe(host, z), solve(cosmology(**jumps)).Xe(z), rtol=5e-5)
     if transition <= 400:
-        z = z[z < transition]
+        z = np.geomspace(20, transition - 5, 100)
         ours = run(**inputs, collision_strength=0).Xe(z)
         np.testing.assert_allclose(ours, reported_xe(run(classy.Class, **inputs), z), rtol=4e-3)
 
