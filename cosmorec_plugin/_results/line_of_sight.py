@@ -24,9 +24,9 @@ from .._models.expansion import continued_log_hubble
 from .last_scattering import LastScattering
 
 _SPACING = 7e-4  # in ln a. The hosts' tables are no finer
-_OPAQUE = 300.0  # the optical depth at which the samples start
+_OPAQUE, _HIDDEN = 300.0, 25.0  # the optical depths at which the samples start, and the source
 _LAST_FEATURES = 6.0, 0.12  # the 1 + z around which the source is faded out, and over how much in ln a
-_SAMPLES = 30_000  # of the source, in the trapezoid rule at all its offsets
+_OFFSETS, _SAMPLES = 16, 30_000  # for the trapezoid rule: the fewest, and the times of all of them together
 _CUTOFF = 0.45  # of the filter, in cycles for each step
 _VISIBLE = np.linspace(0, 0.25, 11)  # the frequencies of the visibility, in 1/Mpc, that the spectra respond to
 
@@ -70,14 +70,28 @@ class LineOfSight:
         gained = cumulative_trapezoid(2 / 15 * self.time / relaxation * self._time_per_sample, initial=0)
         return gained * relaxation
 
-    def sampling_error(self, source: Array, steps: Array) -> float:
-        """The relative error of TT from the trapezoid rule, at the worst offset of these steps."""
-        count = self.steps_taken(steps)
-        offsets = max(_SAMPLES // math.ceil(count[-1]), 8)
-        times = np.interp(np.arange(math.floor(count[-1]) * offsets) / offsets, count, self.time).reshape(-1, offsets)
+    def sampling_error(self, source: Array, times: Array) -> float:
+        """The relative error of TT from the trapezoid rule, for the worst of several columns of times."""
         values = CubicSpline(self.time, source)(times)
         sums = ((values[1:] + values[:-1]) * np.diff(times, axis=0)).sum(axis=0) / 2
         return 2 * float(np.abs(sums - source @ self._time_per_sample).max())
+
+    def spread_times(self, steps: Array) -> Array:
+        """Times that are laid out with these steps. Each column has another offset."""
+        count = self.steps_taken(steps)
+        offsets = max(_SAMPLES // math.ceil(count[-1]), _OFFSETS)
+        return np.interp(np.arange(math.floor(count[-1]) * offsets) / offsets, count, self.time).reshape(-1, offsets)
+
+    def successive_times(self, steps: Array) -> Array:
+        """The same for a host that finds each time from the one before, and so can step over a feature.
+
+        No step is under three samples. So a feature that the samples do not resolve counts as unresolved.
+        """
+        steps, first = np.maximum(steps, 3 * self._time_per_sample), self.time_at_depth(_HIDDEN)
+        times = [first + np.interp(first, self.time, steps) * np.arange(_OFFSETS) / _OFFSETS]
+        while times[-1][0] < self.time[-1]:
+            times.append(times[-1] + np.interp(times[-1], self.time, steps))
+        return np.minimum(times, self.time[-1])
 
     def band_limited(self, steps: Array) -> "LineOfSight":
         """Without the detail that these steps would alias. Their length must change smoothly."""
@@ -112,7 +126,7 @@ class LineOfSight:
 def line_of_sight(solution: Solution, scattering: LastScattering) -> LineOfSight:
     knots = solution.log_a[solution.log_a < 0]
     first = np.interp(-_OPAQUE, -scattering.optical_depth(np.expm1(-knots)), knots)
-    log_a = _SPACING * np.arange(math.floor(first / _SPACING), 1)
+    log_a: Array = _SPACING * np.arange(math.floor(first / _SPACING), 1, dtype=float)
     horizon = _horizon(solution, log_a)
     earlier, step = np.linspace(log_a[0] - 15, log_a[0], 300, retstep=True)
     time = cumulative_trapezoid(_horizon(solution, earlier), dx=step)[-1]

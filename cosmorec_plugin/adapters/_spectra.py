@@ -1,15 +1,18 @@
 """How close to converged a host's spectra must be, by the estimate in _results/line_of_sight.py."""
 
 import functools
+from collections.abc import Iterator
+from typing import Any, TypeVar
 
 from .._base.cautions import Cautions
 from ..cosmology import Cosmology
 from ..solver import solve
 from ._view import LineOfSight, line_of_sight_of
 
-TOLERANCE = 1.5e-3
-"""On TT at the lowest multipoles. The error at l = 30 is half of that, and falls from there."""
-_LARGEST_ERROR = 2.5e-3
+# On TT at the lowest multipoles. The error at l = 30 is half of that, and falls from there.
+_TOLERANCE, _LARGEST_ERROR = 1.5e-3, 2.5e-3
+
+Choice = TypeVar("Choice", bound=tuple[Any, ...])
 
 
 @functools.cache
@@ -18,11 +21,20 @@ def fiducial() -> LineOfSight:
     return line_of_sight_of(solve(Cosmology()))
 
 
+def cheapest(choices: Iterator[Choice]) -> Choice:
+    """Each starts with its error, and they come by rising cost. If none serves, a dearer one must halve the error."""
+    best = next(choices)
+    while best[0] > _TOLERANCE and (choice := next(choices, None)) is not None:
+        if choice[0] <= max(_TOLERANCE, best[0] / 2):
+            best = choice
+    return best
+
+
 def unresolved(host: str, error: float, sight: LineOfSight) -> Cautions:
     if error <= _LARGEST_ERROR:
         return {}
     message = (
         f"The opacity changes too abruptly near z = {sight.roughest_redshift():.4g} for any time steps of {host}. Its "
-        f"spectra may be wrong, TT by up to {100 * error:.2g} %. Spread the change over a wider range of z"
+        f"spectra may be wrong, TT by {100 * error:.2g} % or more. Spread the change over a wider range of z"
     )
     return {f"{host}'s spectra": message}

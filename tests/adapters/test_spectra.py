@@ -11,8 +11,9 @@ import spectra_sweep as sweep
 from support.camb_runs import parameters, reported
 from support.class_runs import run
 
-from cosmorec_plugin import ValidityWarning
+from cosmorec_plugin import SolverError, ValidityWarning
 from cosmorec_plugin.adapters.camb import _setup
+from cosmorec_plugin.adapters.camb._accuracy import refine
 from cosmorec_plugin.adapters.classy import _run
 
 LMAX = 300
@@ -29,6 +30,10 @@ MODELS = {
 }
 
 
+def in_camb(physics, lmax):
+    return sweep.in_camb(physics | {"lens_potential_accuracy": 0}, lmax)
+
+
 @functools.cache
 def standard(spectra):
     return spectra(sweep.at_fixed_theta({}), LMAX)
@@ -43,23 +48,25 @@ def change(spectra, physics):
 def test_both_hosts_give_the_converged_spectra(physics):
     physics = sweep.at_fixed_theta(physics)
     right = change(sweep.converged, physics)
-    for host in sweep.in_camb, sweep.in_class:
+    for host in in_camb, sweep.in_class:
         np.testing.assert_array_less(sweep.errors(change(host, physics), right), sweep.LIMITS, host.__name__)
 
 
 @pytest.mark.filterwarnings("error:.*spectra", "ignore:.*atoms' energies")
 def test_in_camb_a_jump_leaves_the_modes_outside_the_horizon_alone():
     jump = {"H0": 67.36, "me_of_z": lambda z: np.where(z > 1050, 0.99, 1.0)}
-    np.testing.assert_allclose(sweep.in_camb(jump, LMAX)[0, :28], sweep.in_camb({"H0": 67.36}, LMAX)[0, :28], rtol=3e-3)
+    np.testing.assert_allclose(in_camb(jump, LMAX)[0, :28], in_camb({"H0": 67.36}, LMAX)[0, :28], rtol=3e-3)
 
 
 def test_where_no_steps_serve_a_warning_names_the_spectra():
     with pytest.warns(ValidityWarning, match="near z = 10[45].* any time steps of CLASS. Its spectra may be wrong"):
         run(output="tCl", **JUMP)
-    spike = {"xe_bump": 20, "xe_bump_z": 1000, "xe_bump_width": 1}
-    given = parameters(spike, lmax=10, DoLensing=False, max_eta_k=50)
-    with pytest.warns(ValidityWarning, match="near z = (99|100).* any time steps of CAMB. Its spectra may be wrong"):
-        camb.get_transfer_functions(given, only_time_sources=True)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # which spares the run
+        with pytest.raises(
+            camb.CAMBError, match=r"near z = (99|100).* any time steps of CAMB. Its spectra may be wrong"
+        ):
+            camb.get_results(parameters({"xe_bump": 5, "xe_bump_z": 1000, "xe_bump_width": 1}))
 
 
 def test_a_run_with_no_spectra_is_not_warned_of_them():
@@ -73,47 +80,54 @@ def test_a_run_with_no_spectra_is_not_warned_of_them():
 
 
 @pytest.mark.parametrize(
-    "physics", [{"me_ratio": 1.05}, {"p_ann": 3e-28}, {"clumping_b": 0.1, "me_power": 0.01}], ids=str
+    "physics", [{"me_ratio": 1.05}, {"p_ann": 3e-28, "clumping_b": 0.1, "me_power": 0.01}], ids=str
 )
 def test_a_smooth_history_keeps_the_hosts_own_steps(physics, monkeypatch):
     physics = physics | {"H0": 67.36}
-    ours = [host(physics, 100) for host in (sweep.in_camb, sweep.in_class)]
+    ours = [host(physics, 100) for host in (in_camb, sweep.in_class)]
     monkeypatch.setattr(_setup, "refine", lambda *_: (None, {}))
     monkeypatch.setattr(_run, "precision_for", lambda *_: ({}, {}))
-    np.testing.assert_array_equal(ours, [host(physics, 100) for host in (sweep.in_camb, sweep.in_class)])
+    np.testing.assert_array_equal(ours, [host(physics, 100) for host in (in_camb, sweep.in_class)])
 
 
-def sources_of_camb(physics, **accuracy):
-    given = parameters(physics, lmax=10, DoLensing=False, max_eta_k=50, **accuracy)
+def chosen_in_camb(monkeypatch, physics, **accuracy):
+    """The short step and the boosts of a run, which is stopped once it has them."""
+
+    def refining(results, history):
+        refine(results, history)
+        chosen.extend([results.dtaurec, results.Params.Accuracy.TimeStepBoost, results.Params.Accuracy.lSampleBoost])
+        raise SolverError("chosen")
+
+    chosen, given = [], parameters(physics, **{f"Accuracy.{name}": value for name, value in accuracy.items()})
     before = repr(given)
-    results = camb.get_transfer_functions(given, only_time_sources=True)
+    monkeypatch.setattr(_setup, "refine", refining)
+    with pytest.raises(camb.CAMBError, match="chosen"):
+        camb.get_results(given)
     assert repr(given) == before
+    return chosen
+
+
+def test_camb_keeps_a_finer_setting_and_the_caller_s_parameters(monkeypatch):
+    physics = {"xe_bump": 20, "xe_bump_z": 100, "xe_bump_width": 1, "p_ann": 2e-27}
+    _, time_boost, l_boost = chosen_in_camb(monkeypatch, physics)
+    assert 1 < time_boost < 20 and 1 < l_boost < 5
+    assert chosen_in_camb(monkeypatch, physics, TimeStepBoost=20, lSampleBoost=5)[1:] == pytest.approx([20, 5])
+
+
+def test_after_a_run_camb_reports_the_user_s_accuracy_and_the_history_s_electrons():
+    given, z = parameters(TWO_PEAKS, lmax=10, lens_potential_accuracy=0, mnu=0), np.linspace(450, 650, 100)
+    results = camb.get_transfer_functions(given, only_time_sources=True)
     assert repr(results.Params.Accuracy) == repr(given.Accuracy)
-    return results
-
-
-def test_camb_keeps_a_finer_setting_and_the_caller_s_parameters():
-    bump = {"xe_bump": 0.3, "xe_bump_z": 1000, "xe_bump_width": 3}
-    usual, chosen = (sources_of_camb(each).dtaurec for each in ({}, bump))
-    assert chosen <= usual / 1.9
-    assert sources_of_camb(bump, AccuracyBoost=3).dtaurec <= 1.01 * sources_of_camb({}, AccuracyBoost=3).dtaurec
-
-
-def test_camb_reports_the_history_s_own_electrons_after_a_run_for_spectra():
-    results, z = sources_of_camb(TWO_PEAKS), np.linspace(450, 650, 100)
     np.testing.assert_allclose(reported(results, z=z), results.Params.Recomb.Xe(z), rtol=5e-5)
 
 
 @pytest.mark.filterwarnings("ignore:.*z_rec")
 def test_class_keeps_a_finer_setting_and_the_caller_s_inputs():
-    def times(**inputs):
-        host = run(level="perturb", output="tCl", l_max_scalars=10, **inputs)
-        assert host.pars.keys() & {key, "tight_coupling_trigger_tau_c_over_tau_h"} == inputs.keys() & {key}
-        return len(host.get_sources()[2])
-
-    key = "perturbations_sampling_stepsize"
-    assert times(**TWO_PEAKS) > 1.3 * times(kind=classy.Class)
-    assert times(**TWO_PEAKS, **{key: 0.01}) > 9 * times(kind=classy.Class)
+    host = run(output="tCl", **TWO_PEAKS)
+    chosen = _run.precision_for(host.history, {})[0]
+    assert len(chosen) == 4 and not chosen.keys() & host.pars.keys()
+    finer = {key: 100 if "radius" in key else value / 2 for key, value in chosen.items()}
+    assert _run.precision_for(host.history, finer) == ({}, {})
 
 
 # What the hosts derive
@@ -159,7 +173,7 @@ def test_the_hosts_two_meanings_of_tau_are_warned_of_with_their_difference():
 def test_tau_is_not_warned_of_where_the_hosts_agree(physics, reionizes):
     host = run(**physics, **{"tau_reio": 0.0544} if reionizes else {"reio_parametrization": "reio_none"})
     results = camb.get_background(
-        parameters(physics, mnu=0, **{"tau": 0.0544} if reionizes else {"Reionization": False})
+        parameters(physics, mnu=0, **{"tau": 0.0544} if reionizes else {"Reion.Reionization": False})
     )
     if reionizes:
         assert host.z_reio() == pytest.approx(results.Params.Reion.redshift, abs=0.02)

@@ -14,7 +14,7 @@ from scipy.special import ndtr
 from ..._base.cautions import Cautions
 from ..._base.types import Array
 from ...history import History
-from .._spectra import TOLERANCE, fiducial, unresolved
+from .._spectra import cheapest, fiducial, unresolved
 from .._view import LineOfSight, line_of_sight_of
 from . import _reionization
 
@@ -55,7 +55,7 @@ def refine(results: Any, history: History) -> tuple[LineOfSight | None, Cautions
     """Set the cheapest steps that serve. If they need a band-limited opacity in place of the history's, return it."""
     sight, accuracy = line_of_sight_of(history), results.Params.Accuracy
     usual = _usual_steps(results, sight)
-    choice = _cheapest(_choices(sight, usual))
+    choice = cheapest(_choices(sight, usual))
     if choice.steps != usual or choice.sight is not sight:
         results.dtaurec = min(results.dtaurec, choice.steps.short * accuracy.AccuracyBoost)
         accuracy.TimeStepBoost = results.tau0 / _LONG_STEPS / choice.steps.long / accuracy.AccuracyBoost
@@ -80,10 +80,11 @@ def _choices(sight: LineOfSight, usual: Steps) -> Iterator[Choice]:
     finer = [Steps(short, long, usual.change) for short, long in itertools.product(*lengths)]
     source = sight.temperature_source(with_quadrupole=True)
     for steps in sorted(finer, key=lambda each: sight.steps_taken(each.at(sight.time))[-1]):
-        yield Choice(sight.sampling_error(source, steps.at(sight.time)), steps, sight)
+        times = sight.spread_times(steps.at(sight.time))
+        yield Choice(sight.sampling_error(source, times), steps, sight)
         for scale in _filter_scales(steps):
             limited = sight.band_limited(scale.gradual(sight.time))
-            error = limited.sampling_error(limited.temperature_source(with_quadrupole=True), steps.at(sight.time))
+            error = limited.sampling_error(limited.temperature_source(with_quadrupole=True), times)
             yield Choice(error + _DISTANCE_TO_ERROR * limited.distance_from(sight), steps, limited)
 
 
@@ -104,12 +105,3 @@ def _multipole_boost(sight: LineOfSight, usual: float) -> float:
     times = np.geomspace(0.7, 8, 200)
     difference = np.abs(sight.scattered_by(times) - fiducial().scattered_by(times)).max()
     return max([usual, *(boost for least, boost in _MULTIPOLE_BOOSTS if difference > least)])
-
-
-def _cheapest(choices: Iterator[Choice]) -> Choice:
-    """Within the tolerance. Failing that, dearer steps must halve the error."""
-    best = next(choices)
-    while best.error > TOLERANCE and (choice := next(choices, None)) is not None:
-        if choice.error <= max(TOLERANCE, best.error / 2):
-            best = choice
-    return best

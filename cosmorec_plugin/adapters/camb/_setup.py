@@ -2,7 +2,6 @@
 
 import ctypes
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -15,9 +14,9 @@ from ..._base.types import Array
 from ..._engine.compiled import camb as callbacks
 from ..._models.varying_constants import drifts
 from ...cosmology import Cosmology
-from ...errors import CosmoRecPluginError, SolverError, ValidityWarning
+from ...errors import CosmoRecPluginError, SolverError
 from ...history import History
-from ...solver import solve
+from ...solver import _solve_quietly, solve
 from .. import _options
 from .._loans import cosmology_of_host, detached, lent_hubble
 from .._view import HostView, has_new_physics, view_of
@@ -69,9 +68,8 @@ class Setup:
     def shift_of_last_scattering(self) -> float:
         """The relative change that these options make to z_star, in Planck's cosmology."""
         if self._shift is None:
-            with warnings.catch_warnings():  # they would be of another cosmology than the user's
-                warnings.simplefilter("ignore", ValidityWarning)
-                self._shift = solve(self._cosmology(), "fast").z_star / solve(Cosmology(), "fast").z_star - 1
+            changed, standard = (_solve_quietly(each, "fast").z_star for each in (self._cosmology(), Cosmology()))
+            self._shift = changed / standard - 1
         return self._shift
 
     def solve(self, state: callbacks.State) -> callbacks.Run | bytes:

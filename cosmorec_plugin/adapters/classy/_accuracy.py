@@ -1,6 +1,6 @@
 """The precision keys that CLASS needs for the spectra of a history."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,47 +10,62 @@ from ..._base import text
 from ..._base.cautions import Cautions
 from ..._base.types import Array
 from ...history import History
-from .._spectra import TOLERANCE, fiducial, unresolved
+from .._spectra import cheapest, fiducial, unresolved
 from .._view import LineOfSight, line_of_sight_of
 
 _STEP, _COUPLED = "perturbations_sampling_stepsize", "tight_coupling_trigger_tau_c_over_tau_h"
 _SOURCES = "start_sources_at_tau_c_over_tau_h"
 _DEFAULTS = {_STEP: 0.1, _COUPLED: 0.015, _SOURCES: 0.008}  # of CLASS's precisions.h
-_REFINEMENTS = 2 ** (np.arange(8) / 2)
+_STEPS = 0.07, 0.05, 0.035, 0.025, 0.018, 0.012
 _DEPTHS = np.geomspace(2, 15, 100)  # the optical depths over which the polarization builds up
 _LARGEST_RIPPLE = 0.05  # from peak to trough, in the opacity there over the fiducial's
-_REIONIZATION, _SMOOTHING = 50.0, (0.75, 25.0)  # in z: CLASS averages its rate over 50 rows, finer ones below the first
+_RADIUS = "thermo_rate_smoothing_radius"  # in rows of its table, over which it averages the rate that sets its steps
+_RADII = 50, 10  # the defaults of releases 3.3 and 3.4.5. The wider one gives the steadier steps
+_ROWS = {"reionization_z_start_max": 50, "reionization_sampling": 0.01, "thermo_z_linear": 1e4, "thermo_Nz_lin": 20_000}
 
 
 def precision_for(history: History, inputs: Mapping[str, Any]) -> tuple[dict[str, float], Cautions]:
     """Only keys that are finer than both CLASS's default and these inputs."""
     sight = line_of_sight_of(history)
-    usual = {key: min(float(text.number(key, inputs.get(key, value))), value) for key, value in _DEFAULTS.items()}
-    step, error = _sampling_step(sight, usual[_STEP])
+    usual = {key: min(value, _DEFAULTS[key]) for key, value in _given(inputs, _DEFAULTS).items()}
+    error, finer = cheapest(_choices(sight, inputs, usual[_STEP]))
     trigger = _tight_coupling_trigger(sight)
-    needed = {_STEP: step, _COUPLED: trigger, _SOURCES: trigger / _DEFAULTS[_COUPLED] * _DEFAULTS[_SOURCES]}
-    return {key: value for key, value in needed.items() if value < usual[key]}, unresolved("CLASS", error, sight)
+    earlier = {_COUPLED: trigger, _SOURCES: trigger / _DEFAULTS[_COUPLED] * _DEFAULTS[_SOURCES]}
+    finer |= {key: value for key, value in earlier.items() if value < usual[key]}
+    return finer, unresolved("CLASS", error, sight)
 
 
-def _sampling_step(sight: LineOfSight, usual: float) -> tuple[float, float]:
-    """The longest that serves, and its error. If none does, there is no use in a shorter one."""
-    source, timescale = sight.temperature_source(with_quadrupole=False), _timescale(sight)
-    errors = {}
-    for step in (usual / _REFINEMENTS).tolist():
-        errors[step] = sight.sampling_error(source, step * timescale)
-        if errors[step] <= TOLERANCE:
-            break
-    return min(errors.items(), key=lambda item: item[1])
+def _given(inputs: Mapping[str, Any], defaults: Mapping[str, float]) -> dict[str, float]:
+    return {key: float(text.number(key, inputs.get(key, value))) for key, value in defaults.items()}
 
 
-def _timescale(sight: LineOfSight) -> Array:
+def _choices(sight: LineOfSight, inputs: Mapping[str, Any], usual: float) -> Iterator[tuple[float, dict[str, float]]]:
+    """Errors, and the keys for the time steps that give them, by rising cost."""
+    source, rows = sight.temperature_source(with_quadrupole=False), _given(inputs, _ROWS).values()
+    radii = [_given(inputs, {_RADIUS: each})[_RADIUS] for each in _RADII]
+    timescales = [_timescale(sight, radius, *rows) for radius in radii]
+
+    def error(steps: Array) -> float:
+        return sight.sampling_error(source, sight.successive_times(steps))
+
+    errors = [error(usual * timescale) for timescale in timescales]
+    yield max(errors), {}
+    steady: dict[str, float] = {} if _RADIUS in inputs else {_RADIUS: _RADII[0]}
+    yield errors[0], steady
+    for step in filter(lambda each: each < usual, _STEPS):
+        yield error(step * timescales[0]), steady | {_STEP: step}
+
+
+def _timescale(
+    sight: LineOfSight, radius: float, z_late: float, late_spacing: float, z_early: float, rows: float
+) -> Array:
     """That of perturbations_timesampling_for_sources, from the changes of the opacity and of the potentials."""
     change, expansion = sight.slope(sight.opacity), sight.slope(sight.log_a)
     rate = np.sqrt(sight.opacity**2 + (change / sight.opacity) ** 2 + np.abs(sight.slope(change)) / sight.opacity)
-    z, reach = sight.z[::-1], np.where(sight.z < _REIONIZATION, *_SMOOTHING)
-    low, high = np.clip([sight.z - reach, sight.z + reach], 0, z[-1])
-    total = cumulative_trapezoid(rate[::-1], z, initial=0)
-    smoothed = (np.interp(high, z, total) - np.interp(low, z, total)) / (high - low)
+    row = np.minimum(sight.z, z_late) / late_spacing + np.maximum(sight.z - z_late, 0) * rows / (z_early - z_late)
+    low, high = np.clip([row - radius - 0.5, row + radius + 0.5], 0, row[0])
+    total = cumulative_trapezoid(rate[::-1], row[::-1], initial=0)
+    smoothed = (np.interp(high, row[::-1], total) - np.interp(low, row[::-1], total)) / (high - low)
     return (smoothed**2 + np.abs(2 * sight.slope(expansion) + expansion**2)) ** -0.5
 
 

@@ -82,8 +82,7 @@ class Run:
             _require_distortion(self.options, theirs)
         physics = self.options.physics
         inputs = _constants.inputs_for_class(theirs, physics) | self._finer
-        inputs |= self._precision[0] if self._precision else {}
-        self._inputs = inputs
+        self._inputs, inputs = inputs, inputs | (self._precision[0] if self._precision else {})
         self._follows_constants = _constants.leads(inputs, physics)
         has_source = any(map(physics.get, ("p_ann", "decay_fraction", "B0"))) or "injection" in physics
         self._distorts = has_source and "sd" in str(theirs.get("output", "")).lower()
@@ -151,7 +150,7 @@ class Run:
         self._sampling = self._sampling or sampling_of(z, self.history)  # a search for tau_reio refills the same rows
         error, where, finer = self._sampling
         if finer and not self._finer:
-            self._finer = finer
+            self._finer, self._precision = finer, None
             raise _TooCoarse
         message = (
             f"Between the rows of its table near z = {where:.4g}, CLASS's x_e or T_b is {error:.0%} from the history"
