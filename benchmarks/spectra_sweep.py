@@ -102,22 +102,23 @@ def in_class(physics: dict[str, Any], lmax: int = LMAX) -> np.ndarray:
     host = Class()
     host.set(IN_CLASS | {"z_reio": Z_REIO, "output": "tCl,pCl", "l_max_scalars": lmax + 200, "evolver": 1} | physics)
     if "l_linstep" not in physics:
-        host.set(l_linstep=usual_multipole_step(host))
+        host.set(usual_multipoles(host))
     host.compute()
     spectra = host.raw_cl(lmax)
     host.struct_cleanup()
     return np.array([spectra["tt"][2:], spectra["ee"][2:]])
 
 
-def usual_multipole_step(host: Class) -> int:
-    """The l_linstep that gives CLASS's default spacing of 40.
+def usual_multipoles(host: Class) -> dict[str, float]:
+    """The keys that give CLASS's default grid in l, whatever the rounding.
 
-    CLASS rounds down its product with a ratio that is 1 but for rounding, so stock CLASS has 39 at half of all points.
-    Its interpolation in l is 0.2 % off in the troughs of EE, and that cancels only between spectra on the same grid.
+    CLASS scales its steps by a ratio that is 1 but for the last digit, and rounds them down. So its grid changes from
+    point to point. Its interpolation is 0.3 % off in the troughs of EE, which cancels only between equal grids.
     """
     host.compute(["thermodynamics"])
     found = host.get_current_derived_parameters(["ra_rec", "conformal_age", "tau_rec"])
-    return 40 + (found["ra_rec"] / (found["conformal_age"] - found["tau_rec"]) < 1)
+    is_low = found["ra_rec"] / (found["conformal_age"] - found["tau_rec"]) < 1
+    return {"l_linstep": 40 + is_low, "l_logstep": 1.120001}
 
 
 def converged(physics: dict[str, Any], lmax: int = LMAX) -> np.ndarray:

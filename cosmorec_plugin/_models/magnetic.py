@@ -20,7 +20,7 @@ _ENERGY_DENSITY = 1e-26 / (8e-7 * math.pi)  # J/m^3 of 1 nG
 _DAMPING_SCALE = 286.91  # the comoving wavenumber k_D in 1/Mpc, times B0 in nG
 _DELAY = math.log(1 + 14.8 / _DAMPING_SCALE)  # ln(1 + decay time/age), as the turbulence sets in
 _DECOUPLING, _ONSET_WIDTH = 1089.0, 50.0  # in 1 + z, at today's constants and 2.7255 K
-_JOIN = 0.003  # in ln a: the width over which the rise of the turbulence joins its decay
+_JOIN = 0.005  # in ln a: the width over which the rise of the turbulence joins its decay
 _DRAG = 6.49e-16 / (2 * c.HYDROGEN_MASS)  # between ions and atoms, in m^3/s/kg at 1 K. It goes as T^0.375
 
 
