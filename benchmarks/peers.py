@@ -18,8 +18,8 @@ import classy
 import numpy as np
 
 from cosmorec_plugin import Cosmology, Settings, solve
+from cosmorec_plugin._abi.class_tree.sources import sources_of
 from cosmorec_plugin._models import expansion
-from cosmorec_plugin.adapters._class_tree.sources import sources_of
 
 # Each code takes a cosmology and redshifts, and returns X_e and the CPU seconds of its solve.
 Code = Callable[[Cosmology, np.ndarray], tuple[np.ndarray, float]]

@@ -11,9 +11,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from cosmorec_plugin.adapters._class_layout import dwarf, recorded
-from cosmorec_plugin.adapters._class_layout.interface import Layout
-from cosmorec_plugin.adapters._releases import TESTED
+from cosmorec_plugin._abi.class_layout import dwarf, recorded
+from cosmorec_plugin._abi.class_layout.interface import Layout
+from cosmorec_plugin._abi.releases import TESTED
 
 
 def layout_of(version: str, folder: Path) -> Layout:

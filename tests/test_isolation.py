@@ -11,7 +11,7 @@ CARELESS = """
 import os, sys, types, warnings
 import camb, numpy as np, pytest
 from cosmorec_plugin import Cosmology, solve
-from cosmorec_plugin.adapters import _hosts
+from cosmorec_plugin._abi import hosts
 from cosmorec_plugin.adapters.camb import install
 from cosmorec_plugin.atoms import _tables
 
@@ -24,7 +24,7 @@ def state():
     return {
         "X_e": x_e, "warnings": len(caught), "variable": os.getenv("LEFT"), "folder": os.getcwd(), "path": sys.path[0],
         "module": "left" in sys.modules, "errors": np.geterr()["under"], "lensing": camb.config.lensing_method,
-        "model": type(camb.CAMBparams().Recomb), "host": _hosts.package("classy"),
+        "model": type(camb.CAMBparams().Recomb), "host": hosts.package("classy"),
         "table": camb.get_background(stock).get_background_redshift_evolution([1100], ["x_e"])["x_e"][0],
     }
 
@@ -38,7 +38,7 @@ def test_careless(monkeypatch, tmp_path):
     os.chdir(tmp_path)
     (tmp_path / "left.py").write_text("CosmoSevereError = CosmoComputationError = None")
     sys.path.insert(0, str(tmp_path))
-    _hosts.use_host("left")
+    hosts.use_host("left")
     np.seterr(under="call")
     np.seterrcall(lambda *_: None)
     camb.config.lensing_method = 2

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base import validation as check
-from ._hosts import require
+from .._parameter_files.host_searches import require
 from ._inputs import tell
 
 
@@ -34,8 +34,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _build(arguments: argparse.Namespace) -> None:
-    from ..adapters._class_tree.build import build
-    from ..adapters._class_tree.sources import sources_of
+    from .._abi.class_tree.build import build
+    from .._abi.class_tree.sources import sources_of
 
     jobs = check.integer("--jobs", arguments.jobs, 1, 4096)
     source = arguments.source or sources_of(require("classy", "This", "classy", "a CLASS tree"), tell, as_built=False)

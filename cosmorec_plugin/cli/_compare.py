@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from .._abi.hosts import class_of, is_installed
 from .._base import validation as check
 from .._base.files import atomic_write
 from .._base.types import Array
 from .._models.atomic_rates import Unasked
-from ..adapters._hosts import class_of, is_installed
+from .._parameter_files import outputs
+from .._parameter_files.host_searches import camb_background, camb_errors, class_background, class_run, require
 from ..adapters._options import NEW_PHYSICS
 from ..cosmology import Cosmology
 from ..errors import InputError
-from . import _inputs, _outputs, _plots
-from ._hosts import camb_background, camb_errors, class_background, class_run, require
+from . import _inputs, _plots
 
 _OURS = "cosmorec_plugin"
 _MODULES = {"camb": "camb", "class": "classy"}
@@ -67,7 +68,7 @@ def _compare(arguments: argparse.Namespace) -> None:
     hosts = _import_hosts(arguments)
     parameters, settings = _inputs.read_inputs(arguments)
     cosmology = parameters.cosmology
-    _outputs.check_outputs([arguments.output], _inputs.files_read(arguments, parameters.inputs))
+    outputs.check_outputs([arguments.output], _inputs.files_read(arguments, parameters.inputs))
     physics = {name: x for name in NEW_PHYSICS if (x := getattr(cosmology, name)) != getattr(Cosmology, name)}
     if not settings.collisions_by_default and not isinstance(cosmology.collision_strength, Unasked):
         physics["collision_strength"] = cosmology.collision_strength

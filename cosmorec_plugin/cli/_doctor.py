@@ -7,10 +7,10 @@ import importlib.util
 import sys
 from typing import Any
 
+from .._abi import hosts, self_check
 from .._base.version import __version__
-from ..adapters import _hosts, _self_check
+from .._parameter_files.hosted import child
 from ..errors import CosmoRecPluginError
-from ._hosted import child
 
 _TITLES = {"camb": "CAMB", "classy": "CLASS"}  # each adapter has the name of its host's module
 _KNOWN_FORKS = ("isitgr", "hiclassy")
@@ -32,14 +32,14 @@ def _examine(arguments: argparse.Namespace) -> int:
     print(f"cosmorec_plugin {__version__}")
     healthy = True
     for kind, title in _TITLES.items():
-        if not _hosts.is_installed(kind):
+        if not hosts.is_installed(kind):
             is_offered = kind == "camb" or sys.platform != "win32"
             advice = f"pip install 'cosmorec_plugin[{kind}]'" if is_offered else "it is not offered on Windows"
             print(f"{title}: not installed ({advice})")
             continue
-        healthy &= _show(title if _hosts.package(kind) == kind else _hosts.package(kind), _report(kind))
+        healthy &= _show(title if hosts.package(kind) == kind else hosts.package(kind), _report(kind))
     for name in dict.fromkeys([*filter(importlib.util.find_spec, _KNOWN_FORKS), *arguments.packages]):
-        if name not in map(_hosts.package, _TITLES):
+        if name not in map(hosts.package, _TITLES):
             healthy &= _show(name, _report_apart(name))
     try:
         print(f"Cobaya {importlib.metadata.version('cobaya')}")
@@ -58,8 +58,8 @@ def _report(kind: str) -> _Report:
     """The host's version, the route, whether the check passed, and what it found."""
     version = "of unknown version"
     try:
-        version = getattr(_hosts.load(kind), "__version__", version)
-        _self_check.repeats_failures = True
+        version = getattr(hosts.load(kind), "__version__", version)
+        self_check.repeats_failures = True
         adapter = importlib.import_module(f"..adapters.{kind}._check", __package__)
         passed, detail = adapter.check()
         return version, adapter.route(), passed, detail
@@ -76,5 +76,5 @@ def _report_apart(name: str) -> _Report:
 
 
 def _report_of_fork(name: str) -> _Report:
-    _hosts.use_host(name)
-    return _report(next(kind for kind in _TITLES if _hosts.package(kind) == name))
+    hosts.use_host(name)
+    return _report(next(kind for kind in _TITLES if hosts.package(kind) == name))

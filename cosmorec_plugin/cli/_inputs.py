@@ -13,14 +13,14 @@ from typing import Any
 from .._base import validation as check
 from .._base.fields import inputs_of
 from .._base.text import parse_number, parse_switch
+from .._parameter_files.formats import BACKGROUND, FORMATS, ParameterFile, Parameters, read_parameters
+from .._parameter_files.hosted import Choose
+from .._parameter_files.outputs import Inputs, table_inputs
 from ..adapters._options import LISTS, NUMBERS, from_text, gathered, is_option, is_parameter
 from ..adapters._table_files import origins
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ..settings import _PRESETS, Settings, _as_settings
-from ._files import BACKGROUND, FORMATS, ParameterFile, Parameters, read_parameters
-from ._hosted import Choose
-from ._outputs import Inputs, table_inputs
 
 
 def number(text: str) -> float:

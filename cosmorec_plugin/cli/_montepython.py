@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .._base.files import atomic_write
+from .._parameter_files.host_searches import require
 from ..errors import InputError
-from ._hosts import require
 
 _MARK = "/* Stands for the installed classy. Written by `cosmorec-plugin montepython`. */\n"
 
@@ -29,8 +29,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _write(arguments: argparse.Namespace) -> None:
-    from ..adapters._class_tree.search import version_of
-    from ..adapters._class_tree.sources import data_of
+    from .._abi.class_tree.search import version_of
+    from .._abi.class_tree.sources import data_of
 
     classy, folder = require("classy", "MontePython", "classy"), arguments.folder.resolve()
     # MontePython recognises CLASS by the first file, and reads its version in the second.

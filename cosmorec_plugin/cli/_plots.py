@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._base.types import Array
+from .._parameter_files.formats import BACKGROUND
+from .._parameter_files.host_searches import require
 from ..adapters._options import NUMBERS, provenance
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ..history import History
 from ..settings import Settings
-from ._files import BACKGROUND
-from ._hosts import require
 
 _FORMATS = ("png", "pdf", "svg")
 _MAIN = ("H0", "ombh2", "omch2", "YHe")

@@ -14,14 +14,16 @@ from .._base import validation as check
 from .._base.files import atomic_write
 from .._base.ini import NeedsHost
 from .._base.types import Array
+from .._parameter_files import hosted
+from .._parameter_files.formats import BACKGROUND, MOST_ROWS, ParameterFile, Parameters
+from .._parameter_files.outputs import check_outputs
 from ..adapters._options import NUMBERS
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ..history import History
 from ..settings import _describe
 from ..solver import solve
-from . import _hosted, _inputs, _outputs, _plots
-from ._files import BACKGROUND, MOST_ROWS, ParameterFile, Parameters
+from . import _inputs, _plots
 
 _TABLE_VERSION, _SPECTRUM_VERSION = 1, 1
 _FREQUENCIES = np.geomspace(1e8, 3e12, 1000)
@@ -67,10 +69,10 @@ def _run(arguments: argparse.Namespace) -> None:
     file = _inputs.open_file(arguments)
     flags = {name: value for name in _DEFAULT_GRID if (value := getattr(arguments, name)) is not None}
     outputs = [table, image, arguments.save, arguments.radiation]
-    _outputs.check_outputs(outputs, _inputs.files_read(arguments, file.inputs() if file else {}))
+    check_outputs(outputs, _inputs.files_read(arguments, file.inputs() if file else {}))
 
     parameters, history = _solve_in_host(file, arguments) or _solve(arguments)
-    _outputs.check_outputs(outputs, parameters.inputs)  # a host may have followed a variable
+    check_outputs(outputs, parameters.inputs)  # a host may have followed a variable
     z = _redshifts(**_DEFAULT_GRID | parameters.grid | flags)
     _inputs.report(arguments, parameters.notes)
     _inputs.warn(parameters.warnings)
@@ -101,14 +103,14 @@ def _solve(arguments: argparse.Namespace) -> tuple[Parameters, History]:
 def _solve_in_host(file: ParameterFile | None, arguments: argparse.Namespace) -> tuple[Parameters, History] | None:
     """None if the file is left to the built-in reader."""
     overrides = _inputs.overrides(arguments)
-    if file is None or not _hosted.is_installed(file):
+    if file is None or not hosted.is_installed(file):
         return None
     if overrides.keys() & BACKGROUND and not file.unknown:  # a flag replaces a number after the file is converted
         with contextlib.suppress(InputError):
             return _solve(arguments)
     try:
-        parameters, history = _hosted.solve(file, overrides, _inputs.chooser(arguments))
-    except _hosted.HostRefusal as refusal:
+        parameters, history = hosted.solve(file, overrides, _inputs.chooser(arguments))
+    except hosted.HostRefusal as refusal:
         try:
             parameters, history = _solve(arguments)
         except NeedsHost:

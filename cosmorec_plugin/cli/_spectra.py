@@ -4,12 +4,14 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..adapters import _hosts, _options
-from ..adapters._class_tree.sources import sources_of
+from .._abi import hosts
+from .._abi.class_tree.sources import sources_of
+from .._parameter_files import hosted, outputs
+from .._parameter_files.formats import ParameterFile
+from ..adapters import _options
 from ..cosmology import Cosmology
 from ..errors import InputError
-from . import _hosted, _inputs, _outputs
-from ._files import ParameterFile
+from . import _inputs
 
 
 def add_parser(subparsers: Any) -> None:
@@ -32,12 +34,12 @@ def _spectra(arguments: argparse.Namespace) -> None:
     name, host = file.format.name, file.format.host
     if not host:
         raise InputError(f"{arguments.file} is a {name} file. spectra needs one of CAMB's or CLASS's")
-    if not _hosted.is_installed(file):
+    if not hosted.is_installed(file):
         raise InputError(f"A {name} file needs {host}. Install it with `pip install 'cosmorec_plugin[{host}]'`")
-    sources = sources_of(_hosts.load(host), _inputs.tell) if host == "classy" else None
+    sources = sources_of(hosts.load(host), _inputs.tell) if host == "classy" else None
     _inputs.report(arguments, [f"running {arguments.file} in {name}"])
-    tables = _outputs.KeptTables(_inputs.files_read(arguments, file.inputs()))
-    overlay, printed, warnings = _hosted.write_spectra(
+    tables = outputs.KeptTables(_inputs.files_read(arguments, file.inputs()))
+    overlay, printed, warnings = hosted.write_spectra(
         file, _inputs.overrides(arguments), _inputs.chooser(arguments), sources
     )
     tables.put_back(overlay.root)

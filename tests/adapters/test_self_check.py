@@ -11,7 +11,7 @@ from packaging.requirements import Requirement
 from support import ROOT
 from support.builds import copy_of, edit, output_of, run_python, start_python
 
-from cosmorec_plugin.adapters._releases import TESTED, is_tested
+from cosmorec_plugin._abi.releases import TESTED, is_tested
 
 IMPORT = """
 from cosmorec_plugin import InputError
@@ -25,7 +25,7 @@ DOCTOR = "from cosmorec_plugin.cli import main; main(['doctor'])"
 # For the end of a host's __init__.py
 IN_CHILD = """
 import os as _os, sys as _sys
-if getattr(_sys.modules.get("cosmorec_plugin.adapters._self_check"), "_is_the_child", False):
+if getattr(_sys.modules.get("cosmorec_plugin._abi.self_check"), "_is_the_child", False):
     with open(_os.path.join(_os.path.dirname(__file__), "checks"), "a") as _file:
         _file.write("x")
     if "SIGNAL" in _os.environ:

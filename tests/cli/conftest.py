@@ -1,7 +1,7 @@
 import pytest
 from support.files import text
 
-from cosmorec_plugin.cli._files import read_parameters
+from cosmorec_plugin._parameter_files.formats import read_parameters
 
 
 @pytest.fixture

@@ -13,11 +13,11 @@ from support.builds import class_sources
 from support.files import CAMB, CLASS, text
 
 from cosmorec_plugin import InputError, solve
+from cosmorec_plugin._parameter_files import formats, hosted
+from cosmorec_plugin._parameter_files.formats import ParameterFile, class_keys
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
 from cosmorec_plugin.adapters.classy import Class
-from cosmorec_plugin.cli import _files as cli_files
-from cosmorec_plugin.cli import _hosted, main
-from cosmorec_plugin.cli._files import ParameterFile, class_keys
+from cosmorec_plugin.cli import main
 from cosmorec_plugin.cli._inputs import chooser
 
 Z = np.linspace(3000, 100, 30)
@@ -87,7 +87,7 @@ def test_what_the_host_does_not_read_is_refused_or_warned_of(run, keys, foreign)
 def test_a_key_that_the_installed_host_reads_is_followed_though_we_do_not_know_it(run, monkeypatch):
     """So are a fork's."""
     forgetful = class_keys.KEYS.of(numbers="h omega_b omega_cdm YHe", species=class_keys.KEYS.species)
-    monkeypatch.setitem(cli_files.FORMATS, "class", cli_files.Format("CLASS", forgetful, "classy"))
+    monkeypatch.setitem(formats.FORMATS, "class", formats.Format("CLASS", forgetful, "classy"))
     status, x_e, said = run(CLASS | {"Omega_ur": 1e-4}, "-q")
     assert (status, said) == (0, "")
     np.testing.assert_allclose(x_e, in_class(CLASS | {"Omega_ur": 1e-4}), rtol=1e-9)
@@ -218,8 +218,8 @@ def test_the_built_in_reader_agrees_with_the_host_or_refuses(tmp_path, kind, bas
         except InputError:
             continue
         try:
-            _, history = _hosted.solve(ParameterFile(tmp_path / "p.ini", kind), {}, choose)
-        except _hosted.HostRefusal:
+            _, history = hosted.solve(ParameterFile(tmp_path / "p.ini", kind), {}, choose)
+        except hosted.HostRefusal:
             continue
         np.testing.assert_allclose(
             solve(parameters.cosmology, parameters.preset).Xe(Z), history.Xe(Z), 1e-4, err_msg=str(keys)

@@ -11,7 +11,7 @@ from support.files import CAMB, CLASS, COSMOREC, text
 
 from cosmorec_plugin import Cosmology, InputError, SolverError
 from cosmorec_plugin import constants as c
-from cosmorec_plugin.cli._files import read_parameters
+from cosmorec_plugin._parameter_files.formats import read_parameters
 
 Z = np.array([0, 0.5, 3, 30, 300, 1100, 3000, 15000])
 PER_MEGAPARSEC = c.SPEED_OF_LIGHT / c.MEGAPARSEC

@@ -11,7 +11,7 @@ import pytest
 from support import stock
 from support.files import CAMB
 
-from cosmorec_plugin.adapters._class_tree.sources import data_of
+from cosmorec_plugin._abi.class_tree.sources import data_of
 from cosmorec_plugin.cli import main
 
 SEEDS = [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 12))]

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from cosmorec_plugin.adapters._class_tree.sources import sources_of
+from cosmorec_plugin._abi.class_tree.sources import sources_of
 
 
 def class_sources():

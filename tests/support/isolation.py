@@ -146,15 +146,15 @@ def _jax():
 @contextlib.contextmanager
 def _package():
     """The causes that were warned of, CAMB's default model, and a host other than the stock one."""
+    from cosmorec_plugin._abi import hosts
     from cosmorec_plugin._base import cautions
-    from cosmorec_plugin.adapters import _hosts
 
     default = f"{PACKAGE}.adapters.camb._default"
-    model, hosts = getattr(sys.modules.get(default), "model", None), dict(_hosts._chosen)
+    model, chosen = getattr(sys.modules.get(default), "model", None), dict(hosts._chosen)
     cautions._issued.clear()
     yield
     if sys.modules.get(default):
         sys.modules[default].model = model
-    stock = {kind: host for kind, host in _hosts._chosen.items() if host.__name__ == kind}
-    _hosts._chosen.clear()
-    _hosts._chosen.update(stock | hosts)
+    stock = {kind: host for kind, host in hosts._chosen.items() if host.__name__ == kind}
+    hosts._chosen.clear()
+    hosts._chosen.update(stock | chosen)

@@ -10,7 +10,8 @@ import pytest
 from support.files import CAMB, text
 
 from cosmorec_plugin import InputError
-from cosmorec_plugin.adapters.camb import _binding, _reading
+from cosmorec_plugin._abi import camb_binding
+from cosmorec_plugin.adapters.camb import _reading
 
 # Prints each symbol that our package looks up in CAMB's library, as it validates, reads and runs a file on Linux.
 LOOK_UPS = """
@@ -62,7 +63,7 @@ class Image:
 def image(request: pytest.FixtureRequest, monkeypatch: pytest.MonkeyPatch) -> Image:
     """The adapter finds its symbols in it."""
     image = Image(Path("camb", request.param, "camb", "camblib.so"))
-    monkeypatch.setattr(_binding, "address", image.exports.__getitem__)
+    monkeypatch.setattr(camb_binding, "address", image.exports.__getitem__)
     return image
 
 
@@ -77,23 +78,23 @@ def needed(tmp_path_factory: pytest.TempPathFactory) -> set[str]:
 
 @pytest.fixture(scope="module")
 def on_linux() -> dict[str, int]:
-    return _binding.check_build()
+    return camb_binding.check_build()
 
 
 def test_it_exports_every_symbol_that_we_look_up(needed: set[str], image: Image) -> None:
     print(len(needed), "symbols")
-    assert needed > {_binding.GLOBAL_ERROR, *_reading._READERS} and needed - image.exports.keys() == set()
+    assert needed > {camb_binding.GLOBAL_ERROR, *_reading._READERS} and needed - image.exports.keys() == set()
 
 
 def test_the_model_s_table_is_as_on_linux_and_ends_there(on_linux: dict[str, int], image: Image) -> None:
-    assert _binding.check_build() == on_linux
-    assert image.room_at(image.exports[_binding._TABLE]) == ctypes.sizeof(_binding._Table)
+    assert camb_binding.check_build() == on_linux
+    assert image.room_at(image.exports[camb_binding._TABLE]) == ctypes.sizeof(camb_binding._Table)
 
 
 def test_a_table_that_lacks_a_procedure_is_refused(on_linux: dict[str, int], image: Image) -> None:
-    _binding._Table.from_address(image.exports[_binding._TABLE])[on_linux["x_e"]] = 0
+    camb_binding._Table.from_address(image.exports[camb_binding._TABLE])[on_linux["x_e"]] = 0
     with pytest.raises(InputError, match="no single slot for x_e"):
-        _binding.check_build()
+        camb_binding.check_build()
 
 
 def test_the_readers_of_a_file_have_slots_that_we_may_write(image: Image) -> None:

@@ -6,13 +6,14 @@
 After this import, CAMB also knows the names "CosmoRecPlugin" and, unless it was built with the C++ code, "CosmoRec".
 """
 
-from . import _binding, _wrappers
+from ..._abi import camb_binding
+from . import _wrappers
 from ._default import install
 from ._model import CosmoRec, CosmoRecPlugin
 
 __all__ = ["CosmoRec", "CosmoRecPlugin", "install"]
 
 
-_binding.register(CosmoRecPlugin, 0)
-_binding.register(CosmoRec, 1)
+camb_binding.register(CosmoRecPlugin, 0)
+camb_binding.register(CosmoRec, 1)
 _wrappers.wrap_camb()

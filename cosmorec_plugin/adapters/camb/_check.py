@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ... import constants as c
+from ..._abi.camb_library import camb
+from ..._abi.self_check import Verdict
 from ...cosmology import Cosmology
 from ...solver import solve
-from .._self_check import Verdict
-from ._host import camb
 from ._model import CosmoRecPlugin
 
 _BACKGROUND: dict[str, Any] = {"H0": 67.36, "ombh2": 0.02237, "omch2": 0.12, "YHe": 0.2454, "TCMB": 2.7255}

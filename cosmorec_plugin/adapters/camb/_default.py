@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from ._host import camb
+from ..._abi.camb_library import camb
 from ._model import CosmoRecPlugin
 
 model: CosmoRecPlugin | None = None

@@ -9,16 +9,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ..._abi import hosts
+from ..._abi.camb_library import camb
 from ..._base import child, text
 from ..._base.ini import Ini
 from ..._base.ini_lines import plain
 from ...errors import InputError, ValidityWarning
-from .. import _hosts, _options, _records
+from .. import _options, _records
 from .._cosmorec import CAMB_FIELDS
 from . import _default
 from ._file_names import Name, name_of
 from ._functions import twin_of
-from ._host import camb
 from ._ini_table import IniTable
 from ._model import START_KEY, CosmoRec, CosmoRecPlugin
 from ._reading import Choose, taking_part
@@ -137,9 +138,7 @@ def validating(validate: Callable[[Any], bool]) -> Callable[[Any], bool]:
         except (camb.CAMBValueError, UnicodeDecodeError):  # CAMB 1 cannot decode its own complaint about an accent
             pass
         try:
-            child.call(
-                _hosts.in_child, camb.__name__, camb.__file__, f"{__name__}:_try", filename, bool(_default.model)
-            )
+            child.call(hosts.in_child, camb.__name__, camb.__file__, f"{__name__}:_try", filename, bool(_default.model))
         except child.Stopped as error:
             raise camb.CAMBValueError(f"{error.printed.replace('ERROR STOP', '').strip()} ({filename})") from None
         return True

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ctypes import byref, c_int, c_size_t, c_void_p
 from typing import Any
 
-from . import _binding
+from ..._abi import camb_binding
 from ._file_names import decoded, encoded
 
 READ_STRING = "__iniobjects_MOD_ini_read_string"
@@ -38,7 +38,7 @@ class IniTable:
     def record(self, keys: Mapping[str, str]) -> None:
         """Have CAMB read these, so that they enter its record of the run. That keeps the first value of a key."""
         self.change(keys)
-        read = ctypes.PYFUNCTYPE(None)(_binding.address(READ_STRING))
+        read = ctypes.PYFUNCTYPE(None)(camb_binding.address(READ_STRING))
         for name in map(encoded, keys):
             read(byref(c_void_p()), byref(c_size_t()), self._this, name, None, c_size_t(len(name)))
 
@@ -53,4 +53,4 @@ class IniTable:
 
 
 def _procedure(name: str, result: Any = None) -> Any:
-    return ctypes.PYFUNCTYPE(result)(_binding.address(f"__iniobjects_MOD_tnamevaluelist_{name}"))
+    return ctypes.PYFUNCTYPE(result)(camb_binding.address(f"__iniobjects_MOD_tnamevaluelist_{name}"))

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
+from ..._abi.camb_library import camb
 from ..._base import validation as check
 from ..._base.version import __version__
 from ..._engine.compiled import camb as callbacks
@@ -19,7 +20,6 @@ from ...settings import Settings
 from .. import _options, _records
 from .._cosmorec import CAMB_FIELDS
 from . import _cosmorec_fields
-from ._host import camb
 from ._setup import Setup, fingerprint, make_run
 
 RecombinationModel: Any = camb.recombination.RecombinationModel

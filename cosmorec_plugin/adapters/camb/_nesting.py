@@ -5,12 +5,12 @@ import ctypes
 from collections.abc import Iterator
 from typing import Any, Literal
 
+from ..._abi import camb_binding
 from ...errors import InputError
-from . import _binding
 
 _POINTERS: tuple[Any, ...] = (
-    (ctypes.c_size_t * 2).from_address(_binding.address("__gaugeinterface_MOD_state")),
-    (ctypes.c_size_t * 1).from_address(_binding.address("__gaugeinterface_MOD_cp")),
+    (ctypes.c_size_t * 2).from_address(camb_binding.address("__gaugeinterface_MOD_state")),
+    (ctypes.c_size_t * 1).from_address(camb_binding.address("__gaugeinterface_MOD_cp")),
 )
 """To the results and the parameters of the active run."""
 

@@ -10,11 +10,11 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 
+from ..._abi import camb_binding
+from ..._abi.camb_library import camb, refusal
 from ..._engine.compiled import camb_files as callbacks
 from ...errors import ValidityWarning
 from .. import _options
-from . import _binding
-from ._host import camb, refusal
 from ._ini_table import READ_STRING, IniTable
 from ._model import CosmoRecPlugin
 
@@ -97,14 +97,14 @@ def taking_part(choose: Choose, is_run: bool = False) -> Iterator[Reading]:
 @functools.cache
 def _install_callbacks() -> None:
     """They leave alone every reading that we take no part in."""
-    slots = [_slot_of(_binding.address(reader), table) for reader, table in _READERS.items()]
-    ours = callbacks.connect([slot.value for slot in slots], _binding.address(_binding.GLOBAL_ERROR))
+    slots = [_slot_of(camb_binding.address(reader), table) for reader, table in _READERS.items()]
+    ours = callbacks.connect([slot.value for slot in slots], camb_binding.address(camb_binding.GLOBAL_ERROR))
     for slot, callback in zip(slots, ours, strict=True):
         slot.value = callback
 
 
 def _slot_of(procedure: int, table: str) -> ctypes.c_size_t:
     for index in range(_MOST_SLOTS):
-        if (slot := ctypes.c_size_t.from_address(_binding.address(table) + 8 * index)).value == procedure:
+        if (slot := ctypes.c_size_t.from_address(camb_binding.address(table) + 8 * index)).value == procedure:
             return slot
     raise refusal(_UNUSUAL)

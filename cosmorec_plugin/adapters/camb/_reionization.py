@@ -7,11 +7,11 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from ... import constants as c
+from ..._abi import camb_binding
 from ..._base.cautions import Cautions
 from ..._base.types import Array
 from ...history import History
 from .._optical_depth import tau_caution
-from . import _binding
 
 _LARGEST_LOSS = 1e-4  # of optical depth. It changes EE at low l by about 0.4 %
 _SAMPLES = 80
@@ -24,7 +24,8 @@ def start_of(reionization: Any) -> float:
     """The redshift below which it takes the place of the history. Zero if there is none."""
     if not reionization.Reionization:
         return 0.0
-    start, time_steps = ctypes.c_double(), _TimeSteps(_binding.reionization_procedure(reionization, "get_timesteps"))
+    time_steps = _TimeSteps(camb_binding.reionization_procedure(reionization, "get_timesteps"))
+    start = ctypes.c_double()
     time_steps(ctypes.byref(reionization.fortran_self), ctypes.c_int(), start, ctypes.c_double())
     return start.value
 
@@ -51,5 +52,5 @@ def reionization_cautions(results: Any, history: History) -> Cautions:
 
 def _electrons(reionization: Any, z: Array, time: Array, before: Array) -> Array:
     """CAMB's x_e, on top of the X_e `before` reionization."""
-    x_e, this = _Electrons(_binding.reionization_procedure(reionization, "xe")), reionization.fortran_self
+    x_e, this = _Electrons(camb_binding.reionization_procedure(reionization, "xe")), reionization.fortran_self
     return np.array([x_e(ctypes.byref(this), *map(ctypes.c_double, row)) for row in zip(z, time, before, strict=True)])

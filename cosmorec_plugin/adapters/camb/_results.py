@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ... import constants as c
+from ..._abi.camb_library import camb
 from ..._base.signals import losing_no_signal
 from ..._base.types import Array
 from ..._engine.compiled import camb as callbacks
 from ...history import History
 from ._derived import checking_last_scattering, warning_of_the_fit
-from ._host import camb
 from ._model import KEPT_RUN, CosmoRecPlugin, run_of
 from ._nesting import Job, doing
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import constants as c
+from ..._abi.camb_library import camb
 from ..._base import cautions
 from ..._base.signals import let_through
 from ..._base.types import Array
@@ -22,7 +23,6 @@ from .._loans import cosmology_of_host, detached, lent_hubble
 from .._view import HostView, has_new_physics, view_of
 from ._accuracy import refine
 from ._cautions import host_cautions
-from ._host import camb
 from ._nesting import job_of, keeping_the_active_run
 from ._reionization import reionization_cautions
 

@@ -8,12 +8,12 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from ..._abi.camb_library import camb
 from ...errors import InputError
 from .. import _options
 from .._cosmorec import CAMB_FIELDS
 from . import _default, _files, _results
 from ._functions import wrap_in_place
-from ._host import camb
 from ._model import KEPT_RUN, CosmoRec, CosmoRecPlugin, is_recfast_s, left_to_the_fork, results_of, run_of
 
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import constants as c
+from ..._abi.self_check import Verdict
 from ...cosmology import Cosmology
 from ...solver import solve
-from .._self_check import Verdict
 from ._class import Class, _Stock, library
 
 

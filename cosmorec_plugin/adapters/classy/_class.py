@@ -6,20 +6,21 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..._abi import hosts
+from ..._abi.class_library import Library
 from ..._base.types import Array
 from ..._base.version import __version__
 from ..._engine.compiled.class_callbacks import active_run
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...settings import Settings
-from .. import _hosts, _options, _records
+from .. import _options, _records
 from ._files import completing_the_record
-from ._library import Library
 from ._run import Run
 
-classy: Any = _hosts.load("classy")
+classy: Any = hosts.load("classy")
 library = Library(classy)
-_Stock: Any = _hosts.class_of(classy)
+_Stock: Any = hosts.class_of(classy)
 
 
 class _FailedPoint(classy.CosmoComputationError, SolverError):

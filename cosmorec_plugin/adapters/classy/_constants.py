@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._abi.class_library import Library
 from ..._base import text
 from ..._base.types import Array
 from ..._models.varying_constants import DRIFTS, RATIOS
 from ...errors import InputError
-from ._library import Library
 
 _FUNCTIONS = ("alpha_of_z", "me_of_z")
 _OWN = ("varying_fundamental_constants", "varying_alpha", "varying_me")

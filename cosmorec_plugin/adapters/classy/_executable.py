@@ -11,11 +11,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..._abi.class_layout import dwarf
+from ..._abi.class_tree.search import VARIABLE
+from ..._abi.class_tree.sources import data_of
 from ..._engine.compiled.class_callbacks import active_run
 from ...errors import InputError
-from .._class_layout import dwarf
-from .._class_tree.search import VARIABLE
-from .._class_tree.sources import data_of
 from .._options import wants_radiation
 from ._class import classy, library
 from ._files import Keys, Parser, completing_the_record

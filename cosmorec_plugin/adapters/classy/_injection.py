@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ..._abi.class_library import Library
 from ..._base.types import Array
 from ...errors import InputError, SolverError
-from ._library import Library
 
 Power = Callable[[float, float, float], tuple[float, ...]]
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import constants as c
+from ..._abi.class_library import Library
 from ..._base import cautions
 from ..._base.types import Array
 from ..._engine.compiled import class_callbacks as callbacks
@@ -28,7 +29,6 @@ from ._accuracy import precision_for
 from ._files import is_on
 from ._injection import add_heat, host_injection
 from ._landmarks import missed_peak
-from ._library import Library
 from ._sampling import Sampling, sampling_of
 from ._table import late_electrons, redshifts_of
 

@@ -13,11 +13,12 @@ from cobaya.log import LoggedError
 from cobaya.tools import get_external_function
 from packaging.version import Version
 
+from ..._abi import hosts
 from ..._base import validation as check
 from ..._base.version import __version__
 from ...errors import InputError
 from ...settings import _PHYSICS_OF, Settings
-from .. import _hosts, _options
+from .. import _options
 
 _UNKNOWN = "unknown"
 _HOST, _SHARED = "cosmorec_host", "cosmorec_shared"
@@ -47,15 +48,15 @@ class PluginTheory:
     def _loading_host(self, stock: Any) -> Iterator[None]:
         """While Cobaya's module `stock` loads the host. That knows one name for it, and a fork may have another."""
         self.extra_args = dict(self.extra_args or {})
-        self._fork = self.extra_args.pop(_HOST, None) or os.environ.get(_hosts.VARIABLES[self._host_package])
+        self._fork = self.extra_args.pop(_HOST, None) or os.environ.get(hosts.VARIABLES[self._host_package])
         load = stock.load_external_module
 
         def load_ours(*arguments: Any, **keywords: Any) -> Any:
             with stop_on_input_error(self.log):
                 module = self._import_fork() if self._fork else load(*arguments, **keywords)
-                _hosts.choose(self._host_package, module)
+                hosts.choose(self._host_package, module)
                 if self._host_package == "classy":
-                    module.Class = _hosts.class_of(module)
+                    module.Class = hosts.class_of(module)
             return module
 
         stock.load_external_module = load_ours
@@ -67,7 +68,7 @@ class PluginTheory:
     def _import_fork(self) -> Any:
         if getattr(self, "path", None) not in (None, "global"):
             raise InputError(f"Give `path` or the package's name, {self._fork}, but not both")
-        return _hosts.import_fork(str(self._fork))
+        return hosts.import_fork(str(self._fork))
 
     def _take_options(self, choose_settings: Callable[..., Settings] | None = None) -> dict[str, Any]:
         """Remove our options from `extra_args` and return them.
@@ -137,7 +138,7 @@ class PluginTheory:
             input_options.get("extra_args") or {}
         )
         host = _UNKNOWN
-        if is_stock and not os.environ.get(_hosts.VARIABLES[cls._host_package]):
+        if is_stock and not os.environ.get(hosts.VARIABLES[cls._host_package]):
             with contextlib.suppress(metadata.PackageNotFoundError):
                 host = metadata.version(cls._host_package)
         defaults = super().get_modified_defaults(defaults, input_options)  # type: ignore[misc]

@@ -17,7 +17,8 @@ from support.camb_runs import PLANCK, Z, parameters, reported, standalone
 
 import cosmorec_plugin
 from cosmorec_plugin import Cosmology, InputError, Settings, constants, solve
-from cosmorec_plugin.adapters.camb import CosmoRecPlugin, _binding, _check
+from cosmorec_plugin._abi import camb_binding
+from cosmorec_plugin.adapters.camb import CosmoRecPlugin, _check
 
 EARLY_DARK_ENERGY = {"dark_energy_model": "AxionEffectiveFluid", "w_n": 0.5, "fde_zc": 0.1, "zc": 3000, "theta_i": 2.8}
 THETA = {"H0": None, "thetastar": 0.010411}
@@ -293,20 +294,20 @@ def test_interrupt_arrives_after_camb_has_returned(interruptible):
     ("target", "name", "value", "cause"),
     [
         (camb.baseconfig, "gfortran", False, "gfortran"),
-        (_binding, "_TABLE", "__classes_MOD___vtab_classes_Tabsent", "no symbol"),
-        (_binding, "_TABLE", "__recombination_MOD___vtab_recombination_Trecfast", "not as expected"),
-        (_binding, "_PROCEDURES", {"x_e": "dtauda_"}, "no single slot for x_e"),
+        (camb_binding, "_TABLE", "__classes_MOD___vtab_classes_Tabsent", "no symbol"),
+        (camb_binding, "_TABLE", "__recombination_MOD___vtab_recombination_Trecfast", "not as expected"),
+        (camb_binding, "_PROCEDURES", {"x_e": "dtauda_"}, "no single slot for x_e"),
     ],
 )
 def test_unknown_builds_are_refused(monkeypatch, target, name, value, cause):
     monkeypatch.setattr(target, name, value)
     with pytest.raises(InputError, match=f"{cause}.*pip install"):
-        _binding.check_build()
+        camb_binding.check_build()
 
 
 def test_a_longer_table_is_noticed(monkeypatch):
-    monkeypatch.setattr(_binding, "_Table", _binding._Table._type_ * (_binding._Table._length_ - 1))
-    assert _binding._table_goes_on() == (sys.platform == "linux")
+    monkeypatch.setattr(camb_binding, "_Table", camb_binding._Table._type_ * (camb_binding._Table._length_ - 1))
+    assert camb_binding._table_goes_on() == (sys.platform == "linux")
 
 
 @pytest.mark.parametrize("change", [{"ombh2": 0.03}, {"w": -0.8}], ids=str)

@@ -95,5 +95,5 @@ def test_a_failed_build_shows_the_compiler_s_message_and_leaves_nothing(tmp_path
 
 
 def test_building_does_not_need_a_classy_that_takes_the_callbacks():
-    program = "import sys, cosmorec_plugin.adapters._class_tree.build; sys.exit('classy' in sys.modules)"
+    program = "import sys, cosmorec_plugin._abi.class_tree.build; sys.exit('classy' in sys.modules)"
     subprocess.run([sys.executable, "-c", program], check=True)

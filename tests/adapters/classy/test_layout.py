@@ -10,11 +10,11 @@ import classy
 import pytest
 from support.builds import class_headers, class_sources, edit
 
-from cosmorec_plugin.adapters._class_layout import dwarf, linked, probe, recorded
-from cosmorec_plugin.adapters._class_layout.headers import Headers
-from cosmorec_plugin.adapters._class_layout.interface import MEMBERS, Layout, Unavailable, UnknownBuild
-from cosmorec_plugin.adapters._class_tree import search
-from cosmorec_plugin.adapters._releases import TESTED
+from cosmorec_plugin._abi.class_layout import dwarf, linked, probe, recorded
+from cosmorec_plugin._abi.class_layout.headers import Headers
+from cosmorec_plugin._abi.class_layout.interface import MEMBERS, Layout, Unavailable, UnknownBuild
+from cosmorec_plugin._abi.class_tree import search
+from cosmorec_plugin._abi.releases import TESTED
 
 UNITS = "source/thermodynamics.c source/background.c external/heating/injection.c external/HyRec2020/wrap_hyrec.c"
 

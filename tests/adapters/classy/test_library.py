@@ -9,8 +9,8 @@ import pytest
 from support.builds import class_headers, copy_of, edit, run_python, strip
 
 from cosmorec_plugin import Cosmology, solve
+from cosmorec_plugin._abi.elf import find_entries
 from cosmorec_plugin.adapters.classy import Class
-from cosmorec_plugin.adapters.classy._elf import find_entries
 
 # Prints our x_e and the layout's source, or the error. Then a plain Class must still run.
 PROGRAM = """
@@ -104,7 +104,7 @@ def test_a_stripped_build_of_an_unknown_release_gets_the_command_that_cures_it(s
 @pytest.mark.parametrize("lacks_cython", [False, True])
 def test_on_macos_stock_classy_gets_the_one_command_that_builds_another(lacks_cython):
     prelude = f"""
-import importlib.metadata, sys, classy, cosmorec_plugin.adapters._self_check
+import importlib.metadata, sys, classy, cosmorec_plugin._abi.self_check
 sys.platform, version = "darwin", importlib.metadata.version
 importlib.metadata.version = lambda name: version(name + "-absent" * ({lacks_cython} and name == "cython"))"""
     said = run_python(prelude + PROGRAM)

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 
 from cosmorec_plugin import InputError
-from cosmorec_plugin.adapters._class_layout.interface import Unavailable
-from cosmorec_plugin.adapters._class_tree.search import tree_of
-from cosmorec_plugin.adapters._class_tree.sources import sources_of
+from cosmorec_plugin._abi.class_layout.interface import Unavailable
+from cosmorec_plugin._abi.class_tree.search import tree_of
+from cosmorec_plugin._abi.class_tree.sources import sources_of
 
 COMMON = '#define _VERSION_ "v3.9.1"'
 # A build backend that needs nothing installed, for the metadata that pip reads before it keeps a download

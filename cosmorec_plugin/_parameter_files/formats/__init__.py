@@ -21,8 +21,8 @@ from ...adapters._options import FUNCTIONS, NUMBERS, is_option
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...settings import Settings
-from .._model import Model
-from .._outputs import PARAMETER_FILE, Inputs, table_inputs
+from ..model import Model
+from ..outputs import PARAMETER_FILE, Inputs, table_inputs
 from . import camb, camb_keys, class_keys, classy, cosmorec, hyrec, positional
 from .keys import Keys
 

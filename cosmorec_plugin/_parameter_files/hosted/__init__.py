@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from ...adapters import _hosts
+from ..._abi import hosts
 from ...errors import InputError
 from ...history import History
-from .._files import ParameterFile, Parameters
+from ..formats import ParameterFile, Parameters
 from . import child, in_camb, in_class
 from .child import HostRefusal
 from .overlay import Choose, Overlay
@@ -15,7 +15,7 @@ __all__ = ["Choose", "HostRefusal", "is_installed", "solve", "write_spectra"]
 
 
 def is_installed(file: ParameterFile) -> bool:
-    return bool(file.format.host) and _hosts.is_installed(file.format.host)
+    return bool(file.format.host) and hosts.is_installed(file.format.host)
 
 
 def solve(file: ParameterFile, overrides: dict[str, float], choose: Choose) -> tuple[Parameters, History]:

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
-from .. import _releases
-from .._class_layout.headers import FILES
-from .._class_layout.interface import Unavailable, UnknownBuild
+from .. import releases
+from ..class_layout.headers import FILES
+from ..class_layout.interface import Unavailable, UnknownBuild
 
 VARIABLE = "COSMOREC_PLUGIN_CLASS_TREE"
 _OLDEST = 3, 1
@@ -71,7 +71,7 @@ def places(classy: ModuleType, anywhere: bool = False) -> Iterator[Path]:
     """The tree in which pip built a published release is gone. Whatever has its path now is not looked at."""
     library = library_of(classy)
     yield library.parent  # pip's classy, from 3.3.1
-    if anywhere or not _releases.published_version(classy):
+    if anywhere or not releases.published_version(classy):
         yield from library.parents[1:4]  # built in place, in python/ or build/lib.*/
         for text in dict.fromkeys(re.findall(rb"\0(/[ -~]{1,500})(?=\0)", library.read_bytes())):
             if tree := os.fsdecode(text).partition("/external/")[0]:  # make compiles the tree's path into the library
@@ -83,7 +83,7 @@ def _may_be_edited(tree: Path, name: str, classy: ModuleType) -> bool:
     """pip keeps a digest of what it installs. Any other header must be older than what was compiled from it."""
     if not (header := tree / name).exists():
         return False
-    if (intact := _releases.is_as_installed(classy, header)) is not None:
+    if (intact := releases.is_as_installed(classy, header)) is not None:
         return not intact
     compiled = filter(Path.exists, (library_of(classy), tree / "libclass.a"))
     return header.stat().st_mtime > min(path.stat().st_mtime for path in compiled)

@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..adapters import _hosts
+from .._abi import hosts
 from ..cosmology import Cosmology
 from ..errors import InputError
-from ._model import COLD_TEMPERATURE, STANDARD_SHARE, massive_neutrinos
+from .model import COLD_TEMPERATURE, STANDARD_SHARE, massive_neutrinos
 
 _MOST_ITERATIONS = 20
 
@@ -17,7 +17,7 @@ _MOST_ITERATIONS = 20
 def require(module: str, purpose: str, extra: str, alternative: str = "") -> Any:
     """Import an optional dependency, or say how to get it."""
     try:
-        return _hosts.load(module) if module in _hosts.VARIABLES else importlib.import_module(module)
+        return hosts.load(module) if module in hosts.VARIABLES else importlib.import_module(module)
     except ImportError as error:
         advice = f"Install it with `pip install 'cosmorec_plugin[{extra}]'`{alternative and ', or give ' + alternative}"
         raise InputError(f"{purpose} needs {module}, which cannot be imported ({error}). {advice}") from error
@@ -66,7 +66,7 @@ def class_derived(name: str, cosmology: Cosmology, changes: dict[str, str], purp
     classy = require("classy", purpose, "classy", flag)
     inputs = class_background(cosmology) | changes
     with class_run(
-        classy, _hosts.class_of(classy)(), inputs, "thermodynamics", f"find {name} (give {flag} instead)"
+        classy, hosts.class_of(classy)(), inputs, "thermodynamics", f"find {name} (give {flag} instead)"
     ) as cosmo:
         return float(cosmo.get_current_derived_parameters([name])[name])
 

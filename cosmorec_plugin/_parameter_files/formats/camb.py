@@ -4,8 +4,8 @@ from ..._base.ini import Ini
 from ..._base.text import parse_number, parse_switch
 from ...adapters._cosmorec import CAMB_FIELDS, settings_from_camb
 from ...errors import InputError
-from .._hosts import camb_hubble_constant
-from .._model import USE_HOST, Model, Neutrino
+from ..host_searches import camb_hubble_constant
+from ..model import USE_HOST, Model, Neutrino
 
 _MOST_EIGENSTATES = 5
 _LEAST_OMNUH2 = 1e-7  # CAMB takes less for none

@@ -7,7 +7,7 @@ from ... import constants as c
 from ..._base.ini import Ini
 from ..._base.text import parse_switch
 from ...adapters import _cosmorec
-from .._model import Model
+from ..model import Model
 from .keys import Keys
 
 _SOLVER = {  # the C++ code's default, and our name for the choice

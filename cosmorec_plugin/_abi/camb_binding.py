@@ -8,8 +8,8 @@ import ctypes
 import sys
 from typing import Any
 
-from ..._engine.compiled import camb as callbacks
-from ._host import camb, refusal
+from .._engine.compiled import camb as callbacks
+from .camb_library import camb, refusal
 
 baseconfig = camb.baseconfig
 

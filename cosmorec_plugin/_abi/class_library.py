@@ -6,14 +6,14 @@ from ctypes import c_double, c_int, c_void_p
 from types import ModuleType
 from typing import Any
 
-from ..._engine.compiled import class_callbacks as callbacks
-from ...errors import InputError
-from .. import _releases, _self_check
-from .._class_layout import choice
-from .._class_layout.interface import CALLED, ENTRY_PREFIX, IN_CALLBACKS, REPLACED, Unavailable, UnknownBuild
-from .._class_layout.view import View
-from .._class_tree import build, search
-from ._elf import Entry, find_entries
+from .._engine.compiled import class_callbacks as callbacks
+from ..errors import InputError
+from . import releases, self_check
+from .class_layout import choice
+from .class_layout.interface import CALLED, ENTRY_PREFIX, IN_CALLBACKS, REPLACED, Unavailable, UnknownBuild
+from .class_layout.view import View
+from .class_tree import build, search
+from .elf import Entry, find_entries
 
 _STORE = "thermodynamics_sources"
 
@@ -33,8 +33,8 @@ class Library:
             self._install(own, entries)
         except (Unavailable, OSError) as error:
             raise InputError(f"{refusal}: {error}. {_rebuilding(classy)}") from None
-        except (UnknownBuild, _self_check.Failed) as error:
-            raise InputError(f"{refusal}: {error}. {_releases.reinstalling('classy')}.") from None
+        except (UnknownBuild, self_check.Failed) as error:
+            raise InputError(f"{refusal}: {error}. {releases.reinstalling('classy')}.") from None
 
     def offset(self, member: str) -> int:
         return self.layout.members[member].offset
@@ -72,11 +72,11 @@ class Library:
 
     def _confirm(self, classy: ModuleType) -> None:
         """Only a tested release that tells its own layout goes without the self-check."""
-        if self.origin == choice.DEBUG_INFORMATION and _releases.is_tested(classy, self.path):
+        if self.origin == choice.DEBUG_INFORMATION and releases.is_tested(classy, self.path):
             return
         try:
-            _self_check.require("classy", self.path, self.layout)
-        except _self_check.Failed as error:
+            self_check.require("classy", self.path, self.layout)
+        except self_check.Failed as error:
             if self.origin in (choice.DEBUG_INFORMATION, choice.LINKED):
                 raise
             raise Unavailable(f"with the layout from {self.origin}, {error}") from error
@@ -91,6 +91,6 @@ class Library:
 def _rebuilding(classy: ModuleType) -> str:
     """The command finds the sources of a published release, and a tree that is still there."""
     command = f"{build.INSTALLING} && " * build.lacks_packages() + "cosmorec-plugin build-class"
-    if _releases.published_version(classy) or search.nearest_tree(classy):
+    if releases.published_version(classy) or search.nearest_tree(classy):
         return f"To build one that works, run `{command}`."
     return f"To build one that works, run `{command} TREE`, where TREE is the folder of its sources."

@@ -10,9 +10,9 @@ from importlib import metadata
 from pathlib import Path
 
 from ...errors import CosmoRecPluginError, InputError
-from .._class_layout import linked
-from .._class_layout.headers import Headers
-from .._class_layout.interface import ENTRY_PREFIX, REPLACED, Unavailable, UnknownBuild
+from ..class_layout import linked
+from ..class_layout.headers import Headers
+from ..class_layout.interface import ENTRY_PREFIX, REPLACED, Unavailable, UnknownBuild
 from .search import release_of, require_recent, version_in
 
 INSTALLING = "pip install 'cosmorec_plugin[build-class]'"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from types import ModuleType
 
-from .._class_tree import search
+from ..class_tree import search
 from . import dwarf, linked, probe, recorded
 from .headers import Headers
 from .interface import Layout, Unavailable, UnknownBuild

@@ -10,9 +10,9 @@ from ...adapters._options import overridden, split
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...settings import Settings
-from .._files import ParameterFile, Parameters, camb
-from .._model import Model
-from .._outputs import refuse_input, table_inputs
+from ..formats import ParameterFile, Parameters, camb
+from ..model import Model
+from ..outputs import refuse_input, table_inputs
 
 Choose = Callable[[str | Settings, dict[str, Any]], Settings]
 """The settings, from a file's preset and its changes."""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from .._base import cache, child, installation, stamp
 from .._base.files import atomic_write
 from ..errors import InputError
-from . import _hosts
+from . import hosts
 
 _FOLDER = "self-checks-1"  # the number is the version of the format
 _PATIENCE = 300  # seconds. The check takes two, but a thousand ranks may be importing NumPy from one disk
@@ -42,7 +42,7 @@ def require(kind: str, library: Path, assumed: object = None) -> None:
     """Check the host of this kind, whose compiled code is `library`. `assumed` is what the adapter believes of it."""
     if _is_the_child:
         return
-    host = _hosts.load(kind)
+    host = hosts.load(kind)
     name = f"{_FOLDER}/{kind}-{_digest(host, library, assumed)}.json"
     if (verdict := _recall(name)) is None:
         with cache.claim(name, _PATIENCE) as place:
@@ -54,7 +54,8 @@ def require(kind: str, library: Path, assumed: object = None) -> None:
 def _digest(host: ModuleType, library: Path, assumed: object) -> str:
     origin = Path(host.__file__ or "")
     wrapper = sorted(origin.parent.glob("*.py")) if hasattr(host, "__path__") else []
-    ours = [installation.built_package() / stamp.NAME, *sorted(Path(__file__).parent.rglob("*.py"))]
+    sources = (path for folder in ("_abi", "adapters") for path in (Path(__file__).parents[1] / folder).rglob("*.py"))
+    ours = [installation.built_package() / stamp.NAME, *sorted(sources)]
     digest = hashlib.sha256(repr((host.__name__, sys.version_info[:2], assumed)).encode())
     for path in library, *wrapper, *ours:
         digest.update(path.read_bytes())
@@ -95,7 +96,7 @@ def _examine(kind: str, name: str, origin: str) -> Verdict:
     _is_the_child = True
     warnings.simplefilter("ignore")
     try:
-        return _hosts.in_child(name, origin, f"{__package__}.{kind}._check:check")
+        return hosts.in_child(name, origin, f"cosmorec_plugin.adapters.{kind}._check:check")
     except (MemoryError, OSError):  # these too say nothing of the build
         raise
     except Exception as error:

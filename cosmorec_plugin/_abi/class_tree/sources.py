@@ -13,8 +13,8 @@ from types import ModuleType
 
 from ..._base import cache
 from ...errors import InputError
-from .. import _releases
-from .._class_layout.interface import Unavailable
+from .. import releases
+from ..class_layout.interface import Unavailable
 from . import search
 
 _NEEDED = "Makefile", "setup.py", "main/class.c", "source/output.c"
@@ -48,7 +48,7 @@ def sources_of(classy: ModuleType, tell: Tell, as_built: bool = True) -> Path:
     try:
         return _own_tree(classy, as_built)
     except Unavailable as error:
-        if (version := _releases.published_version(classy)) is None:  # it may be a fork, which pip's release is not
+        if (version := releases.published_version(classy)) is None:  # it may be a fork, which pip's release is not
             raise InputError(
                 f"This needs the sources of {_title(classy)}, but {error}. Set {search.VARIABLE} to its tree."
             ) from error

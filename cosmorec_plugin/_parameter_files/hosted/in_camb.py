@@ -8,7 +8,7 @@ from typing import Any
 from ...adapters._options import NUMBERS
 from ...errors import InputError, SolverError
 from ...history import History
-from .._files import names_an_output
+from ..formats import names_an_output
 from .child import HostRefusal, Unreadable, has_read, prepare_for
 from .overlay import Overlay
 
@@ -41,10 +41,12 @@ def write_spectra(overlay: Overlay, _sources: None) -> Overlay:
 class _Job:
     def __init__(self, overlay: Overlay, only_history: bool) -> None:
         try:
-            from ...adapters.camb import _files, _host, _model, _reading
+            from ..._abi import camb_library
+            from ...adapters.camb import _files, _model, _reading
         except (ImportError, InputError) as error:
             raise HostRefusal(str(error)) from error
-        self.camb, self._files, self._models, self._taking_part = _host.camb, _files, _model, _reading.taking_part
+        self.camb, self._files, self._models = camb_library.camb, _files, _model
+        self._taking_part = _reading.taking_part
         self._overlay, self._only_history, self._path = overlay, only_history, os.fspath(overlay.paths()[0])
         self._model: Any = None
 

@@ -1,7 +1,7 @@
 """HyRec-2's input.dat. Omega_cb includes the baryons, and each massive neutrino adds 1 to Neff."""
 
 from ..._base.ini import Ini
-from .._model import STANDARD_SHARE, Model, Neutrino
+from ..model import STANDARD_SHARE, Model, Neutrino
 from .keys import Keys
 
 NAMES = (

@@ -5,8 +5,8 @@ from typing import Any
 from ... import constants as c
 from ..._base.ini import Ini
 from ..._models.expansion import photon_density
-from .._hosts import class_derived, class_hubble_constant
-from .._model import COLD_TEMPERATURE, STANDARD_SHARE, USE_HOST, Model, Neutrino
+from ..host_searches import class_derived, class_hubble_constant
+from ..model import COLD_TEMPERATURE, STANDARD_SHARE, USE_HOST, Model, Neutrino
 
 _OTHER_SPECIES = """Omega_dcdmdr omega_dcdmdr Omega_ini_dcdm omega_ini_dcdm Omega_idm omega_idm f_idm N_idr N_dg xi_idr
     Omega_scf"""
