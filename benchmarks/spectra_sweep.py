@@ -2,8 +2,9 @@
 
 python benchmarks/spectra_sweep.py [MODELS]
 
-The error is that of C_l(model)/C_l(standard), unlensed. The converged spectra are CLASS's, with finer steps in time,
-k and l, and later approximations. CAMB integrates other equations, so its agreement with them checks both.
+The error is that of C_l(model)/C_l(standard), unlensed. The converged spectra are CLASS's, with finer steps in time
+and l, more multipoles, and its approximations put off. CAMB integrates other equations, so its agreement with them
+checks both.
 """
 
 import dataclasses
@@ -20,6 +21,7 @@ import numpy as np
 from new_physics_sweep import WITH_HELIUM, burst
 
 from cosmorec_plugin import Cosmology, ValidityWarning, solve
+from cosmorec_plugin.adapters._view import line_of_sight_of
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
 from cosmorec_plugin.adapters.classy import Class, _accuracy
 
@@ -33,6 +35,8 @@ CONVERGED = {
     "tight_coupling_trigger_tau_c_over_tau_k": 0.008,
     "start_sources_at_tau_c_over_tau_h": 0.003,
     "transfer_neglect_late_source": 3000,
+    "l_max_g": 24,
+    "l_max_pol_g": 24,
     "l_linstep": 25,
     "l_logstep": 1.08,
 }
@@ -125,7 +129,7 @@ def converged(physics: dict[str, Any], lmax: int = LMAX) -> np.ndarray:
     """Its time steps are at most half of those that the adapter takes."""
     key, history = "perturbations_sampling_stepsize", solve(Cosmology(mnu=0, **physics))
     step = min(_accuracy.precision_for(history, {})[0].get(key, 1) / 2, 0.033)
-    return in_class(physics | CONVERGED | {key: step}, lmax)
+    return in_class(physics | CONVERGED | _accuracy.late_streaming(line_of_sight_of(history)) | {key: step}, lmax)
 
 
 def errors(ratio: np.ndarray, right: np.ndarray) -> tuple[float, float]:
@@ -177,8 +181,13 @@ def report(standard: list[Outcome], models: list[list[Outcome]]) -> bool:
     return passed
 
 
+def warm_up() -> None:
+    """CAMB's first run also makes its Bessel functions."""
+    in_camb(at_fixed_theta({}))
+
+
 def main(count: int = 100) -> bool:
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(initializer=warm_up) as pool:
         standard, *models = pool.map(examine, [None, *range(count)])
     return report(standard, models)
 

@@ -24,7 +24,7 @@ def tau_caution(history: History, z: Array, x_e: Array) -> Cautions:
         return {}
     message = (
         f"X_e is lowest at z = {lowest:.4g}. CLASS's tau_reio counts the history's electrons as far back as that, and "
-        f"CAMB's tau counts none of them. So for the same reionization tau_reio is higher by {difference:.2g}, and the "
-        "same number gives other spectra. To compare like with like, give the redshift: z_reio to CLASS, zrei to CAMB"
+        f"CAMB's tau counts none of them. So for the same reionization tau_reio is higher by {difference:.2g}, be it "
+        "given or derived. Like compares with like only at the same redshift: z_reio in CLASS, zrei in CAMB"
     )
     return {"tau": message}

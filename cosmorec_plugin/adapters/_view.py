@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.deferred import Deferred
-from .._base.fields import inputs_of
+from .._base.fields import Input, inputs_of
 from .._base.types import Array
 from .._engine.deposits import deposited_power, magnetic_heat
 from .._models import expansion
@@ -62,13 +62,21 @@ def view_of(history: History) -> HostView:
 
 def has_new_physics(cosmology: Cosmology) -> bool:
     """Whether anything but the expansion and the gas is off its default."""
-    return any(getattr(cosmology, name) != default for name, default in _new_physics().items())
+    return any(getattr(cosmology, name) != each.default for name, each in _new_physics().items())
+
+
+def has_free_form(cosmology: Cosmology) -> bool:
+    """Whether a list or a function is among that. It can have any detail, however weak."""
+    return any(
+        each.kind in ("list", "function") and getattr(cosmology, name) != each.default
+        for name, each in _new_physics().items()
+    )
 
 
 @functools.cache
-def _new_physics() -> dict[str, object]:
+def _new_physics() -> dict[str, Input]:
     standard = inputs_of(expansion.Expansion)
-    return {name: each.default for name, each in inputs_of(Cosmology).items() if name not in standard}
+    return {name: each for name, each in inputs_of(Cosmology).items() if name not in standard}
 
 
 def line_of_sight_of(history: History) -> LineOfSight:

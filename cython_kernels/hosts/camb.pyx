@@ -21,6 +21,7 @@ from hosts.camb_curves cimport (
     scattering_electrons,
     sound_temperature,
     spin_temperature_at,
+    tabulated_electrons,
 )
 from physics.gas.ionization_perturbation cimport HydrogenBalance, perturbation_growth
 
@@ -106,13 +107,13 @@ cdef class Run:
         self.curves.nuclei = (1 - 0.75 * constants["YHe"]) / (1 - constants["YHe"])
 
     def scatter_with(self, knots, ln_electrons):
-        """From the first of these knots in ln a on, CAMB gets this in place of the history's scattering electrons."""
+        """From the first of these knots in ln a on, CAMB's table gets this in place of the scattering electrons."""
         self.band_limited = knots, np.empty((4, len(knots) - 1))
         self.curves.band_limited = fitted_cubic(knots, ln_electrons, self.band_limited[1])
 
     def scattering_electrons(self, double a):
-        """X_e as CAMB gets it."""
-        return scattering_electrons(&self.curves, locate(&self.curves, a), a)
+        """X_e as CAMB's table gets it."""
+        return tabulated_electrons(&self.curves, locate(&self.curves, a), a)
 
     def perturbation_growth(self, double a, double ionized, double density, double temperature, double expansion):
         """d(dx/x)/d ln a, as CAMB gets it."""
@@ -132,6 +133,7 @@ cdef class State:
     """CAMB's state. It is valid during Init only."""
 
     cdef Polymorphic value
+    cdef readonly bint wants_z_star_only  # as the search for thetastar does. Little else of the state is set up then
 
     @property
     def address(self):
@@ -182,10 +184,10 @@ cdef void second_self_pointer(void** handle, Polymorphic* result) noexcept nogil
     result[0] = Polymorphic(handle[0], &types[1])
 
 
-cdef void init(const Polymorphic* this, const Polymorphic* host_state, const int* _want_spin) noexcept with gil:
+cdef void init(const Polymorphic* this, const Polymorphic* host_state, const int* want_spin) noexcept with gil:
     """No exception leaves this function: CAMB hears of a failure through its own error flag."""
     cdef State state = State.__new__(State)
-    state.value = host_state[0]
+    state.value, state.wants_z_star_only = host_state[0], want_spin == NULL  # an optional argument
     hold(&(<Model*> this.data).run, NULL)
     try:
         if not escaped:
@@ -232,12 +234,12 @@ cdef double T_m(const Polymorphic* this, const double* a) noexcept nogil:
 
 
 cdef void xe_Tm(const Polymorphic* this, const double* a, double* electrons, double* temperature) noexcept nogil:
-    """The sound speed, and the T_b that it reports, are all that CAMB makes of this temperature."""
+    """For CAMB's table. The sound speed, and the T_b that it reports, are all that CAMB makes of this temperature."""
     cdef const Curves* curves = curves_of(this)
     cdef Place place
     if curves:
         place = locate(curves, a[0])
-        electrons[0] = scattering_electrons(curves, place, a[0])
+        electrons[0] = tabulated_electrons(curves, place, a[0])
         temperature[0] = sound_temperature(curves, place, a[0], electrons[0])
     else:
         electrons[0], temperature[0] = x_e(this, a), T_m(this, a)

@@ -74,15 +74,20 @@ cdef inline double column(const Curves* curves, Column name, Place place) noexce
 
 cdef inline double scattering_electrons(const Curves* curves, Place place, double a) noexcept nogil:
     """The X_e that gives the true opacity with today's Thomson cross-section, which is the only one that CAMB has."""
-    cdef const Cubic* limited = &curves.band_limited
-    if limited.pieces and place.log_a > limited.knots[0]:
-        return exp(cubic_value(limited, find_piece(limited, place.log_a), place.log_a))
     if not curves.drifts:
         return curves.thomson * exp(column(curves, LN_XE, place))
     cdef double thomson = 2 * (column(curves, LN_ALPHA, place) - column(curves, LN_ME, place))
     if place.piece == 0:
         thomson += curves.early_thomson_slope * (log(a) - place.log_a)
     return exp(thomson + column(curves, LN_XE, place))
+
+
+cdef inline double tabulated_electrons(const Curves* curves, Place place, double a) noexcept nogil:
+    """For the table that CAMB's perturbations read. Its integrals for z_star and the like take the true ones."""
+    cdef const Cubic* limited = &curves.band_limited
+    if limited.pieces and place.log_a > limited.knots[0]:
+        return exp(cubic_value(limited, find_piece(limited, place.log_a), place.log_a))
+    return scattering_electrons(curves, place, a)
 
 
 cdef inline double te_ratio(const Curves* curves, Place place, double a) noexcept nogil:

@@ -58,6 +58,18 @@ def test_in_camb_a_jump_leaves_the_modes_outside_the_horizon_alone():
     np.testing.assert_allclose(in_camb(jump, LMAX)[0, :28], in_camb({"H0": 67.36}, LMAX)[0, :28], rtol=3e-3)
 
 
+def test_camb_s_response_to_a_control_point_does_not_depend_on_the_step():
+    """It is linear, to 1 %."""
+
+    def response(size):
+        each = {"H0": 67.36, "me_control_z": CONTROL_POINT["me_control_z"]}
+        up, down = (in_camb(each | {"me_control_23": value}, LMAX)[0] for value in (size, -size))
+        return np.log(up / down) / (2 * size)
+
+    large = response(1e-2)
+    np.testing.assert_allclose(response(1e-5), large, atol=0.1 * np.abs(large).max())
+
+
 def test_where_no_steps_serve_a_warning_names_the_spectra():
     with pytest.warns(ValidityWarning, match="near z = 10[45].* any time steps of CLASS. Its spectra may be wrong"):
         run(output="tCl", **JUMP)
@@ -115,18 +127,20 @@ def test_camb_keeps_a_finer_setting_and_the_caller_s_parameters(monkeypatch):
 
 
 def test_after_a_run_camb_reports_the_user_s_accuracy_and_the_history_s_electrons():
-    given, z = parameters(TWO_PEAKS, lmax=10, lens_potential_accuracy=0, mnu=0), np.linspace(450, 650, 100)
+    physics = TWO_PEAKS | {"xe_bump": 0.2, "xe_bump_z": 1020, "xe_bump_width": 4}
+    given, z = parameters(physics, lmax=10, lens_potential_accuracy=0, mnu=0), np.linspace(450, 650, 100)
     results = camb.get_transfer_functions(given, only_time_sources=True)
     assert repr(results.Params.Accuracy) == repr(given.Accuracy)
     np.testing.assert_allclose(reported(results, z=z), results.Params.Recomb.Xe(z), rtol=5e-5)
+    assert results.get_derived_params() == pytest.approx(camb.get_background(given).get_derived_params(), rel=3e-6)
 
 
 @pytest.mark.filterwarnings("ignore:.*z_rec")
 def test_class_keeps_a_finer_setting_and_the_caller_s_inputs():
     host = run(output="tCl", **TWO_PEAKS)
     chosen = _run.precision_for(host.history, {})[0]
-    assert len(chosen) == 4 and not chosen.keys() & host.pars.keys()
-    finer = {key: 100 if "radius" in key else value / 2 for key, value in chosen.items()}
+    assert len(chosen) == 8 and not chosen.keys() & host.pars.keys()
+    finer = {key: value * 2 if value > 1 else value / 2 for key, value in chosen.items()}
     assert _run.precision_for(host.history, finer) == ({}, {})
 
 
@@ -150,7 +164,7 @@ def test_a_second_peak_that_is_lower_is_no_matter():
 def test_the_hosts_two_meanings_of_tau_are_warned_of_with_their_difference():
     decay, pattern = (
         {"decay_fraction": 1e-10, "decay_rate": 1e-15},
-        "tau_reio is higher by .* z_reio to CLASS, zrei to CAMB",
+        "tau_reio is higher by .* z_reio in CLASS, zrei in CAMB",
     )
     with pytest.warns(ValidityWarning, match=pattern) as in_class:
         tau_reio = run(z_reio=7.68, **decay).tau_reio()

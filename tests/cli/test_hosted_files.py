@@ -122,6 +122,7 @@ def test_a_file_from_class_2_runs_and_its_obsolete_annihilation_is_not_dropped_i
     assert status == 0
     np.testing.assert_allclose(x_e, in_class(CLASS), rtol=1e-9)
     assert "annihilation = 1e-06" in run(CLASS | {"annihilation": 1e-6}, "-q")[2]
+    assert run(CLASS | {"annihilation": "0.", "decay": "0."}, "-q")[::2] == (0, "")
 
 
 def test_without_its_host_a_plain_file_is_read_all_the_same(run, monkeypatch):

@@ -128,3 +128,14 @@ def test_sources_whose_structs_differ_from_the_library_s_are_refused(spectra, tm
 def test_a_failed_run_leaves_no_file(spectra, capsys, keys, status, message):
     assert spectra(keys, "-q") == (status, [])
     assert re.search(message, capsys.readouterr().err)
+
+
+def test_class_starts_again_for_finer_steps_and_then_for_a_finer_table(spectra):
+    physics = {"xe_bump": 10, "xe_bump_z": 60, "xe_bump_width": 0.25, "clumping_b": 0.5}
+    status, files = spectra(CLASS | {"output": "tCl", "l_max_scalars": 20, "root": "out/"} | physics)
+    assert status == 0 and any(name.endswith("cl.dat") for name in files)
+
+
+def test_cosmomc_theta_in_a_file_is_warned_of(spectra, capfd):
+    status, _ = spectra(CAMB_RUN | {"hubble": None, "cosmomc_theta": 0.0104, "me_ratio": 1.05})
+    assert status == 0 and "cosmomc_theta takes z_star from a fit" in capfd.readouterr().err

@@ -128,11 +128,11 @@ def test_a_trace_of_ionized_helium_does_not_spoil_a_derivative(split, p_ann, ste
 
 
 def test_a_derivative_holds_where_the_kind_of_steps_changes():
-    planned, own = 1.0, 3.0
+    planned, own = 1.0, 4.9
     while own - planned > 1e-7:
         middle = (planned + own) / 2
         planned, own = (middle, own) if solve(Cosmology(B0=middle))._solution.own_steps is None else (planned, middle)
-    assert 1 < planned < 2.9
+    assert 1 < planned < 4.8
     expected = (solve(Cosmology(B0=planned + 0.05)).z_star - solve(Cosmology(B0=planned - 0.05)).z_star) / 0.1
     assert differentiate(Cosmology(B0=planned), ["B0"]).z_star[0] == pytest.approx(expected, rel=0.01)
 

@@ -253,6 +253,7 @@ class ParameterFile:
     ) -> Parameters:
         """With the notes on a reading, in which the keys `unknown` were neither read nor known to be harmless."""
         ini, grid = self.ini, _read_grid(self.ini)
+        unknown = [key for key in unknown if key not in self.format.keys.obsolete]  # those left ask for nothing
         lists = {
             "absent, so at their defaults": [f"{key} = {value:g}" for key, value in ini.defaults.items()],
             "replaced by flags": list(overrides),

@@ -14,8 +14,8 @@ from scipy.special import ndtr
 from ..._base.cautions import Cautions
 from ..._base.types import Array
 from ...history import History
-from .._spectra import cheapest, fiducial, unresolved
-from .._view import LineOfSight, line_of_sight_of
+from .._spectra import ANOTHER_SHAPE, cheapest, difference_in_shape, unresolved
+from .._view import LineOfSight, has_free_form, line_of_sight_of
 from . import _reionization
 
 # CAMB's own, from Thermo_Init and SetTimeSteps in results.f90
@@ -24,8 +24,11 @@ _SHORT_STEPS, _LONG_STEPS = 40 / 0.9, 500  # in the conformal times at the first
 _BOOSTS = 1, 2, 4, 8, 16
 _SHORTEST = 0.3, 1.7  # in Mpc: no step is refined beyond these, which cost ten times the default
 _WIDEST_FILTER = 11.0  # in Mpc: the spectra respond to detail on this scale
+# Beyond this error the opacity is band-limited, which costs nothing. Aliasing that is small beside the spectra can
+# still swamp their response to a weak feature.
+_SMOOTH = 6e-4
 _DISTANCE_TO_ERROR = 10  # from a change of the visibility to that of the spectra, which are small in their troughs
-_MULTIPOLE_BOOSTS = (0.014, 1.5), (0.04, 2.0)  # from a difference of the fiducial's last scattering, lSampleBoost
+_MULTIPOLE_BOOSTS = (0.014, 1.5), (ANOTHER_SHAPE, 2.0)  # from a difference in shape on, lSampleBoost
 
 
 class Steps(NamedTuple):
@@ -55,7 +58,10 @@ def refine(results: Any, history: History) -> tuple[LineOfSight | None, Cautions
     """Set the cheapest steps that serve. If they need a band-limited opacity in place of the history's, return it."""
     sight, accuracy = line_of_sight_of(history), results.Params.Accuracy
     usual = _usual_steps(results, sight)
-    choice = cheapest(_choices(sight, usual))
+    choices = _choices(sight, usual)
+    choice = next(choices)
+    if choice.error > _SMOOTH or has_free_form(history.cosmology):
+        choice = cheapest(choices)
     if choice.steps != usual or choice.sight is not sight:
         results.dtaurec = min(results.dtaurec, choice.steps.short * accuracy.AccuracyBoost)
         accuracy.TimeStepBoost = results.tau0 / _LONG_STEPS / choice.steps.long / accuracy.AccuracyBoost
@@ -100,8 +106,7 @@ def _filter_scales(steps: Steps) -> Iterator[Steps]:
 def _multipole_boost(sight: LineOfSight, usual: float) -> float:
     """CAMB interpolates in l the difference from a template. Another shape of the visibility shows in EE near l = 220.
 
-    The error there is about an eighth of the largest difference in the share of the photons that have last scattered.
+    The error there is about an eighth of the difference in shape.
     """
-    times = np.geomspace(0.7, 8, 200)
-    difference = np.abs(sight.scattered_by(times) - fiducial().scattered_by(times)).max()
+    difference = difference_in_shape(sight)
     return max([usual, *(boost for least, boost in _MULTIPOLE_BOOSTS if difference > least)])

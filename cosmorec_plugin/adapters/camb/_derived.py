@@ -18,14 +18,16 @@ def warning_of_the_fit(cosmomc_theta: Callable[[Any], float]) -> Callable[[Any],
 
     @functools.wraps(cosmomc_theta)
     def warning(self: Any) -> float:
-        if isinstance(model := self.Params.Recomb, CosmoRecPlugin) and model._setup.options.physics:
-            cautions.issue(_caution_of_the_fit(model), stacklevel=2)
+        if isinstance(model := self.Params.Recomb, CosmoRecPlugin):
+            cautions.issue(caution_of_the_fit(model), stacklevel=2)
         return cosmomc_theta(self)
 
     return warning
 
 
-def _caution_of_the_fit(model: CosmoRecPlugin) -> cautions.Cautions:
+def caution_of_the_fit(model: CosmoRecPlugin) -> cautions.Cautions:
+    if not model._setup.options.physics:
+        return {}
     try:
         if abs(shift := model._setup.shift_of_last_scattering()) <= _LARGEST_SHIFT:
             return {}

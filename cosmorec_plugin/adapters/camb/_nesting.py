@@ -3,7 +3,7 @@
 import contextlib
 import ctypes
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any
 
 from ..._abi import camb_binding
 from ...errors import InputError
@@ -14,26 +14,25 @@ _POINTERS: tuple[Any, ...] = (
 )
 """To the results and the parameters of the active run."""
 
-Job = Literal["z_star", "background", "perturbations"]
-_jobs: dict[int, Job] = {}  # by the address of the results, since CAMB may call us on another thread
+_backgrounds: set[int] = set()  # the addresses of results, since CAMB may call us on another thread
 
 
 @contextlib.contextmanager
-def doing(job: Job, results: Any) -> Iterator[None]:
-    _jobs[ctypes.addressof(results)] = job
+def stopping_at_the_background(results: Any) -> Iterator[None]:
+    _backgrounds.add(ctypes.addressof(results))
     try:
         yield
     finally:
-        _jobs.pop(ctypes.addressof(results), None)
+        _backgrounds.discard(ctypes.addressof(results))
 
 
-def job_of(results: Any) -> Job:
-    """How far the run that is under way goes. Only the perturbations need other global variables."""
-    return _jobs.get(ctypes.addressof(results), "perturbations")
+def stops_at_the_background(results: Any) -> bool:
+    """Whether the run that is under way does. It then needs no other global variables."""
+    return ctypes.addressof(results) in _backgrounds
 
 
 @contextlib.contextmanager
-def keeping_the_active_run(results: Any) -> Iterator[None]:
+def keeping_the_active_run(has_perturbations: bool) -> Iterator[None]:
     before = [each[:] for each in _POINTERS]
     try:
         yield
@@ -41,7 +40,7 @@ def keeping_the_active_run(results: Any) -> Iterator[None]:
         was_nested = before != [each[:] for each in _POINTERS]
         for pointer, value in zip(_POINTERS, before, strict=True):
             pointer[:] = value
-    if was_nested and job_of(results) == "perturbations":
+    if was_nested and has_perturbations:
         raise InputError(
             "A function of yours ran CAMB while CAMB was computing perturbations, which would spoil them. Get those "
             "results beforehand. The function may read them, and may call get_background(..., no_thermo=True)"

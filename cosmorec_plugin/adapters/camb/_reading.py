@@ -12,9 +12,11 @@ from collections.abc import Callable, Iterator
 
 from ..._abi import camb_binding
 from ..._abi.camb_library import camb, refusal
+from ..._base import cautions
 from ..._engine.compiled import camb_files as callbacks
 from ...errors import ValidityWarning
 from .. import _options
+from ._derived import caution_of_the_fit
 from ._ini_table import READ_STRING, IniTable
 from ._model import CosmoRecPlugin
 
@@ -89,6 +91,8 @@ def taking_part(choose: Choose, is_run: bool = False) -> Iterator[Reading]:
         raise reading.error
     if not reading.keys_read or (reading.model is not None and not reading.is_in_place):
         raise refusal(_UNUSUAL)
+    if reading.model is not None and "cosmomc_theta" in reading.keys_read:
+        cautions.issue(caution_of_the_fit(reading.model), stacklevel=3)
     for name in reading.keys_read.intersection(reading.model._setup.given if reading.model else ()):
         message = f"{name} is an input both of this {camb.__name__} and of cosmorec_plugin, and both have used it"
         warnings.warn(message, ValidityWarning, stacklevel=3)

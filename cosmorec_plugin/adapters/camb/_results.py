@@ -14,7 +14,7 @@ from ..._engine.compiled import camb as callbacks
 from ...history import History
 from ._derived import checking_last_scattering, warning_of_the_fit
 from ._model import KEPT_RUN, CosmoRecPlugin, run_of
-from ._nesting import Job, doing
+from ._nesting import stopping_at_the_background
 
 _TIED = 1e-6  # K, in a T_b: CAMB's threshold, and room for the ringing of its spline
 
@@ -22,8 +22,8 @@ _TIED = 1e-6  # K, in a T_b: CAMB's threshold, and room for the ringing of its s
 def wrap_results() -> None:
     data, config = camb.CAMBdata, type(camb.config)
     config.check_global_error = _raising_what_escaped(config.check_global_error)
-    data.f_get_zstar = _marked("z_star", _raising_failures(data.f_get_zstar))
-    data.calc_background = _marked("background", data.calc_background)
+    data.f_get_zstar = _raising_failures(data.f_get_zstar)
+    data.calc_background = _background_only(data.calc_background)
     data.cosmomc_theta = warning_of_the_fit(data.cosmomc_theta)
     data.get_derived_params = checking_last_scattering(data.get_derived_params)
     data.get_background_time_evolution = _with_true_gas(data.get_background_time_evolution)
@@ -63,10 +63,10 @@ def _raising_failures(get_zstar: Callable[..., float]) -> Callable[..., float]:
     return checked
 
 
-def _marked(job: Job, calculate: Callable[..., Any]) -> Callable[..., Any]:
+def _background_only(calculate: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(calculate)
     def marked(self: Any, *arguments: Any, **keywords: Any) -> Any:
-        with doing(job, self):
+        with stopping_at_the_background(self):
             return calculate(self, *arguments, **keywords)
 
     return marked

@@ -23,7 +23,7 @@ from .._loans import cosmology_of_host, detached, lent_hubble
 from .._view import HostView, has_new_physics, view_of
 from ._accuracy import refine
 from ._cautions import host_cautions
-from ._nesting import job_of, keeping_the_active_run
+from ._nesting import keeping_the_active_run, stops_at_the_background
 from ._reionization import reionization_cautions
 
 _EV_PER_OMEGA_NU = camb.constants.neutrino_mass_fac / (3.044 / 3) ** 0.75  # the solve takes H from CAMB, and not mnu
@@ -82,13 +82,14 @@ class Setup:
             cosmology = self._cosmology(
                 **(background := _background(parameters)), hubble=lent_hubble(lambda z: _hubble(state, z))
             )
-            with keeping_the_active_run(results):
+            has_perturbations = not (state.wants_z_star_only or stops_at_the_background(results))
+            with keeping_the_active_run(has_perturbations):
                 history = detached(solve(cosmology, self.options.settings))
             if parameters.Evolve_delta_xe and _saha_redshift(view_of(history)) == 0:
                 raise SolverError(f"Evolve_delta_xe needs hydrogen to recombine, but X_p stays over {_SAHA_IONIZATION}")
             run = make_run(history, self, fingerprint(parameters, background))
-            if job_of(results) != "z_star" and has_new_physics(history.cosmology):
-                _adapt(results, run)
+            if not state.wants_z_star_only and has_new_physics(history.cosmology):
+                _adapt(results, run, has_perturbations)
             return run
         except Exception as error:
             let_through(error)
@@ -97,11 +98,11 @@ class Setup:
             return self.failure.message.encode("ascii", "backslashreplace")[:_LONGEST_MESSAGE]
 
 
-def _adapt(results: Any, run: callbacks.Run) -> None:
+def _adapt(results: Any, run: callbacks.Run, has_perturbations: bool) -> None:
     """Fit CAMB's run to new physics, and warn of what cannot be."""
     history, parameters = run.history, results.Params
     doubts = host_cautions(parameters, history) | reionization_cautions(results, history)
-    if job_of(results) == "perturbations" and parameters.WantCls and parameters.Want_CMB:
+    if has_perturbations and parameters.WantCls and parameters.Want_CMB:
         limited, unresolved = refine(results, history)
         doubts |= unresolved
         if limited is not None:

@@ -10,15 +10,17 @@ from ..._base import text
 from ..._base.cautions import Cautions
 from ..._base.types import Array
 from ...history import History
-from .._spectra import cheapest, fiducial, unresolved
+from .._spectra import ANOTHER_SHAPE, cheapest, difference_in_shape, fiducial, unresolved
 from .._view import LineOfSight, line_of_sight_of
 
-_STEP, _COUPLED = "perturbations_sampling_stepsize", "tight_coupling_trigger_tau_c_over_tau_h"
-_SOURCES = "start_sources_at_tau_c_over_tau_h"
-_DEFAULTS = {_STEP: 0.1, _COUPLED: 0.015, _SOURCES: 0.008}  # of CLASS's precisions.h
+_STEP, _USUAL_STEP = "perturbations_sampling_stepsize", 0.1
 _STEPS = 0.07, 0.05, 0.035, 0.025, 0.018, 0.012
 _DEPTHS = np.geomspace(2, 15, 100)  # the optical depths over which the polarization builds up
-_LARGEST_RIPPLE = 0.05  # from peak to trough, in the opacity there over the fiducial's
+# In ln(the opacity there, over the fiducial's): from peak to trough, and for each unit of depth
+_RIPPLE, _TILT = 0.05, 0.01
+_COUPLED, _SOURCES = 0.015, 0.008  # CLASS's defaults of aH/opacity, at which tight coupling ends and its sources start
+_STREAMING = 5.0, 50.0  # of 1/(opacity x time), at which the photons are taken to stream freely: its default, and ours
+_FINER_IF_LARGER = "l_max_g", "l_max_pol_g", "radiation_streaming_trigger_tau_c_over_tau"
 _RADIUS = "thermo_rate_smoothing_radius"  # in rows of its table, over which it averages the rate that sets its steps
 _RADII = 50, 10  # the defaults of releases 3.3 and 3.4.5. The wider one gives the steadier steps
 _ROWS = {"reionization_z_start_max": 50, "reionization_sampling": 0.01, "thermo_z_linear": 1e4, "thermo_Nz_lin": 20_000}
@@ -27,11 +29,11 @@ _ROWS = {"reionization_z_start_max": 50, "reionization_sampling": 0.01, "thermo_
 def precision_for(history: History, inputs: Mapping[str, Any]) -> tuple[dict[str, float], Cautions]:
     """Only keys that are finer than both CLASS's default and these inputs."""
     sight = line_of_sight_of(history)
-    usual = {key: min(value, _DEFAULTS[key]) for key, value in _given(inputs, _DEFAULTS).items()}
-    error, finer = cheapest(_choices(sight, inputs, usual[_STEP]))
-    trigger = _tight_coupling_trigger(sight)
-    earlier = {_COUPLED: trigger, _SOURCES: trigger / _DEFAULTS[_COUPLED] * _DEFAULTS[_SOURCES]}
-    finer |= {key: value for key, value in earlier.items() if value < usual[key]}
+    error, finer = cheapest(_choices(sight, inputs, min(_given(inputs, {_STEP: _USUAL_STEP})[_STEP], _USUAL_STEP)))
+    needed = _for_the_onset(sight) | _for_the_tail(sight)
+    for key, given in _given(inputs, needed).items():
+        if key not in inputs or (given < needed[key] if key in _FINER_IF_LARGER else given > needed[key]):
+            finer[key] = needed[key]
     return finer, unresolved("CLASS", error, sight)
 
 
@@ -69,11 +71,31 @@ def _timescale(
     return (smoothed**2 + np.abs(2 * sight.slope(expansion) + expansion**2)) ** -0.5
 
 
-def _tight_coupling_trigger(sight: LineOfSight) -> float:
-    """CLASS keeps the approximation while aH/opacity is under this: by default, down to an optical depth of 7.
+def _for_the_onset(sight: LineOfSight) -> dict[str, float]:
+    """By default CLASS keeps tight coupling down to an optical depth of 7.
 
     That serves the fiducial's shape of the opacity. With any other, the polarization needs time to forget it.
     """
     coupling = sight.coupling(_DEPTHS)
-    is_usual = np.ptp(np.log(coupling / fiducial().coupling(_DEPTHS))) < _LARGEST_RIPPLE
-    return _DEFAULTS[_COUPLED] if is_usual else float(coupling.min())
+    change = np.log(coupling / fiducial().coupling(_DEPTHS))
+    is_usual = np.ptp(change) < _RIPPLE and np.abs(np.gradient(change, _DEPTHS))[_DEPTHS > 4].max() < _TILT
+    if is_usual or (trigger := float(coupling.min())) >= _COUPLED:
+        return {}
+    return {
+        "tight_coupling_trigger_tau_c_over_tau_h": trigger,
+        "start_sources_at_tau_c_over_tau_h": trigger * _SOURCES / _COUPLED,
+    }
+
+
+def _for_the_tail(sight: LineOfSight) -> dict[str, float]:
+    """CLASS cuts short the photons' multipoles, evolution and sources, where the fiducial scatters little."""
+    if difference_in_shape(sight) <= ANOTHER_SHAPE:
+        return {}
+    return {"l_max_g": 20, "l_max_pol_g": 20, "neglect_CMB_sources_below_visibility": 1e-4} | late_streaming(sight)
+
+
+def late_streaming(sight: LineOfSight) -> dict[str, float]:
+    """CLASS fails if the gas never gets as thin as this key asks."""
+    thinnest = 1 / (sight.opacity * sight.time)[sight.z > _ROWS["reionization_z_start_max"]].min()
+    trigger = min(0.9 * float(thinnest), _STREAMING[1])
+    return {"radiation_streaming_trigger_tau_c_over_tau": trigger} if trigger > _STREAMING[0] else {}

@@ -150,7 +150,8 @@ class Run:
         self._sampling = self._sampling or sampling_of(z, self.history)  # a search for tau_reio refills the same rows
         error, where, finer = self._sampling
         if finer and not self._finer:
-            self._finer, self._precision = finer, None
+            self.added.difference_update(self._precision[0] if self._precision else ())
+            self._finer, self._precision = finer, None  # CLASS's time steps depend on its rows
             raise _TooCoarse
         message = (
             f"Between the rows of its table near z = {where:.4g}, CLASS's x_e or T_b is {error:.0%} from the history"

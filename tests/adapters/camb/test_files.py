@@ -88,8 +88,9 @@ def test_a_failure_inside_the_file_s_search_keeps_its_cause():
         camb.read_ini("a.ini", no_validate=True)
 
 
-def test_the_search_for_thetastar_uses_our_model():
-    Path("a.ini").write_text(text(RUN | OURS | {"hubble": None, "thetastar": 0.0104}))
+@pytest.mark.parametrize("physics", [{}, {"me_ratio": 1.05}, {"xe_bump": 0.3, "xe_bump_width": 4}], ids=str)
+def test_the_search_for_thetastar_uses_our_model(physics):
+    Path("a.ini").write_text(text(RUN | OURS | physics | {"hubble": None, "thetastar": 0.0104}))
     results = camb.get_background(camb.read_ini("a.ini", no_validate=True))
     assert results.get_derived_params()["thetastar"] == pytest.approx(1.04, rel=1e-5)
 
