@@ -16,16 +16,27 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import matplotlib.pyplot as plt
+import numba
 import numpy as np
 from peers import PEERS, ours, timed
 from scipy.linalg.lapack import dgbsv
 
-from cosmorec_plugin import Cosmology, Settings, ValidityWarning, differentiate, solve, solve_many, tabulate
+from cosmorec_plugin import (
+    Cosmology,
+    Rates,
+    Settings,
+    Source,
+    ValidityWarning,
+    differentiate,
+    solve,
+    solve_many,
+    tabulate,
+)
 from cosmorec_plugin._engine import kernels
 from cosmorec_plugin._engine.compiled import probes
-from cosmorec_plugin._engine.march import March, run
-from cosmorec_plugin._engine.planned import planned_timeline
-from cosmorec_plugin._engine.problem import set_up
+from cosmorec_plugin._engine.integration import run
+from cosmorec_plugin._engine.job import Job
+from cosmorec_plugin.sources import Gas
 
 PRESETS = "fast", "default", "cosmorec", "reference"
 RANDOM = np.random.default_rng(0)
@@ -66,6 +77,14 @@ def model(**fields: object) -> Callable[[list[Cosmology]], object]:
     return lambda points: solve(dataclasses.replace(points[0], **fields)).Xe(1100.0)
 
 
+def decay(gas: Gas, left: float, rate: float, share: float) -> Rates:
+    return Rates(power=share * rate * left * gas.rho_dm * 299792458.0**2, change=(-rate * left,))
+
+
+def decaying(function: Callable[..., Rates]) -> Source:
+    return Source(function, parameters={"rate": 1e-15, "share": 1e-9}, variables={"left": 1.0})
+
+
 def jobs() -> dict[str, tuple[Callable[[list[Cosmology]], object], int]]:
     """Each with its number of points."""
     z, seven = np.geomspace(10, 5000, 200), ["ombh2", "omch2", "H0", "YHe", "nnu", "TCMB", "me_ratio"]
@@ -81,6 +100,9 @@ def jobs() -> dict[str, tuple[Callable[[list[Cosmology]], object], int]]:
         "magnetic heating": (model(B0=1.0), 1),
         "three zones": (model(clumping_b=0.3), 1),
         "Galli's split": (model(p_ann=3e-28, deposition="galli2013"), 1),
+        "a Python injection": (model(injection=lambda z, x_e, T_e: 8e-44 * (1 + z) ** 6), 1),
+        "a Python Source": (model(sources=[decaying(decay)]), 1),
+        "a compiled Source": (model(sources=[decaying(numba.njit(decay))]), 1),
         "hot gas": (model(decay_fraction=1, decay_rate=1e-25), 1),
         "a hubble function": (model(hubble=Cosmology().H), 1),
         "radiation": (lambda points: solve(points[0]).radiation(np.geomspace(1e8, 3e12, 1000)), 1),
@@ -134,22 +156,21 @@ def plot_error_against_time(codes: dict, seconds: dict[str, float], path: str) -
     figure.savefig(path, dpi=110)
 
 
-def marching(settings: Settings) -> Callable[[], None]:
-    cosmology = Cosmology()
-    march = March(cosmology, set_up(cosmology, settings, *planned_timeline(cosmology, settings)))
-    return lambda: run([march])
+def integrating(settings: Settings) -> Callable[[], None]:
+    zones = Job(Cosmology(), settings).zones
+    return lambda: run(zones)
 
 
 def by_stage() -> None:
-    """Each stage is a difference between marches with and without it."""
+    """Each stage is a difference between integrations with and without it."""
     print("\nms by stage:   Python  network  hydrogen field  helium field")
     for name in PRESETS:
         full = Settings.preset(name)
-        marches = [
-            marching(dataclasses.replace(full, hydrogen_transfer=hydrogen, helium_transfer=helium))
+        integrations = [
+            integrating(dataclasses.replace(full, hydrogen_transfer=hydrogen, helium_transfer=helium))
             for hydrogen, helium in ((False, False), (True, False), (False, True), (True, True))
         ]
-        network, hydrogen, helium, both, whole = 1e3 * median_seconds(*marches, solving(full))
+        network, hydrogen, helium, both, whole = 1e3 * median_seconds(*integrations, solving(full))
         print(f"{name:12}{whole - both:9.2f}{network:9.2f}{hydrogen - network:16.2f}{helium - network:14.2f}")
 
 

@@ -11,6 +11,7 @@ from .errors import CosmoRecPluginError, InputError, SolverError, ValidityWarnin
 from .history import History
 from .settings import Settings
 from .solver import solve
+from .sources import Rates, Source
 
 __all__ = [
     "CosmoRecPluginError",
@@ -18,8 +19,10 @@ __all__ = [
     "Deposition",
     "History",
     "InputError",
+    "Rates",
     "Settings",
     "SolverError",
+    "Source",
     "ValidityWarning",
     "__version__",
     "differentiate",

@@ -13,9 +13,9 @@ from ._base import cautions
 from ._base import validation as check
 from ._base.chunks import Pool, Task
 from ._base.types import Array
+from ._engine.integration import run, run_batch
 from ._engine.job import Solved, attempt, solve_each
 from ._engine.kernels import kernels
-from ._engine.march import run, run_abreast
 from ._results.last_scattering import LastScattering
 from .cosmology import Cosmology
 from .errors import CosmoRecPluginError, InputError
@@ -90,7 +90,7 @@ def tabulate(
     """
     z = check.array("z", z, 0)
     work = functools.partial(_tabulate_chunk, z=z, settings=_as_settings(settings))
-    task = Task(work, lambda error: _rows([error], 1, z), grain=kernels().abreast.LANES)
+    task = Task(work, lambda error: _rows([error], 1, z), grain=kernels().batch.LANES)
     table, filled = _blank(len(cosmologies) if isinstance(cosmologies, Sized) else 0, z), 0
     with Pool(workers, executor, progress).results(task, _iterable(cosmologies)) as chunks:
         for chunk in chunks:
@@ -117,7 +117,7 @@ def _solve_chunk(points: list[Cosmology], settings: Settings) -> list[_Result]:
 
 def _tabulate_chunk(points: list[Cosmology], z: Array, settings: Settings) -> Table:
     """An executor may hand over `z` as an unaligned view of its message."""
-    return _rows(solve_each(points, settings, run_abreast), len(points), check.array("z", z))
+    return _rows(solve_each(points, settings, run_batch), len(points), check.array("z", z))
 
 
 def _rows(results: Iterable[Solved | CosmoRecPluginError], count: int, z: Array) -> Table:
@@ -130,7 +130,7 @@ def _rows(results: Iterable[Solved | CosmoRecPluginError], count: int, z: Array)
     for row, result in enumerate(results):
         found = attempt(row_of, result)
         if isinstance(found, CosmoRecPluginError):
-            table.errors[row] = type(found)(str(found))  # without its causes, whose frames hold a whole march
+            table.errors[row] = type(found)(str(found))  # without its causes, whose frames hold a whole integration
         else:
             table.Xe[row], table.Te[row], table.z_star[row], table.z_drag[row], table.warnings[row] = found
     return table

@@ -6,11 +6,14 @@ from typing import Any
 from ._base import validation as check
 from ._base.fields import describe_inputs
 from ._models import stand_ins
+from ._models.annihilation import Annihilation
 from ._models.atomic_rates import AtomicRates, Unasked
 from ._models.clumping import Clumping
-from ._models.expansion import Expansion
-from ._models.injection import EnergyInjection
+from ._models.decay import Decay
+from ._models.injection import Injection
 from ._models.magnetic import MagneticField
+from ._models.sources import SourceModel, UserSources
+from ._models.split import PowerSplit
 from ._models.varying_constants import VaryingConstants
 from ._models.xe_change import XeChange
 
@@ -19,7 +22,19 @@ __all__ = ["Cosmology"]
 
 @check.strict_keywords
 @dataclass(frozen=True, kw_only=True)
-class Cosmology(XeChange, Clumping, MagneticField, EnergyInjection, AtomicRates, VaryingConstants, Expansion):
+class Cosmology(
+    UserSources,
+    XeChange,
+    Clumping,
+    MagneticField,
+    PowerSplit,
+    Injection,
+    Decay,
+    Annihilation,
+    AtomicRates,
+    VaryingConstants,
+    SourceModel,
+):
     """A cosmological model, under CAMB's names. The defaults are Planck 2018's (TT,TE,EE+lowE+lensing).
 
     It is the sum of its parts, each of which declares its own fields:

@@ -105,6 +105,10 @@ class History:
         """The abundance of a level of H I (`1s`, `2s`, `2p`, ... `10d`) or of He I (`1^1S`, `2^1S`, `2^3P`, ...)."""
         return abundances.population(self.cosmology, self.settings, self._solution, level, _log_a(z))
 
+    def variable(self, name: str, z: ArrayLike) -> Any:
+        """A variable of one of the cosmology's sources. With clumping, it is the mean of the zones by mass."""
+        return self._solution.variable(name, _log_a(z))
+
     def distortion(self, z: float) -> tuple[Array, Array]:
         """The Lyman-series distortion at one redshift: frequencies in Hz, and the excess photon occupation number.
 

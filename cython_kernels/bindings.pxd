@@ -11,8 +11,9 @@ from numerics.voigt cimport VOIGT_TERMS
 from physics.atoms.atom cimport RATIO_POINTS, Atom, Rates
 from physics.atoms.level_mixing cimport TERMS, Mixing
 from physics.gas.conditions cimport Couplings
-from physics.march.planned cimport Course, Curve
-from physics.march.stepping cimport March
+from physics.integration.background cimport Background, Curve
+from physics.integration.fixed cimport FixedSteps
+from physics.integration.stepping cimport Integration
 from physics.photons.field cimport Channel, Field, Line
 
 
@@ -70,22 +71,22 @@ cdef inline int bind_field(Field* field, plan) except -1:
     return 0
 
 
-cdef inline int bind_plan(March* march, plan, Arena* arena) except -1:
+cdef inline int bind_plan(Integration* run, plan, Arena* arena) except -1:
     """All that no cosmology changes."""
     cdef double compton, thomson, electron_doppler
     compton, thomson, electron_doppler = plan.couplings
-    march.today = Couplings(real(compton), real(thomson), real(electron_doppler), real(1))
-    march.tolerance, march.place.nodes = plan.tolerance, values(plan.nodes, len(plan.temperature))
-    bind_atom(&march.gas.hydrogen, plan.hydrogen)
-    bind_atom(&march.gas.helium, plan.helium)
-    bind_atom(&march.gas.helium_ii, plan.helium_ii)
-    march.field_count, march.hydrogen_fields = len(plan.fields), len(plan.hydrogen.fields)
-    march.fields = <Field*>reserve(arena, march.field_count * sizeof(Field))
-    if march.fields == NULL:
+    run.today = Couplings(real(compton), real(thomson), real(electron_doppler), real(1))
+    run.tolerance, run.place.nodes = plan.tolerance, values(plan.nodes, len(plan.temperature))
+    bind_atom(&run.gas.hydrogen, plan.hydrogen)
+    bind_atom(&run.gas.helium, plan.helium)
+    bind_atom(&run.gas.helium_ii, plan.helium_ii)
+    run.field_count, run.hydrogen_fields = len(plan.fields), len(plan.hydrogen.fields)
+    run.fields = <Field*>reserve(arena, run.field_count * sizeof(Field))
+    if run.fields == NULL:
         raise MemoryError
-    memset(march.fields, 0, march.field_count * sizeof(Field))
+    memset(run.fields, 0, run.field_count * sizeof(Field))
     for index, field in enumerate(plan.fields):
-        bind_field(&march.fields[<Py_ssize_t>index], field)
+        bind_field(&run.fields[<Py_ssize_t>index], field)
     return 0
 
 
@@ -106,44 +107,50 @@ cdef inline int bind_mixing(Mixing* mixing, plan) except -1:
     return 0
 
 
-cdef inline int bind_gas(March* march, problem, int lane) except -1:
-    lanes(&march.temperature_today)[lane] = problem.temperature_today
-    lanes(&march.density_today)[lane] = problem.density_today
-    lanes(&march.gas.helium_ratio)[lane] = problem.helium_ratio
-    bind_species(&march.gas.hydrogen, problem.hydrogen, lane)
-    bind_species(&march.gas.helium, problem.helium, lane)
-    bind_species(&march.gas.helium_ii, problem.helium_ii, lane)
+cdef inline int bind_gas(Integration* run, problem, int lane) except -1:
+    lanes(&run.temperature_today)[lane] = problem.temperature_today
+    lanes(&run.density_today)[lane] = problem.density_today
+    lanes(&run.gas.helium_ratio)[lane] = problem.helium_ratio
+    bind_species(&run.gas.hydrogen, problem.hydrogen, lane)
+    bind_species(&run.gas.helium, problem.helium, lane)
+    bind_species(&run.gas.helium_ii, problem.helium_ii, lane)
     if problem.collisions is not None:
-        bind_mixing(&march.mixing, problem.collisions)
-        lanes(&march.mixing.strength)[lane] = problem.collision_strength
+        bind_mixing(&run.mixing, problem.collisions)
+        lanes(&run.mixing.strength)[lane] = problem.collision_strength
     return 0
 
 
-cdef inline int bind_curve(Curve* curve, given, Py_ssize_t steps, int lane) except -1:
+cdef inline int bind_curve(Curve* curve, given, Py_ssize_t rows, int lane) except -1:
     if lane and curve.varies == isinstance(given, float):
-        raise ValueError("these marches cannot run abreast")
+        raise ValueError("these integrations cannot share a batch")
     curve.varies = not isinstance(given, float)
     if curve.varies:
-        curve.samples[lane] = values(given, steps)
+        curve.samples[lane] = values(given, rows)
     else:
         lanes(&curve.steady)[lane] = given
     return 0
 
 
-cdef inline Py_ssize_t bind_course(Course* course, const March* march, problem, int lane) except -1:
-    """Returns the number of steps."""
-    timeline = problem.timeline
-    cdef Py_ssize_t steps = len(timeline.log_a)
-    if not 0 < steps <= march.gas.hydrogen.rates.nodes:
-        raise ValueError("the timeline's samples are not the plan's steps")
-    ln_hubble, ln_alpha, ln_me, power, heat, ambipolar, drift = timeline.curves
-    bind_curve(&course.ln_hubble, ln_hubble, steps, lane)
-    bind_curve(&course.ln_alpha, ln_alpha, steps, lane)
-    bind_curve(&course.ln_me, ln_me, steps, lane)
-    bind_curve(&course.power, power, steps, lane)
-    bind_curve(&course.heat, heat, steps, lane)
-    bind_curve(&course.ambipolar, ambipolar, steps, lane)
-    bind_curve(&course.drift, drift, steps, lane)
-    lanes(&course.steps)[lane], lanes(&course.overdensity)[lane] = steps, problem.overdensity
-    course.largest_miss, course.sources.wanted = timeline.largest_miss, course.power.varies or course.heat.varies
-    return steps
+cdef inline Py_ssize_t bind_background(Background* background, given, int lane) except -1:
+    """Returns the number of rows."""
+    log_a, ln_hubble, ln_alpha, ln_me, drift, age = given
+    cdef Py_ssize_t rows = len(log_a)
+    if rows < 3:
+        raise ValueError("a background needs three rows")
+    lanes(&background.rows)[lane] = rows
+    bind_curve(&background.log_a, log_a, rows, lane)
+    bind_curve(&background.ln_hubble, ln_hubble, rows, lane)
+    bind_curve(&background.ln_alpha, ln_alpha, rows, lane)
+    bind_curve(&background.ln_me, ln_me, rows, lane)
+    bind_curve(&background.drift, drift, rows, lane)
+    bind_curve(&background.age, age, rows, lane)
+    return rows
+
+
+cdef inline Py_ssize_t bind_fixed_steps(FixedSteps* steps, Integration* run, problem, int lane) except -1:
+    """With the background. Returns their number."""
+    cdef Py_ssize_t rows = bind_background(&run.background, problem.background, lane)
+    if rows > run.gas.hydrogen.rates.nodes:
+        raise ValueError("the background's rows are not the plan's steps")
+    steps.largest_error, steps.largest_bend, steps.strongest = problem.steps
+    return rows

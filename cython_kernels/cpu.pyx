@@ -18,7 +18,7 @@ cdef extern from *:
 
 
 def instruction_sets():
-    """Of those that the march is built for, widest first."""
+    """Of those that the integration is built for, widest first."""
     return ["avx512"] * CPU_HAS_AVX512 + ["avx2"] * CPU_HAS_AVX2
 
 

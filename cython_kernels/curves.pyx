@@ -79,7 +79,7 @@ cdef inline bint find_moment(Drift* alpha, Drift* me, double wanted, double* log
     return False
 
 
-def when_felt(wanted, of_alpha, of_me):
+def at_rescaled_times(wanted, of_alpha, of_me):
     """See cosmorec_plugin/_models/varying_constants.py."""
     cdef Drift alpha = drift_of(of_alpha), me = drift_of(of_me)
     cdef Py_ssize_t i, size = len(wanted)

@@ -45,12 +45,12 @@ cdef inline double radiation_at(const Universe* it, double scale_factor) noexcep
     return it.radiation + it.neutrino * pack_sum(energy)
 
 
-cdef inline double squared_rate_at(const Universe* it, double stretch) noexcept nogil:
-    cdef double a = 1 / stretch, dilution = 1
+cdef inline double squared_rate_at(const Universe* it, double one_plus_z) noexcept nogil:
+    cdef double a = 1 / one_plus_z, dilution = 1
     if it.w != -1 or it.wa != 0:
-        dilution = exp(3 * (1 + it.w + it.wa) * log(stretch) - 3 * it.wa * (1 - a))
-    cdef double others = (radiation_at(it, a) * stretch + it.matter) * stretch + it.curvature
-    return others * stretch * stretch + it.dark_energy * dilution
+        dilution = exp(3 * (1 + it.w + it.wa) * log(one_plus_z) - 3 * it.wa * (1 - a))
+    cdef double others = (radiation_at(it, a) * one_plus_z + it.matter) * one_plus_z + it.curvature
+    return others * one_plus_z * one_plus_z + it.dark_energy * dilution
 
 
 def radiation_today(given):

@@ -4,7 +4,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from bindings cimport bind_course, bind_gas, bind_plan
+from bindings cimport bind_background, bind_gas, bind_plan
 from buffers cimport values
 from numerics cimport banded, packs
 from numerics.arena cimport Arena, release
@@ -21,8 +21,8 @@ from physics.atoms.network cimport find_departures, reduce_network, set_feeding
 from physics.gas.heating cimport colliding_electrons
 from physics.gas.plasma cimport ionization_rate
 from physics.gas.state cimport Gas
-from physics.march.planned cimport Course, enter_node
-from physics.march.stepping cimport March
+from physics.integration.fixed cimport enter_node
+from physics.integration.stepping cimport Integration
 from physics.photons.corrections cimport set_transfer_rates
 from physics.photons.field cimport Field, photons_on, select_field_rates
 from physics.photons.transfer cimport settle_field, solve_field
@@ -101,7 +101,7 @@ def transport_band(carried, conductivity, tilt):
 cdef class Cell:
     """One species in conditions that are held at those of one step, with its first photon field if it has any."""
 
-    cdef March march
+    cdef Integration run
     cdef Atom* atom
     cdef Field* field
     cdef Arena arena
@@ -109,28 +109,26 @@ cdef class Cell:
     cdef double log_a[2]
 
     def __cinit__(self, problem, str species, Py_ssize_t step, double neutral, double x_e, double te_ratio=1):
-        cdef Gas* gas = &self.march.gas
-        cdef Course course
-        memset(&course, 0, sizeof(course))
+        cdef Gas* gas = &self.run.gas
         self.problem = problem
-        bind_plan(&self.march, problem.plan, &self.arena)
-        bind_gas(&self.march, problem, 0)
-        if not allocate(&self.march, &self.arena):
+        bind_plan(&self.run, problem.plan, &self.arena)
+        bind_gas(&self.run, problem, 0)
+        if not allocate(&self.run, &self.arena):
             raise MemoryError
-        bind_course(&course, &self.march, problem, 0)
-        enter_node(&self.march, &course, 0)
-        enter_node(&self.march, &course, step)
+        bind_background(&self.run.background, problem.background, 0)
+        enter_node(&self.run, 0, flags(True))
+        enter_node(&self.run, step, flags(True))
         self.atom = &gas.hydrogen if species == "hydrogen" else &gas.helium if species == "helium" else &gas.helium_ii
         self.atom.neutral, self.atom.ionized = neutral, 1 - neutral
         gas.now.x_e, gas.now.x_1s = x_e, neutral if species == "hydrogen" else 0
         gas.now.ln_te_ratio, gas.now.te_ratio = np.log(te_ratio), te_ratio
-        select_rates(self.atom, &self.march.place, gas.now.temperature)
-        if self.march.mixing.wanted and species == "hydrogen":
-            mix_levels(&self.march.mixing, self.atom, &self.march.place, colliding_electrons(gas), gas.now.ln_te_ratio)
+        select_rates(self.atom, &self.run.place, gas.now.temperature)
+        if self.run.mixing.wanted and species == "hydrogen":
+            mix_levels(&self.run.mixing, self.atom, &self.run.place, colliding_electrons(gas), gas.now.ln_te_ratio)
         set_escape_rates(self.atom, &gas.now)
         if getattr(problem.plan, species).fields:
-            self.field = &self.march.fields[self.march.hydrogen_fields if species == "helium" else 0]
-            select_field_rates(self.field, &self.march.place)
+            self.field = &self.run.fields[self.run.hydrogen_fields if species == "helium" else 0]
+            select_field_rates(self.field, &self.run.place)
 
     def __dealloc__(self):
         release(&self.arena)
@@ -138,11 +136,11 @@ cdef class Cell:
     @property
     def conditions(self):
         """In the kernels' units."""
-        return self.march.gas.now
+        return self.run.gas.now
 
     def network(self):
         """The net rate to the ground state, and the two core departures."""
-        cdef const Gas* gas = &self.march.gas
+        cdef const Gas* gas = &self.run.gas
         cdef Drive none = Drive(0, [0, 0])
         set_feeding(self.atom, gas.now.ln_te_ratio)
         reduce_network(self.atom)
@@ -155,16 +153,16 @@ cdef class Cell:
 
     def transfer(self, emitters, photons, double interval):
         """A backward Euler step of `interval` e-folds. Returns the new photons, and the levels' rates to the ground."""
-        cdef const Gas* gas = &self.march.gas
+        cdef const Gas* gas = &self.run.gas
         cdef Py_ssize_t level, levels = self.atom.levels
         self.log_a[:] = [0, interval]
-        set_formulas(self.march.formulas, &self.log_a[1], 1)
+        set_formulas(self.run.formulas, &self.log_a[1], 1)
         memcpy(self.field.photons, values(photons, self.field.size), self.field.size * sizeof(double))
         self.field.steps_done, self.field.order, self.field.theta = 1, 1, 0
-        self.field.presence, self.field.active = 1, flags(True)
+        self.field.blending_weight, self.field.active = 1, flags(True)
         for level in range(levels):
             self.atom.predicted[level] = emitters[level]
-        solve_field(self.field, self.atom, &gas.couplings, &gas.now, self.march.formulas)
+        solve_field(self.field, self.atom, &gas.couplings, &gas.now, self.run.formulas)
         set_escape_rates(self.atom, &gas.now)
         set_transfer_rates(self.atom, self.field, &gas.couplings)
         settle_field(self.field, 0)

@@ -63,8 +63,8 @@ def evaluate(knots, fitted, x):
     return result
 
 
-def at_redshift(knots, fitted, z, double scale, bint stretched):
-    """scale exp(spline at ln a), times 1 + z if `stretched`. z >= 0 is a float or a contiguous array."""
+def at_redshift(knots, fitted, z, double scale, bint redshifts):
+    """scale exp(spline at ln a), times 1 + z if it `redshifts`. z >= 0 is a float or a contiguous array."""
     cdef Cubic spline = cubic_of(knots, fitted)
     cdef Py_ssize_t i, piece = 0, size = 1
     cdef double number, result = 0
@@ -81,7 +81,7 @@ def at_redshift(knots, fitted, z, double scale, bint stretched):
     for i in range(size):
         out[i] = follow(&spline, &piece, out[i])
     for i in range(size):
-        out[i] = exp(out[i]) * scale * (1 + given[i] * stretched)
+        out[i] = exp(out[i]) * scale * (1 + given[i] * redshifts)
     return np.float64(result) if results is None else results[()]
 
 

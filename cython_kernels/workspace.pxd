@@ -1,4 +1,4 @@
-"""The working memory of a march. It is held only while the march runs, so the next one finds it in the cache."""
+"""The working memory of an integration. It is held only while that runs, so the next one finds it in the cache."""
 
 from libc.string cimport memcpy
 
@@ -9,7 +9,8 @@ from numerics.lanes cimport LANES, NODES, Pair, Real, Shared, real
 from numerics.packs cimport Pack
 from numerics.stencils cimport GHOSTS
 from physics.atoms.atom cimport EMITTER_ORDER, Atom
-from physics.march.stepping cimport March, owner_of
+from physics.integration.roughness cimport watched_size
+from physics.integration.stepping cimport Integration, owner_of
 from physics.photons.field cimport FIELD_ORDER, Broad, Core, Field, Line, LineState
 
 
@@ -87,17 +88,18 @@ cdef inline void allocate_field(Field* field, const Atom* atom, Arena* arena) no
     allocate_profiles(field, arena)
 
 
-cdef inline bint allocate(March* march, Arena* arena) noexcept nogil:
-    """Make a bound march ready to run, with fields of its own. False if there is no memory."""
-    cdef Field* fields = <Field*>reserve(arena, march.field_count * sizeof(Field))
+cdef inline bint allocate(Integration* run, Arena* arena) noexcept nogil:
+    """Make a bound integration ready to run, with fields of its own. False if there is no memory."""
+    cdef Field* fields = <Field*>reserve(arena, run.field_count * sizeof(Field))
     cdef int f
     if fields == NULL:
         return False
-    march.fields = <Field*>memcpy(fields, march.fields, march.field_count * sizeof(Field))
-    allocate_atom(&march.gas.hydrogen, arena)
-    allocate_atom(&march.gas.helium, arena)
-    allocate_atom(&march.gas.helium_ii, arena)
-    allocate_row(&march.mixing.log_gain, arena)
-    for f in range(march.field_count):
-        allocate_field(&fields[f], owner_of(march, f), arena)
+    run.fields = <Field*>memcpy(fields, run.fields, run.field_count * sizeof(Field))
+    allocate_atom(&run.gas.hydrogen, arena)
+    allocate_atom(&run.gas.helium, arena)
+    allocate_atom(&run.gas.helium_ii, arena)
+    allocate_row(&run.mixing.log_gain, arena)
+    run.watched = <Real*>reserve(arena, run.gas.hydrogen.rates.nodes * watched_size(run) * sizeof(Real))
+    for f in range(run.field_count):
+        allocate_field(&fields[f], owner_of(run, f), arena)
     return not arena.exhausted

@@ -22,7 +22,7 @@ from cosmorec_plugin import (
     solve_many,
     tabulate,
 )
-from cosmorec_plugin._engine import job
+from cosmorec_plugin._engine import fixed_steps, job
 
 Z = np.array([200.0, 900.0, 1100.0, 2000.0])
 POINTS = [Cosmology(ombh2=0.02 + 1e-4 * i) for i in range(100)]
@@ -81,14 +81,14 @@ def test_when_a_worker_dies_the_finished_points_are_kept_and_the_caller_is_told(
 
 @pytest.mark.parametrize("has_executor", [False, True])
 def test_a_fault_of_our_own_is_raised_and_blamed_on_no_point(monkeypatch, has_executor):
-    monkeypatch.setattr(job, "set_up", lambda *_: [][0])
+    monkeypatch.setattr(job, "Integration", lambda *_: [][0])
     with ThreadPoolExecutor(1) as pool, pytest.raises(IndexError):
         solve_many(POINTS[:3], executor=pool if has_executor else None)
 
 
-def test_points_run_abreast_though_threads_have_each_made_the_plan(monkeypatch):
-    expected, plan_for = tabulate(POINTS[:4], Z).Xe, job.plan_for
-    monkeypatch.setattr(job, "plan_for", lambda settings: copy.copy(plan_for(settings)))
+def test_points_run_in_batches_though_threads_have_each_made_the_plan(monkeypatch):
+    expected, plan_for = tabulate(POINTS[:4], Z).Xe, fixed_steps.plan_for
+    monkeypatch.setattr(fixed_steps, "plan_for", lambda *arguments: copy.copy(plan_for(*arguments)))
     np.testing.assert_array_equal(tabulate(POINTS[:4], Z, workers=1).Xe, expected)
 
 

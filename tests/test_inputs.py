@@ -51,8 +51,8 @@ def test_an_extreme_value_solves_or_is_refused_with_our_error(name, value):
     [
         (lambda: Cosmology(omegabh2=0.02), "Did you mean 'ombh2'"),
         (lambda: Cosmology(hubble=1e-18), "hubble must be a function"),
-        (lambda: Cosmology(deposition={}), "must be a Deposition"),
-        (lambda: Cosmology(decay_fraction=0.1), "needs a positive decay_rate"),
+        (lambda: Cosmology(deposition=3), "must be a Deposition"),
+        (lambda: Cosmology(decay_fraction=0.1, decay_rate=-1), "decay_rate"),
         (lambda: Cosmology(zones=[(2, 0.5), (1, 0.5)]), "masses of zones add up to 1.5"),
         (lambda: Cosmology(zones=[(1, 1)], clumping_b=0.1), "not both"),
         (lambda: Cosmology(xe_control_z=[3, 2, 1], xe_control=[0]), "rising"),

@@ -1,1 +1,1 @@
-"""The solve: a plan from the settings, a problem from the cosmology, the march through it, and its solution."""
+"""The solve: a plan from the settings, a problem from the cosmology, its integration, and the solution."""

@@ -1,44 +1,73 @@
-"""The power that a cosmology's sources deposit in the gas of its history, at any time: also before the march starts."""
+"""What a cosmology's sources deposit in the gas of its history, at any time: also before the integration starts."""
+
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit
 
 from .. import constants as c
 from .._base.types import Array
-from .._models import magnetic
-from .._models.expansion import hydrogen_density
-from .._models.injection import built_in_power
+from .._models.expansion import helium_ratio, hydrogen_density
+from .._models.sources import traits_of
+from .._models.split import split_for
 from ..cosmology import Cosmology
-from ..settings import Settings
-from .features import StepLimit
-from .march import marcher_for
-from .plan import AS_SET, plan_for
-from .problem import set_up
-from .solution import Solution
-from .timeline import Curves, Timeline
+from ..deposition import CHANNELS
+from ..sources import Source
+from .background import Background, age_at
+from .callbacks import SourceSet, source_set
+from .compiled import sampling
+from .faults import Fault, error_for
+from .solution import VARIABLES, Solution
+
+_UNKNOWNS = "hydrogen_logit", "ln_te_ratio", "helium_logit", "helium_iii_logit"  # as in physics/gas/state.pxd
 
 
-def deposited_power(cosmology: Cosmology, settings: Settings, solution: Solution, log_a: Array, hubble: Array) -> Array:
-    """In W/m^3, for each of deposition.CHANNELS. `log_a` rises, in steps that are fine enough to integrate the age."""
-    curves = Curves(np.log(hubble), 0.0, 0.0, built_in_power(cosmology, log_a, hubble))
-    timeline = Timeline(log_a, curves, log_a[0], StepLimit(log_a, np.ones_like(log_a)), {})
-    marcher = marcher_for(set_up(cosmology, settings, plan_for(settings, AS_SET), timeline), room=2)
-    x_e, te_ratio = (np.exp(solution.at(name, log_a)) for name in ("ln_xe", "ln_te_ratio"))
-    hydrogen, helium = (expit(-solution.at(name, log_a)) for name in ("hydrogen_logit", "helium_logit"))
-    per_nucleus = marcher.deposited_power(log_a, x_e, hydrogen, helium, te_ratio)
-    return per_nucleus * _per_volume(cosmology, log_a)
+def state_columns(sources: SourceSet) -> list[str]:
+    return [*_UNKNOWNS, *(VARIABLES + name for name in sources.variables)]
 
 
-def magnetic_heat(
-    cosmology: Cosmology, settings: Settings, solution: Solution, log_a: Array, hubble: Array, overdensity: float = 1
+def states_on_knots(sources: SourceSet, solution: Solution, knots: slice = slice(None)) -> Array:
+    return np.array([solution.columns[name][knots] for name in state_columns(sources)])
+
+
+def states_at(sources: SourceSet, solution: Solution, log_a: Array) -> Array:
+    return np.array([solution.at(name, log_a) for name in state_columns(sources)])
+
+
+def rates_until_a_fault(
+    cosmology: Cosmology, sources: SourceSet, log_a: Array, hubble: Array, age: Array, states: Array
+) -> tuple[Array, BaseException | None]:
+    """In rows: the power in W/m^3 of each of deposition.CHANNELS, and each variable's d/dt. Zero up to any fault."""
+    log_a, hubble = np.ascontiguousarray(log_a), np.ascontiguousarray(hubble)
+    found, fault = sampling.rates(sources, helium_ratio(cosmology), log_a, hubble, age, states)
+    return found, error_for(sources, Fault(*fault)) if fault else None
+
+
+def rates(cosmology: Cosmology, sources: SourceSet, log_a: Array, hubble: Array, age: Array, states: Array) -> Array:
+    """The same, but a fault is raised."""
+    found, error = rates_until_a_fault(cosmology, sources, log_a, hubble, age, states)
+    if error is not None:
+        raise error
+    return found
+
+
+def known_power(cosmology: Cosmology, sources: Sequence[Source], background: Background) -> Array:
+    """In W/m^3, of the sources that do not read the gas."""
+    known, log_a = [each for each in sources if not traits_of(each).reads_gas], background.log_a
+    if not known:
+        return np.zeros_like(log_a)
+    unsplit, any_state = source_set(cosmology, known)._replace(split=split_for(None)), np.zeros((len(_UNKNOWNS), 1))
+    return rates(cosmology, unsplit, log_a, np.exp(background.ln_hubble), np.asarray(background.age), any_state).sum(0)
+
+
+def deposited_power(
+    cosmology: Cosmology, sources: Sequence[Source], solution: Solution, log_a: Array, hubble: Array
 ) -> Array:
-    """In W/m^3 of gas of the mean density."""
-    turbulent, ambipolar = magnetic.heating(cosmology, settings, log_a, hubble)
-    T_e = cosmology.TCMB * np.exp(solution.at("ln_te_ratio", log_a) - log_a)
-    drag = overdensity**3 * T_e**0.375 * np.exp(solution.at("hydrogen_logit", log_a))
-    return (turbulent + ambipolar / drag) * _per_volume(cosmology, log_a)
+    """In W/m^3, for each of deposition.CHANNELS. `log_a` rises, in steps that are fine enough to integrate the age."""
+    called = source_set(cosmology, sources)
+    states = states_at(called, solution, log_a)
+    return rates(cosmology, called, log_a, hubble, age_at(log_a, hubble), states)[: len(CHANNELS)]
 
 
-def _per_volume(cosmology: Cosmology, log_a: Array) -> Array:
-    """From K/s for each hydrogen nucleus."""
-    return c.BOLTZMANN * hydrogen_density(cosmology) * np.exp(-3 * log_a)
+def per_efold(cosmology: Cosmology, log_a: Array, hubble: Array) -> Array:
+    """From W/m^3 to K for each hydrogen nucleus and e-fold."""
+    return np.exp(3 * log_a) / (c.BOLTZMANN * hydrogen_density(cosmology) * hubble)

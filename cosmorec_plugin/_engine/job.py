@@ -1,4 +1,4 @@
-"""The stages of a solve around its marches, so that a batch can run many marches in one go."""
+"""The stages of a solve around its integrations, so that many of those can run in one go."""
 
 import dataclasses
 from collections.abc import Callable, Iterator, Sequence
@@ -10,23 +10,22 @@ from .._base.types import Array
 from .._base.version import __version__
 from .._models.atomic_rates import as_solved
 from .._models.clumping import density_zones
-from .._models.injection import has_injection
+from .._models.sources import sources_of
 from .._models.xe_change import changes_xe
 from ..cosmology import Cosmology
 from ..errors import CosmoRecPluginError, InputError
 from ..settings import Settings
-from .march import March, run
-from .plan import AS_SET, Plan, plan_for
-from .planned import planned_timeline
-from .problem import set_up
+from .adaptive_steps import adaptive_stepping
+from .fixed_steps import fixed_stepping
+from .integration import Integration, run
 from .rescaling import change_xe
 from .scaled_range import expansion_caution, require_solvable
 from .solution import Solution
-from .timeline import Timeline, guided, sampled_timeline
-from .validity import falling_cautions, heating_cautions, line_cautions, magnetic_cautions
-from .zones import mass_weighted_mean
+from .steps import Stepping, blending_weight
+from .validity import audit_cautions, falling_cautions, heating_cautions, line_cautions
+from .zones import blend, mass_weighted_mean
 
-Runner = Callable[[Sequence[March]], None]
+Runner = Callable[[Sequence[Integration]], None]
 _AT_ONCE = 256  # points. Each such group takes its working memory anew
 
 
@@ -44,7 +43,7 @@ class Job:
     """Make it, run its `zones`, and then `finish` it."""
 
     def __init__(self, cosmology: Cosmology, settings: Settings, guide: Array | None = None) -> None:
-        """`guide` is the `own_steps` of a neighbouring cosmology's solution."""
+        """`guide` is the `adaptive_steps` of a neighbouring cosmology's solution."""
         if not isinstance(cosmology, Cosmology):
             raise InputError(f"cosmology must be a Cosmology, not {cosmology!r}")
         cosmology = as_solved(cosmology, settings)
@@ -52,49 +51,46 @@ class Job:
         self._shares = density_zones(cosmology)
         self._cautions = check_ranges(cosmology)
         require_solvable(cosmology, [density for density, _ in self._shares])
-        if guide is None:
-            self._set_up(*planned_timeline(cosmology, settings) or self._on_own_steps())
-        else:
-            plan, timeline = self._on_own_steps()
-            self._set_up(plan, guided(timeline, guide))
+        self._sources = sources_of(cosmology, settings)
+        fixed = fixed_stepping(cosmology, settings, self._sources) if guide is None else None
+        self._set_up(fixed or adaptive_stepping(cosmology, settings, self._sources, guide))
 
-    def _on_own_steps(self) -> tuple[Plan, Timeline]:
-        return plan_for(self._settings, AS_SET), sampled_timeline(self._cosmology, self._settings)
-
-    def _set_up(self, plan: Plan, timeline: Timeline) -> None:
-        cosmology, settings, self._plan, self._timeline = self._cosmology, self._settings, plan, timeline
-        self.zones = [
-            March(cosmology, set_up(cosmology, settings, plan, timeline, density)) for density, _ in self._shares
-        ]
+    def _set_up(self, stepping: Stepping) -> None:
+        self._stepping = stepping
+        self.zones = [Integration(self._cosmology, stepping, self._sources, density) for density, _ in self._shares]
 
     def finish(self) -> Solved:
         mean, solutions = self._solutions()
-        self._cautions |= expansion_caution(self._cosmology, self._timeline)
+        cosmology, is_adaptive = self._cosmology, self._stepping.steps.is_adaptive
+        self._cautions |= expansion_caution(cosmology, self._stepping.background)
         for zone in self.zones:
             self._cautions |= zone.cautions
-        if self._cosmology.B0 or has_injection(self._cosmology):
-            self._cautions |= heating_cautions(self._cosmology, self._settings, mean)
-        if self._timeline.limit is not None:
-            self._cautions |= line_cautions(self._cosmology, mean, self._solve_finer)
-            self._cautions |= falling_cautions(self._cosmology, mean)
-        if self._cosmology.B0:
+        if self._sources:
+            self._cautions |= heating_cautions(cosmology, self._sources, mean)
+        if is_adaptive:
+            self._cautions |= line_cautions(cosmology, mean, self._solve_finer) | falling_cautions(cosmology, mean)
+        if self._sources:
             zones = list(zip(solutions, self._shares, strict=True))
-            self._cautions |= magnetic_cautions(self._cosmology, self._settings, mean, zones)
-        own_steps = None if self._timeline.limit is None else mean.log_a
-        if changes_xe(self._cosmology):
-            mean, more = change_xe(self._cosmology, mean)
+            self._cautions |= audit_cautions(cosmology, self._sources, mean, zones)
+        steps = mean.log_a
+        if changes_xe(cosmology):
+            mean, more = change_xe(cosmology, mean)
             self._cautions |= more
-        if own_steps is not None:
-            mean = dataclasses.replace(mean, own_steps=own_steps)
-        versions = {"package": __version__, "tables": self._plan.tables}
-        return Solved(self._cosmology, self._settings, mean, versions, self._cautions)
+        if is_adaptive:
+            mean = dataclasses.replace(mean, adaptive_steps=steps)
+        versions = {"package": __version__, "tables": self._stepping.plan.tables}
+        return Solved(cosmology, self._settings, mean, versions, self._cautions)
 
     def _solutions(self) -> tuple[Solution, list[Solution]]:
         """The mean, and each zone's."""
-        if self._timeline.largest_miss and not all(zone.is_solved for zone in self.zones):
-            self._set_up(*self._on_own_steps())
+        weight = blending_weight(max([zone.strength for zone in self.zones]))
+        solutions = [zone.solution() for zone in self.zones] if weight < 1 else []
+        if weight:
+            self._set_up(adaptive_stepping(self._cosmology, self._settings, self._sources))
             run(self.zones)
-        solutions = [zone.solution() for zone in self.zones]
+            fixed, solutions = solutions, [zone.solution() for zone in self.zones]
+            if fixed:
+                solutions = [blend(*pair, weight) for pair in zip(fixed, solutions, strict=True)]
         return mass_weighted_mean(solutions, self._shares), solutions
 
     def _solve_finer(self) -> Solution | None:

@@ -1,4 +1,4 @@
-"""The compiled marches, in the build that suits this processor."""
+"""The compiled integrations, in the build that suits this processor."""
 
 import functools
 import importlib.util
@@ -13,14 +13,14 @@ from .compiled import cpu
 def available() -> list[str]:
     """The builds that can run here, fastest first."""
     built = (
-        name for name in cpu.instruction_sets() if importlib.util.find_spec(f".compiled.march_{name}", __package__)
+        name for name in cpu.instruction_sets() if importlib.util.find_spec(f".compiled.single_{name}", __package__)
     )
     return [*built, "portable"]
 
 
 class Kernels(NamedTuple):
-    alone: ModuleType
-    abreast: ModuleType
+    single: ModuleType
+    batch: ModuleType
 
 
 @functools.cache
@@ -28,7 +28,7 @@ def _load(name: str | None) -> Kernels:
     if name and name not in available():
         raise InputError(f"COSMOREC_PLUGIN_KERNELS = {name!r} cannot run here. Choose from: {', '.join(available())}")
     build = name or available()[0]
-    return Kernels(*(forks.import_module(f".compiled.{kind}_{build}", __package__) for kind in ("march", "abreast")))
+    return Kernels(*(forks.import_module(f".compiled.{kind}_{build}", __package__) for kind in ("single", "batch")))
 
 
 def kernels() -> Kernels:

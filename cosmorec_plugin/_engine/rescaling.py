@@ -10,9 +10,9 @@ from .._models.modrec import ceiling_caution, has_modrec
 from .._models.xe_change import landmarks, log_xe_factor, shifted, too_many_electrons
 from ..cosmology import Cosmology
 from . import features
+from .background import redshift
 from .compiled import spline
 from .solution import Solution
-from .timeline import redshift
 
 _WITHIN_A_STEP = np.arange(4) / 4  # the knots, at least
 _ROUGHNESS = 1e-4  # the largest third difference of ln X_e's change, from knot to knot

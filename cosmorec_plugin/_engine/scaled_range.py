@@ -8,8 +8,8 @@ import math
 from .._base.cautions import Cautions
 from ..cosmology import Cosmology
 from ..errors import SolverError
+from .background import Background
 from .plan.steps import COLDEST
-from .timeline import Timeline
 
 SOLVABLE_TEMPERATURE = 1.1 * COLDEST, 300.0  # K, today
 SOLVABLE_DENSITY = 1e-6, 30.0  # of ombh2 (1 - YHe) (alpha 2.7255 K/TCMB)^3
@@ -19,10 +19,10 @@ TRUSTED_EXPANSION = 0.05, 50.0  # over that
 
 def require_solvable(cosmology: Cosmology, overdensities: list[float]) -> None:
     """With the constants at recombination. Any drift is judged when it is sampled."""
-    felt = cosmology.TCMB / (cosmology.alpha_ratio**2 * cosmology.me_ratio)
-    if not SOLVABLE_TEMPERATURE[0] <= felt <= SOLVABLE_TEMPERATURE[1]:
+    rescaled = cosmology.TCMB / (cosmology.alpha_ratio**2 * cosmology.me_ratio)
+    if not SOLVABLE_TEMPERATURE[0] <= rescaled <= SOLVABLE_TEMPERATURE[1]:
         raise SolverError(
-            f"TCMB = {cosmology.TCMB:g} acts on the atoms like {felt:.3g} K, which is outside the solver's range, "
+            f"TCMB = {cosmology.TCMB:g} acts on the atoms like {rescaled:.3g} K, which is outside the solver's range, "
             + "{:g} to {:g} K".format(*SOLVABLE_TEMPERATURE)
         )
     scale = (1 - cosmology.YHe) * (cosmology.alpha_ratio * 2.7255 / cosmology.TCMB) ** 3
@@ -36,11 +36,11 @@ def require_solvable(cosmology: Cosmology, overdensities: list[float]) -> None:
             )
 
 
-def expansion_caution(cosmology: Cosmology, timeline: Timeline) -> Cautions:
-    alpha, me, log_a, curves = cosmology.alpha_ratio, cosmology.me_ratio, timeline.log_a, timeline.curves
+def expansion_caution(cosmology: Cosmology, background: Background) -> Cautions:
+    alpha, me, log_a = cosmology.alpha_ratio, cosmology.me_ratio, background.log_a
     step = min(int(log_a.searchsorted(math.log(cosmology.TCMB / (_RECOMBINING * alpha**2 * me)))), log_a.size - 1)
-    ln_alpha, ln_me = (each if isinstance(each, float) else each[step] for each in (curves.ln_alpha, curves.ln_me))
-    ratio = math.exp(curves.ln_hubble[step] - 5 * ln_alpha - ln_me) / _STANDARD_HUBBLE
+    ln_alpha, ln_me = (x if isinstance(x, float) else x[step] for x in (background.ln_alpha, background.ln_me))
+    ratio = math.exp(background.ln_hubble[step] - 5 * ln_alpha - ln_me) / _STANDARD_HUBBLE
     if TRUSTED_EXPANSION[0] <= ratio <= TRUSTED_EXPANSION[1]:
         return {}
     message = (

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import PPoly
 
+from .._base import validation as check
 from .._base.deferred import Deferred
 from .._base.types import Array
 from .compiled import spline
@@ -32,7 +33,7 @@ COLUMNS = {
     "lyman_share": "d ln(hydrogen's net recombination rate)/d ln(Lyman-alpha escape probability)",
 }
 EMISSION_COLUMNS = {
-    # Net rates, per nucleus of the element and e-fold of a, in the order of cython_kernels/physics/march/emission.pxd
+    # Net rates, per nucleus of the element and e-fold of a, in the order of physics/integration/emission.pxd
     "hydrogen_descents": "from all excited levels to the ground state",
     "hydrogen_from_2s": "the part of those from 2s",
     "hydrogen_excitations": "by sources, into n = 2",
@@ -51,6 +52,8 @@ ZONE_COLUMNS = {"ln_clumping": "ln of the mean square of the electrons' density,
 """Only for the mean of zones."""
 DRIFT_COLUMNS = {"ln_alpha": "ln alpha, over today's", "ln_me": "ln m_e, over today's"}
 """Only if the constants drift."""
+VARIABLES = "variables/"
+"""Before the name of a source's variable, it names that column."""
 
 
 class Columns(Mapping[str, Array]):
@@ -89,8 +92,8 @@ class Solution:
     """Rising, from where the plasma is fully ionized to a = 1 or just beyond. Earlier, X_e and T_e/T_gamma are flat."""
     columns: Mapping[str, Array]
     spectrum: Spectrum | None = None
-    own_steps: Array | None = None
-    """In ln a, if the march chose them. They are not stored."""
+    adaptive_steps: Array | None = None
+    """In ln a, if they were adaptive. They are not stored."""
     _fits: dict[str, Array] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -113,17 +116,23 @@ class Solution:
         """The same curve, held at its first value before the first knot."""
         return spline.evaluate(self.log_a, self._fit(name), np.asarray(log_a, order="C"))
 
+    def variable(self, name: str, log_a: Array) -> Any:
+        if f"{VARIABLES}{name}" not in self.columns:
+            known = [each.removeprefix(VARIABLES) for each in self.columns if each.startswith(VARIABLES)]
+            raise check.unknown_name("variable", name, known)
+        return self.at(VARIABLES + name, log_a)[()]
+
     def Xe(self, z: Array | float) -> Any:
         """For a z that has been checked, as is the next."""
         return self._exp_at("ln_xe", z)
 
     def Te(self, z: Array | float, TCMB: float) -> Any:
-        return self._exp_at("ln_te_ratio", z, TCMB, stretched=True)
+        return self._exp_at("ln_te_ratio", z, TCMB, redshifts=True)
 
-    def _exp_at(self, name: str, z: Array | float, scale: float = 1.0, stretched: bool = False) -> Any:
-        """`scale` times the exponential of a column, at z >= 0, and times 1 + z if `stretched`."""
+    def _exp_at(self, name: str, z: Array | float, scale: float = 1.0, redshifts: bool = False) -> Any:
+        """`scale` times the exponential of a column, at z >= 0, and times 1 + z if it `redshifts`."""
         z = z if isinstance(z, float) else np.asarray(z, order="C")
-        return spline.at_redshift(self.log_a, self._fit(name), z, scale, stretched)
+        return spline.at_redshift(self.log_a, self._fit(name), z, scale, redshifts)
 
     def lower_limit(self, exponent: Array, power: float, wanted: float) -> float | None:
         """The ln a from which the integral of a^power exp(exponent) d ln a up to today is `wanted`, if there is one.

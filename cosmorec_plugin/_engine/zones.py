@@ -1,4 +1,4 @@
-"""The mean by mass of zones that were solved on their own."""
+"""Means of solutions: of zones that were solved on their own, by mass, and of the two policies of stepping."""
 
 import functools
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from .._base.deferred import Deferred
 from .._base.types import Array
 from . import features
-from .solution import ZONE_COLUMNS, Solution, Spectrum
+from .solution import VARIABLES, ZONE_COLUMNS, Solution, Spectrum
 
 
 def mass_weighted_mean(zones: Sequence[Solution], shares: Sequence[tuple[float, float]]) -> Solution:
@@ -17,15 +17,31 @@ def mass_weighted_mean(zones: Sequence[Solution], shares: Sequence[tuple[float, 
     if len(zones) == 1:
         return zones[0]
     if not all(zone.log_a is zones[0].log_a or np.array_equal(zone.log_a, zones[0].log_a) for zone in zones):
-        finest = functools.reduce(features.StepLimit.tightened, (features.spacing_of(zone.log_a, 2) for zone in zones))
-        knots = features.knots_within(finest, zones[0].log_a[0], zones[0].log_a[-1])
-        zones = [zone.on_knots(knots) for zone in zones]
-    names = min((zone.columns for zone in zones), key=len)  # one that ran abreast has only a few
+        zones = _on_common_knots(zones)
+    names = min((zone.columns for zone in zones), key=len)  # one that ran in a batch has only a few
     densities, masses = np.array(shares).T
     columns = Deferred(
         [*names, *ZONE_COLUMNS], functools.partial(_mean, [zone.columns for zone in zones], densities, masses)
     )
     return Solution(zones[0].log_a, columns, _mean_spectrum(zones, masses))
+
+
+def blend(fixed: Solution, adaptive: Solution, weight: float) -> Solution:
+    """The adaptive one has this weight."""
+    adaptive, fixed = _on_common_knots([adaptive, fixed])
+
+    def column(name: str) -> Array:
+        return weight * adaptive.columns[name] + (1 - weight) * fixed.columns[name]
+
+    spectrum = _mean_spectrum([adaptive, fixed], np.array([weight, 1 - weight]))
+    return Solution(adaptive.log_a, Deferred(fixed.columns, column), spectrum)
+
+
+def _on_common_knots(solutions: Sequence[Solution]) -> list[Solution]:
+    """Over the range of the first, and twice as close as those of any."""
+    finest = functools.reduce(features.StepLimit.tightened, (features.spacing_of(x.log_a, 2) for x in solutions))
+    knots = features.knots_within(finest, solutions[0].log_a[0], solutions[0].log_a[-1])
+    return [each.on_knots(knots) for each in solutions]
 
 
 def _mean(zones: Sequence[Mapping[str, Array]], densities: Array, masses: Array, name: str) -> Array:
@@ -38,7 +54,7 @@ def _mean(zones: Sequence[Mapping[str, Array]], densities: Array, masses: Array,
 
     if name == "ln_clumping":
         return log_mean(2 * stacked("ln_xe"), masses * densities) - 2 * log_mean(stacked("ln_xe"))
-    if name.endswith("logit"):
+    if name.endswith("logit") and not name.startswith(VARIABLES):
         logit, amount = stacked(name), -np.logaddexp(0, -stacked("helium_logit")) if name == "helium_iii_logit" else 0
         rest = amount - np.logaddexp(0, logit)
         return log_mean(rest + logit) - log_mean(rest)

@@ -109,6 +109,10 @@ def _values(stand_in: Any) -> dict[str, Any]:
 
 
 def host_hubble(log_a: Array, log_rate: Array) -> HostHubble:
-    """From a solution's knots. The last may lie beyond today, and has today's rate."""
-    knots, keep = np.minimum(log_a, 0), np.append(log_a[:-1] < -1e-9, True)
-    return HostHubble("the host's H(z)", knots[keep], log_rate[keep])
+    return HostHubble("the host's H(z)", *until_today(log_a, log_rate))
+
+
+def until_today(log_a: Array, log_rate: Array) -> tuple[Array, Array]:
+    """Of a solution's knots, the last may lie beyond today, and has today's rate."""
+    keep = np.append(log_a[:-1] < -1e-9, True)
+    return np.minimum(log_a, 0)[keep], log_rate[keep]

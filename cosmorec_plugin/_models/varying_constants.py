@@ -103,12 +103,12 @@ def log_ratios(model: VaryingConstants, z: Array) -> tuple[Array, Array]:
     return alpha, np.log(_with_function(model, "me", z)) + model.me_power * distance
 
 
-def when_felt(model: VaryingConstants, wanted: Array) -> Array | None:
+def at_rescaled_times(model: VaryingConstants, wanted: Array) -> Array | None:
     """In rows: the ln a at which ln(a alpha^2 m_e) is as wanted; and ln alpha, ln m_e and their drift then.
 
     For the built-in drifts. None if they are too strong for Newton's method, or leave the solver's range.
     """
-    return curves.when_felt(wanted, _drift(model, "alpha"), _drift(model, "me"))
+    return curves.at_rescaled_times(wanted, _drift(model, "alpha"), _drift(model, "me"))
 
 
 def _drift(model: VaryingConstants, constant: str) -> tuple[Any, ...]:
@@ -139,10 +139,10 @@ def _with_function(model: VaryingConstants, constant: str, z: Array) -> Array | 
     return values
 
 
-def stretch_at(model: VaryingConstants, standard: float) -> float:
+def one_plus_z_at(model: VaryingConstants, standard: float) -> float:
     """The 1 + z at which the radiation acts on the atoms as it does at 1 + z = `standard` with today's constants."""
-    stretch = standard * model.alpha_ratio**2 * model.me_ratio
+    one_plus_z = standard * model.alpha_ratio**2 * model.me_ratio
     for _ in range(8 if drifts(model) else 0):
-        ln_alpha, ln_me = log_ratios(model, np.array([stretch - 1]))
-        stretch = standard * math.exp(2 * ln_alpha[0] + ln_me[0])
-    return stretch
+        ln_alpha, ln_me = log_ratios(model, np.array([one_plus_z - 1]))
+        one_plus_z = standard * math.exp(2 * ln_alpha[0] + ln_me[0])
+    return one_plus_z

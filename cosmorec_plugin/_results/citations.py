@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._models.injection import has_injection
+from .._models.sources import sources_of, traits_of
 from ..cosmology import Cosmology
 from ..settings import Settings
 
@@ -66,7 +66,8 @@ def _thomson_kernel(cosmology: Cosmology, settings: Settings) -> Credits:
 
 
 def _sources(cosmology: Cosmology, settings: Settings) -> Credits:
-    if has_injection(cosmology):
+    traits = [traits_of(each) for each in sources_of(cosmology, settings)]
+    if any(each.gives_power for each in traits):
         reason = "The shares of injected energy that heat, ionize and excite"
         if cosmology.deposition in (None, "class"):
             yield "ChenKamionkowski2004", reason
@@ -74,9 +75,7 @@ def _sources(cosmology: Cosmology, settings: Settings) -> Credits:
             yield "Chluba2010", reason
         elif cosmology.deposition == "galli2013":
             yield "Galli2013", reason
-    if cosmology.B0 and (settings.ambipolar_diffusion or settings.turbulent_decay):
-        for key in "SethiSubramanian2005", "KunzeKomatsu2014", "Chluba2015":
-            yield key, "Heating by a primordial magnetic field"
+    yield from dict.fromkeys(credit for each in traits for credit in each.credits)
 
 
 def _other_models(cosmology: Cosmology) -> Credits:

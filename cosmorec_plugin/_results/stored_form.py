@@ -12,11 +12,12 @@ from .._base.types import Array
 from .._base.version import __version__
 from .._engine.solution import Solution, Spectrum
 from .._models.atomic_rates import Unasked
-from .._models.stand_ins import LostFunction, StoredHubble, function_name
+from .._models.stand_ins import LostFunction, StoredHubble, function_name, until_today
 from ..cosmology import Cosmology
 from ..deposition import Deposition
 from ..errors import InputError
 from ..settings import _PHYSICS_OF, Settings
+from ..sources import Source
 from . import archive
 
 _FEWEST_KNOTS = 8
@@ -38,7 +39,9 @@ def save_history(
 ) -> None:
     inputs = {field.name: getattr(cosmology, field.name) for field in dataclasses.fields(cosmology)}
     table = None if isinstance(cosmology.deposition, str) else inputs.pop("deposition")
+    sources = [_described(each) for each in inputs.pop("sources")]
     plain = {name: value for name, value in inputs.items() if not callable(value)}
+    plain |= {"sources": sources} if sources else {}  # so an earlier release opens a file that has none
     description = {
         "versions": versions,
         "warnings": cautions,
@@ -89,6 +92,24 @@ def _folder(arrays: dict[str, Array], folder: str) -> dict[str, Array]:
     return {name.partition("/")[2]: arrays[name] for name in arrays if name.startswith(f"{folder}/")}
 
 
+def _described(source: Source) -> dict[str, Any]:
+    variables = {name: None if callable(start) else start for name, start in source.variables.items()}
+    return {
+        "name": source._name,
+        "parameters": source.parameters,
+        "variables": variables,
+        "breakpoints": source.breakpoints,
+    }
+
+
+def _source_from(description: dict[str, Any]) -> Source:
+    """It has no function, and its name is only text."""
+    source = object.__new__(Source)
+    name, parameters, breakpoints = (description[key] for key in ("name", "parameters", "breakpoints"))
+    source._declare(str(name), parameters, description["variables"], breakpoints)
+    return source
+
+
 def _unknown_fields(cls: type, values: dict[str, Any]) -> list[str]:
     return sorted(values.keys() - {field.name for field in dataclasses.fields(cls)})
 
@@ -100,7 +121,8 @@ def _cosmology(header: dict[str, Any], arrays: dict[str, Array], solution: Solut
     for field, name in header["functions"].items():
         values[field] = LostFunction(field, name)
         if field == "hubble":
-            values[field] = StoredHubble(name, solution.log_a, solution.columns["ln_hubble"])
+            values[field] = StoredHubble(name, *until_today(solution.log_a, solution.columns["ln_hubble"]))
+    values["sources"] = [_source_from(each) for each in values.get("sources", ())]
     if table := _folder(arrays, "deposition"):
         values["deposition"] = Deposition(**table)
     if unknown := _unknown_fields(Cosmology, values):

@@ -10,13 +10,15 @@ import numpy as np
 from .._base.deferred import Deferred
 from .._base.fields import Input, inputs_of
 from .._base.types import Array
-from .._engine.deposits import deposited_power, magnetic_heat
+from .._engine.deposits import deposited_power
 from .._models import expansion
+from .._models.sources import sources_of
 from .._results.line_of_sight import LineOfSight, line_of_sight
 from ..atoms import _tables
 from ..cosmology import Cosmology
 from ..deposition import CHANNELS
 from ..history import History
+from ..settings import Settings
 
 
 class HostView(NamedTuple):
@@ -93,10 +95,15 @@ def knots_of(history: History) -> Array:
     return np.expm1(-history._solution.log_a[::-1])
 
 
+def has_sources(cosmology: Cosmology, settings: Settings) -> bool:
+    """Whether anything but the CMB heats or ionizes its gas."""
+    return bool(sources_of(cosmology, settings))
+
+
 def deposited_heat(history: History, cosmology: Cosmology, z: Array) -> Array:
     """In W/m^3, from this cosmology's sources, on a fine grid of falling redshifts."""
-    along = cosmology, history.settings, history._solution, -np.log1p(z), cosmology.H(z)
-    return deposited_power(*along)[CHANNELS.index("heat")] + magnetic_heat(*along)
+    sources = sources_of(cosmology, history.settings)
+    return deposited_power(cosmology, sources, history._solution, -np.log1p(z), cosmology.H(z))[CHANNELS.index("heat")]
 
 
 @functools.cache

@@ -77,7 +77,7 @@ cdef inline void eliminate_row(Front* front, int reach, int k, Pair* out) noexce
 cdef inline void eliminate(Assembler assemble, System system, int reach, Pair* rows) noexcept nogil:
     """To a unit triangle on either side. The `reach` rows before rows[0] must be zero.
 
-    The band of marches abreast would overflow the fastest cache, so there each row is assembled as it is needed.
+    The band of a batch would overflow the fastest cache, so there each row is assembled as it is needed.
     """
     cdef Front front
     cdef Py_ssize_t i, top, bottom

@@ -102,7 +102,7 @@ cdef inline Py_ssize_t cubic_weights(Py_ssize_t points, Py_ssize_t cell, Real t,
 
 
 cdef inline void even_cubics(const double* rows, Py_ssize_t count, Py_ssize_t points, Real t, Real* out) noexcept nogil:
-    """Interpolate each of rows[count, points] at the fractional index t. Marches abreast are mostly in one cell."""
+    """Interpolate each of rows[count, points] at the fractional index t. The lanes are mostly in one cell."""
     cdef Real weights[4]
     cdef Real value
     cdef const double* y
@@ -163,6 +163,12 @@ cdef inline Bracket bracket(const double* nodes, Py_ssize_t size, double x) noex
         else:
             low = middle
     return Bracket(low, max(0.0, min(1.0, (x - nodes[low]) / (nodes[high] - nodes[low]))))
+
+
+cdef inline Bracket bracket_near(const double* nodes, Py_ssize_t size, Py_ssize_t guess, double x) noexcept nogil:
+    """The same, and faster if x is near this node."""
+    cdef Py_ssize_t low = walk_to(nodes, size - 2, guess, x)
+    return Bracket(low, max(0.0, min(1.0, (x - nodes[low]) / (nodes[low + 1] - nodes[low]))))
 
 
 cdef inline double linear(const double* nodes, const double* y, Py_ssize_t size, double x) noexcept nogil:

@@ -1,9 +1,9 @@
-/* The numbers of one march, or with ABREAST those of WIDTH marches. lanes.pxd says what each name means. */
+/* The numbers of one cosmology, or with BATCH those of WIDTH cosmologies. lanes.pxd says what each name means. */
 #pragma once
 
 #include "packs.h"
 
-#if defined(ABREAST) && WIDTH > 1
+#if defined(BATCH) && WIDTH > 1
 
 #define LANES WIDTH
 typedef double Real __attribute__((vector_size(8 * WIDTH))); /* a Pack that is aligned */

@@ -1,13 +1,13 @@
-"""One source for a march that runs alone, and for several that run abreast, one in each lane of a vector.
+"""One source for a single integration, and for a batch of them, with one in each lane of a vector.
 
-    Type     Depends on                  Alone                Abreast
+    Type     Depends on                  Single               Batch
     double   neither                     one value            one value
-    Real     the march                   one value            LANES marches
+    Real     the lane                    one value            LANES values
     Shared   the frequency               WIDTH frequencies    one value
-    Pack     the march and frequency     WIDTH frequencies    LANES marches
+    Pack     the lane and frequency      WIDTH frequencies    LANES values
 
 A Real has the rules of a Pack (see packs.pxd). So a constant is `real(0)`, and a choice is a `where`. A branch on
-`any_of` may only skip work whose result no lane takes: then no march depends on its neighbours, to the last bit.
+`any_of` may only skip work whose result no lane takes: then no lane depends on its neighbours, to the last bit.
 """
 
 from numerics.packs cimport Pack
@@ -30,7 +30,7 @@ cdef extern from "numerics/lanes.h" nogil:
     Real expm1 "real_expm1" (Real x) noexcept
     Real log "real_log" (Real x) noexcept
 
-    ctypedef long long Flags  # a truth for each march, to be joined with &, | and ~
+    ctypedef long long Flags  # a truth for each lane, to be joined with &, | and ~
     Flags flags(bint truth) noexcept
     Flags less(Real a, Real b) noexcept
     Flags differ(Real a, Real b) noexcept
@@ -49,8 +49,13 @@ cdef extern from "numerics/lanes.h" nogil:
 
 
 cdef inline double* lanes(const Real* x) noexcept nogil:
-    """The value in each march."""
+    """The value in each lane."""
     return <double*>x
+
+
+cdef inline bint is_set(Flags given, int lane) noexcept nogil:
+    cdef Real ones = where(given, 1, 0)
+    return lanes(&ones)[lane] != 0
 
 
 cdef inline Pack beside(const Pack* here, int offset) noexcept nogil:

@@ -4,7 +4,6 @@ from numerics.lanes cimport Real, real
 
 cdef enum:
     MAX_ORDER = 5
-    MAX_UNKNOWNS = 4
 
 
 cdef struct Formula:

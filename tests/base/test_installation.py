@@ -47,6 +47,6 @@ def test_kernels_from_other_sources_are_refused(checkout, changed):
 
 def test_a_module_that_one_installation_lacks_is_not_taken_from_another(checkout):
     shutil.copytree(built_package(), checkout / "cosmorec_plugin", dirs_exist_ok=True)
-    for module in checkout.glob("cosmorec_plugin/_engine/compiled/march_*"):
+    for module in checkout.glob("cosmorec_plugin/_engine/compiled/single_*"):
         module.unlink()
-    assert "No module named 'cosmorec_plugin._engine.compiled.march_portable'" in run_in(checkout).stderr
+    assert "No module named 'cosmorec_plugin._engine.compiled.single_portable'" in run_in(checkout).stderr

@@ -28,8 +28,8 @@ def make_cell(species, settings, te_ratio=1.0, only_scattering=False, slowdown=1
     if only_scattering:
         atom = dataclasses.replace(atom, exit=1e-30 * atom.exit)
     plan = dataclasses.replace(problem.plan, **{species: atom})
-    curves = problem.timeline.curves._replace(ln_hubble=problem.timeline.curves.ln_hubble - np.log(slowdown))
-    problem = problem._replace(timeline=problem.timeline._replace(curves=curves), plan=plan)
+    background = problem.background._replace(ln_hubble=problem.background.ln_hubble - np.log(slowdown))
+    problem = problem._replace(background=background, plan=plan)
     cell = probes.Cell(problem, species, step, neutral, x_e, te_ratio)
     return cell, atom, atom.fields[0], cell.conditions["temperature"], cell.conditions["hubble"]
 

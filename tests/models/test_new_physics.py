@@ -69,7 +69,7 @@ def test_zero_new_physics_is_the_standard_history():
         injection=lambda z, x_e, T_e: 0, zones=[(1, 0.25), (1, 0.75)], xe_change=lambda z: 0 * z,
         xe_control_z=[800, 1000, 1200], xe_control=[0],
     )  # fmt: skip
-    assert_same(solve(nothing), STANDARD, 1e-5)  # with injection, the march chooses its own steps
+    assert_same(solve(nothing), STANDARD, 1e-5)  # with injection, the late steps are shorter
     assert_same(solve(Cosmology(clumping_b=1e-12)), STANDARD, 1e-7)
 
 

@@ -12,7 +12,7 @@ from support.core import HELIUM, PLANCK, changed, gaussian, hydrogen_density, pe
 
 from cosmorec_plugin import Cosmology, History, InputError, ValidityWarning, differentiate, solve
 from cosmorec_plugin._engine.solution import EMISSION_COLUMNS, Solution
-from cosmorec_plugin._results.radiation import Radiation, journey
+from cosmorec_plugin._results.radiation import Radiation, propagation
 from cosmorec_plugin._results.radiation.cascades import Cascades
 from cosmorec_plugin._results.radiation.emitters import Emitters, shipped
 from cosmorec_plugin._results.radiation.gas import gas_of
@@ -161,15 +161,15 @@ def test_free_free_absorption_follows_kramers(history):
     axes = shipped(False).axes
     depth = gas_of(PLANCK, solution, axes).free_free
     depth = np.interp(
-        np.log(1351 * PLANCK.TCMB), axes.ln_temperature[: depth.size][::-1], journey.still_ahead(depth)[::-1]
+        np.log(1351 * PLANCK.TCMB), axes.ln_temperature[: depth.size][::-1], propagation.still_ahead(depth)[::-1]
     )
-    found = journey.free_free_depth(np.array([x]), np.array([depth]), np.log([3400.0]))
+    found = propagation.free_free_depth(np.array([x]), np.array([depth]), np.log([3400.0]))
     assert found[0, 0] == pytest.approx(expected, rel=0.03)
 
 
 def test_free_free_absorption_dims_the_lowest_frequencies(history, monkeypatch):
     dimmed = history.radiation([1e8, 1e10])
-    monkeypatch.setattr(journey, "free_free_depth", lambda x, depth, _: np.zeros((depth.size, x.size)))
+    monkeypatch.setattr(propagation, "free_free_depth", lambda x, depth, _: np.zeros((depth.size, x.size)))
     ratio = dimmed / solve(PLANCK).radiation([1e8, 1e10])
     assert 0.7 < ratio[0] < 0.85 and ratio[1] == pytest.approx(1, abs=1e-3)
 
@@ -183,7 +183,7 @@ def test_electron_scattering_spreads_and_moves_a_line_as_kompaneets_says():
     moments = []
     for amount in 0, y:
         later = gas._replace(compton_y=amount * (np.arange(gas.time.size) == 600), free_free=0 * gas.time)
-        line = journey.observed(cascades, cascades.hydrogen, rates, later)
+        line = propagation.observed(cascades, cascades.hydrogen, rates, later)
         mean = np.average(np.log(axes.x), weights=line)
         moments.append([line.sum(), mean, np.average((np.log(axes.x) - mean) ** 2, weights=line)])
     x = np.exp(moments[0][1])

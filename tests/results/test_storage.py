@@ -112,7 +112,7 @@ def test_the_format_covers_every_part_of_a_solution():
         "log_a",
         "columns",
         "spectrum",
-        "own_steps",
+        "adaptive_steps",
     ]
 
 
@@ -156,7 +156,8 @@ def test_a_file_from_before_a_field_or_column_existed_opens(path):
 def test_every_value_is_stored_so_that_defaults_can_change(path):
     header = json.loads(zipfile.Path(path, "header.json").read_text())
     assert set(header["settings"]) == {field.name for field in dataclasses.fields(Settings)}
-    assert set(header["cosmology"]) == {field.name for field in dataclasses.fields(Cosmology)} - {"deposition"}
+    only_if_given = {"deposition", "sources"}
+    assert set(header["cosmology"]) == {field.name for field in dataclasses.fields(Cosmology)} - only_if_given
 
 
 def test_an_unknown_setting_is_reported_and_the_file_opens(path):

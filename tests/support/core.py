@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 from scipy import constants as si
 
-from cosmorec_plugin import Cosmology, Settings, solve
+from cosmorec_plugin import Cosmology, Rates, Settings, Source, solve
 from cosmorec_plugin._engine.compiled import probes
-from cosmorec_plugin._engine.planned import planned_timeline
+from cosmorec_plugin._engine.fixed_steps import fixed_stepping
 from cosmorec_plugin._engine.problem import set_up
 from cosmorec_plugin._models import expansion
 
@@ -26,6 +26,11 @@ PUBLISHED = {
     "alpha_control": {"alpha_control_z": [500, 1100, 3000], "alpha_control": [0.01]},
     "galli": {"p_ann": 3e-27, "deposition": "galli2013"},
 }
+DECAYING = Source(
+    lambda gas, left, rate: Rates(power=1e-9 * rate * left * gas.rho_dm * si.c**2, change=(-rate * left,)),
+    parameters={"rate": 1e-15},
+    variables={"left": 1.0},
+)
 HELIUM = expansion.helium_ratio(PLANCK)
 
 _LOG_STRETCH = np.linspace(0, 11, 20001)
@@ -42,8 +47,8 @@ def relative_change(settings, baseline, z, cosmology=PLANCK):
 
 def problem_at(z, settings, cosmology=PLANCK):
     """The kernels' input, and the step nearest to z."""
-    plan, timeline = planned_timeline(cosmology, settings)
-    return set_up(cosmology, settings, plan, timeline), int(np.abs(np.expm1(-timeline.log_a) - z).argmin())
+    stepping = fixed_stepping(cosmology, settings, [])
+    return set_up(cosmology, stepping, []), int(np.abs(np.expm1(-stepping.background.log_a) - z).argmin())
 
 
 def conditions_at(problem, step):

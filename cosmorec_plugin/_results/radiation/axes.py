@@ -76,8 +76,8 @@ class Clock:
         self._crossings = []
         for first, last in zip([0, *turns], [*turns, log_a.size - 1], strict=True):
             order = 1 if ln_temperature[last] < ln_temperature[first] else -1
-            felt, moments = (each[first : last + 1][::-order] for each in (ln_temperature, log_a))
-            self._crossings.append((order, np.minimum(np.interp(edges[::order], felt, moments), 0)))
+            rescaled, moments = (each[first : last + 1][::-order] for each in (ln_temperature, log_a))
+            self._crossings.append((order, np.minimum(np.interp(edges[::order], rescaled, moments), 0)))
 
     def per_step(self, rates: Sequence[Array] | Array) -> Array:
         """[row, step]: the integrals, up to today, of rates [row, moment] that are per e-fold of a."""

@@ -12,8 +12,8 @@ from ...atoms._tables.layout import HELIUM_EXITS, HYDROGEN_EXITS
 from .cascades import HELIUM_II_ENERGY, Cascades
 from .feedback import Absorber, Fate
 from .gas import Gas
-from .journey import observed
 from .lyman import EDGE, Field
+from .propagation import observed
 from .two_photon import LYMAN_ALPHA, Decay, hydrogen_shape
 
 _EXCITED = np.array([[0.25], [0.75]])  # the shares of the two core levels in a source's excitations
@@ -94,9 +94,9 @@ class Emitters:
         return (
             observed(self._cascades, self._cascades.hydrogen, sources, gas)
             + field.spectrum
-            + self.axes.line(line * (1 - field.presence) + feedback.survivors[_OF_HYDROGEN] - twice, LYMAN_ALPHA)
+            + self.axes.line(line * (1 - field.weight) + feedback.survivors[_OF_HYDROGEN] - twice, LYMAN_ALPHA)
             + decay.spectrum(decays + field.absorptions, highest=EDGE * LYMAN_ALPHA)
-            + decay.spectrum(decays * (1 - field.presence * field_has_decays), lowest=EDGE * LYMAN_ALPHA)
+            + decay.spectrum(decays * (1 - field.weight * field_has_decays), lowest=EDGE * LYMAN_ALPHA)
         )
 
 

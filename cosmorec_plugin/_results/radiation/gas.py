@@ -36,14 +36,14 @@ _KRAMERS = 4 * _CHARGE_SQUARED**3 / (3 * c.ELECTRON_MASS * c.PLANCK * c.SPEED_OF
 _KRAMERS *= math.sqrt(2 * math.pi / (3 * c.BOLTZMANN * c.ELECTRON_MASS))
 
 
-def felt_temperature(cosmology: Cosmology, solution: Solution, log_a: Array) -> Array:
+def rescaled_temperature(cosmology: Cosmology, solution: Solution, log_a: Array) -> Array:
     """Its logarithm."""
     return np.log(cosmology.TCMB / constants_at(cosmology, solution, log_a).energy) - log_a
 
 
 def gas_of(cosmology: Cosmology, solution: Solution, axes: Axes) -> Gas:
     columns, helium = solution.columns, helium_ratio(cosmology)
-    clock = Clock(axes, solution.log_a, felt_temperature(cosmology, solution, solution.log_a))
+    clock = Clock(axes, solution.log_a, rescaled_temperature(cosmology, solution, solution.log_a))
     emission = [columns[name] * (1 if name.startswith("hydrogen") else helium) for name in EMISSION_COLUMNS]
     others = np.ones_like(solution.log_a), columns["ln_te_ratio"], *_opacities(cosmology, solution, clock)
     *rates, time, ln_ratio, hydrogen, neutral_helium, y, free_free = clock.per_step([*emission, *others])

@@ -15,7 +15,7 @@ from ..._models.expansion import hydrogen_density
 from ...cosmology import Cosmology
 from ...settings import Settings
 from .axes import Axes, Clock, cubic_weights
-from .gas import Gas, felt_temperature
+from .gas import Gas, rescaled_temperature
 from .two_photon import LYMAN_ALPHA, hydrogen_shape
 
 EDGE = 0.97
@@ -27,7 +27,7 @@ _MODES = 8 * np.pi * (LYMAN_ALPHA / c.SPEED_OF_LIGHT) ** 3
 
 
 class Field(NamedTuple):
-    presence: Array
+    weight: Array
     """The share of each step's photons that it holds."""
     absorptions: Array
     """From 1s to 2s, of one of its photons together with a soft one of the blackbody."""
@@ -36,29 +36,31 @@ class Field(NamedTuple):
 
 
 def field_of(cosmology: Cosmology, settings: Settings, solution: Solution, axes: Axes, gas: Gas) -> Field:
-    presence, absorptions = np.zeros((2, gas.time.size))
+    weight, absorptions = np.zeros((2, gas.time.size))
     if (spectrum := solution.spectrum) is None or spectrum.log_a.size < 4:
-        return Field(presence, absorptions, np.zeros_like(axes.x))
-    log_a, felt = spectrum.log_a, felt_temperature(cosmology, solution, spectrum.log_a)
+        return Field(weight, absorptions, np.zeros_like(axes.x))
+    log_a, rescaled = spectrum.log_a, rescaled_temperature(cosmology, solution, spectrum.log_a)
     share = spectrum.frequency / (LYMAN_ALPHA * constants_at(cosmology, solution, log_a[-1]).energy)
     soft = _soft_photons(axes)
     at_edge, *partners = cubic_weights(share, np.append(EDGE, 1 - soft.share)).T @ spectrum.photons.T
     absorbed = (
-        soft.rate[:, None] * partners / np.expm1(np.outer(soft.share, LYMAN_ALPHA * c.KELVIN_PER_HERTZ / np.exp(felt)))
+        soft.rate[:, None]
+        * partners
+        / np.expm1(np.outer(soft.share, LYMAN_ALPHA * c.KELVIN_PER_HERTZ / np.exp(rescaled)))
     )
     absorbed *= _absorbers(cosmology, solution, log_a) * settings.feedback_2s
-    speed = np.gradient(-felt, log_a)  # as in cython_kernels/physics/march/driven.pxd
+    speed = np.gradient(-rescaled, log_a)  # as in cython_kernels/physics/integration/adaptive.pxd
     at_edge *= np.maximum(speed, np.minimum(-speed, 1)) * _trust(settings, solution, log_a + np.log(EDGE))
     rates = [_trust(settings, solution, log_a), at_edge, *absorbed]
-    time, crossing, *absorbed = Clock(axes, log_a, felt).per_step(rates)[:, : presence.size]
+    time, crossing, *absorbed = Clock(axes, log_a, rescaled).per_step(rates)[:, : weight.size]
 
-    presence[: time.size], absorptions[: time.size] = time / gas.time[: time.size], np.sum(absorbed, axis=0)
+    weight[: time.size], absorptions[: time.size] = time / gas.time[: time.size], np.sum(absorbed, axis=0)
     photons = axes.line(crossing, EDGE * LYMAN_ALPHA) - _pairs(axes, soft, absorbed)
-    return Field(presence, absorptions, photons + _still_there(axes, share, spectrum.photons[-1], felt[-1]))
+    return Field(weight, absorptions, photons + _still_there(axes, share, spectrum.photons[-1], rescaled[-1]))
 
 
 def _trust(settings: Settings, solution: Solution, log_a: Array) -> Array:
-    """The field takes over from a sharp line once it has faded in: see cython_kernels/physics/photons/presence.pxd."""
+    """The field takes over from a sharp line once it has faded in: see cython_kernels/physics/photons/blending.pxd."""
     atoms = np.maximum.accumulate(-solution.at("hydrogen_logit", log_a)) - np.log(max(300 * settings.step**3, 1e-3))
     rise = np.clip(atoms / 3, 0, 1)
     return rise**3 * (10 - 15 * rise + 6 * rise**2)

@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...settings import Settings
 from .axes import Axes
 from .emitters import Emitters, shipped
-from .gas import Gas, felt_temperature, gas_of
+from .gas import Gas, gas_of, rescaled_temperature
 from .lyman import field_of
 
 PARTS = "HI", "HeI", "HeII"
@@ -82,7 +82,7 @@ def _abrupt_constants(cosmology: Cosmology, solution: Solution) -> Cautions:
     if "ln_me" not in solution.columns or solution.spectrum is None or solution.spectrum.log_a.size < 2:
         return {}
     log_a = solution.spectrum.log_a
-    speed = -np.diff(felt_temperature(cosmology, solution, log_a)) / np.diff(log_a)
+    speed = -np.diff(rescaled_temperature(cosmology, solution, log_a)) / np.diff(log_a)
     if not (abrupt := (speed < 0) | (speed > 4)).any():
         return {}
     message = (

@@ -3,15 +3,15 @@
 from typing import Any
 
 from ..._base.cautions import Cautions
-from ..._models.injection import has_injection
 from ...history import History
+from .._view import has_sources
 
 _PERTURBED = ("Evolve_delta_xe", "Evolve_baryon_cs", "Do21cm")
 
 
 def host_cautions(parameters: Any, history: History) -> Cautions:
     cosmology, cautions = history.cosmology, {}
-    heated = has_injection(cosmology) or cosmology.B0
+    heated = has_sources(history.cosmology, history.settings)
     if (heated or cosmology.clumping_b or cosmology.zones) and (
         asked := [n for n in _PERTURBED if getattr(parameters, n)]
     ):

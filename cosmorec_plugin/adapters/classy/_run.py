@@ -23,7 +23,7 @@ from .. import _options
 from .._loans import cosmology_of_host, detached, lent_hubble
 from .._optical_depth import tau_caution
 from .._options import Options, announcement
-from .._view import deposited_heat, has_new_physics, recombination_table, view_of
+from .._view import deposited_heat, has_new_physics, has_sources, recombination_table, view_of
 from . import _constants
 from ._accuracy import precision_for
 from ._files import is_on
@@ -84,7 +84,7 @@ class Run:
         inputs = _constants.inputs_for_class(theirs, physics) | self._finer
         self._inputs, inputs = inputs, inputs | (self._precision[0] if self._precision else {})
         self._follows_constants = _constants.leads(inputs, physics)
-        has_source = any(map(physics.get, ("p_ann", "decay_fraction", "B0"))) or "injection" in physics
+        has_source = bool(physics) and has_sources(Cosmology(**physics), self.options.settings)
         self._distorts = has_source and "sd" in str(theirs.get("output", "")).lower()
         if has_source and is_on(theirs, "write_exotic_injection"):
             message = "CLASS's file of exotic injection has the columns of its own sources only, and not of ours"

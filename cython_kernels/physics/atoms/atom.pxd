@@ -115,7 +115,7 @@ cdef struct Atom:
     Real* predicted  # [levels]: those that the field is solved for
     Real core[2]
     Real recombinations  # that reach the ground state, per e-fold
-    Real descents  # to the ground state, net and per e-fold, as is the next
+    Real decays  # to the ground state, net and per e-fold, as is the next
     Real excitations  # by sources
     Real capture_slope  # d ln(capture coefficient)/d ln T_e
     bint traps  # see trapping.pxd, for the next two too
@@ -128,7 +128,7 @@ cdef inline Drive no_drive() noexcept nogil:
     return Drive(real(0), [real(0), real(0)])
 
 
-cdef inline Real lifts(const Drive* drive) noexcept nogil:
+cdef inline Real total_rate(const Drive* drive) noexcept nogil:
     return drive.ionization + drive.excitation[0] + drive.excitation[1]
 
 

@@ -76,7 +76,7 @@ cdef inline const double* knots_at(const Table* table, const Stencil* stencil, P
 
 
 cdef inline void find_terms(const Mixing* mixing, const Stencil* stencil, Real position, Real* terms) noexcept nogil:
-    """Marches abreast are mostly in one cell."""
+    """The lanes of a batch are mostly in one cell."""
     cdef Real weights[4]
     cdef Real value
     cdef const double* y

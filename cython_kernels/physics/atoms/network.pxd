@@ -102,7 +102,7 @@ cdef inline Real capture_slope(const Atom* atom, Real ln_te_ratio) noexcept nogi
     return total / (0.2 * capture_coefficient(atom))
 
 
-cdef inline Real lifted_rate(const Atom* atom, const Drive* drive) noexcept nogil:
+cdef inline Real driven_ionization(const Atom* atom, const Drive* drive) noexcept nogil:
     """The rate at which sources ionize ground-state atoms, directly or by way of the excited levels."""
     cdef const Reduced* r = &atom.reduced
     return drive.ionization + (1 - r.reach[0]) * drive.excitation[0] + (1 - r.reach[1]) * drive.excitation[1]
@@ -110,7 +110,7 @@ cdef inline Real lifted_rate(const Atom* atom, const Drive* drive) noexcept nogi
 
 cdef inline Real upward_rate(const Atom* atom, const Drive* drive) noexcept nogil:
     """The same with the photons' share."""
-    return atom.reduced.release * atom.neutral - atom.reduced.offset + lifted_rate(atom, drive)
+    return atom.reduced.release * atom.neutral - atom.reduced.offset + driven_ionization(atom, drive)
 
 
 cdef inline void find_departures(Atom* atom, Real flux, const Real* excitation) noexcept nogil:

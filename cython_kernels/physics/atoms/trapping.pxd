@@ -29,7 +29,7 @@ cdef inline Real emptying(const Atom* atom) noexcept nogil:
 
 
 cdef inline Real trapped(const Atom* atom) noexcept nogil:
-    """The descents that the lines hold back if the ground state is fuller than was predicted."""
+    """The decays that the lines hold back if the ground state is fuller than was predicted."""
     return -atom.through_lines * emptying(atom)
 
 

@@ -4,8 +4,8 @@ Units are SI, for atoms with today's constants. Other values of alpha and m_e ar
 divided by alpha^2 m_e, rates by alpha^5 m_e and number densities by (alpha m_e)^3. What is left of them is in the
 coefficients of `Couplings` and of each atom.
 
-Time is counted in e-folds of the scale factor. Where the constants drift on the plan's steps, it is counted in e-folds
-of the temperature instead, and "H" stands for their rate.
+Time is counted in e-folds of the scale factor. Where the constants drift on fixed steps, it is counted in e-folds of
+the temperature instead, and "H" stands for their rate.
 """
 
 from numerics.lanes cimport Real
@@ -19,7 +19,7 @@ cdef struct Couplings:
 
 
 cdef struct Conditions:
-    double log_a  # only where there are sources
+    Real log_a  # only where there are sources
     double temperature  # of the photons
     Real hubble
     Real redshifting  # the rate at which a photon falls in ln(nu) past the lines: H, unless the lines move too

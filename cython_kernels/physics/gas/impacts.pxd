@@ -75,6 +75,8 @@ cdef inline Impacts on_helium_ii(Real T_e, double T_gamma) noexcept nogil:
 
 cdef inline Real dielectronic_recombination(Real T_e, double T_gamma) noexcept nogil:
     """Of He II: Badnell (2006)."""
+    if not any_of(less(max(T_gamma, 4556), T_e)):
+        return real(0)
     cdef Real terms = 5.966e-4 * excess_boltzmann(4.556e5, T_e, T_gamma)
     terms += 1.613e-4 * excess_boltzmann(5.552e5, T_e, T_gamma) - 2.223e-5 * excess_boltzmann(8.982e5, T_e, T_gamma)
     return 1e-6 * terms / (T_e * sqrt(T_e))

@@ -1,4 +1,4 @@
-"""The state of the gas, from the unknowns of the march.
+"""The state of the gas, from the unknowns of the integration.
 
 They are ln(X_p/X_1s), ln(T_e/T_gamma), ln(ionized/neutral helium) and ln(X_HeIII/X_HeII). They keep both ends of each
 fraction accurate and positive, and are nearly linear in time while the gas follows Saha's equation.
@@ -6,8 +6,7 @@ fraction accurate and positive, and are nearly linear in time while the gas foll
 
 from libc cimport math
 
-from numerics.lanes cimport Flags, Real, any_of, differ, exp, expm1, log, real
-from numerics.multistep cimport MAX_UNKNOWNS
+from numerics.lanes cimport Flags, Real, exp, expm1, log, real
 from physics.atoms.atom cimport Atom, set_recombination
 from physics.gas.conditions cimport Conditions, Couplings
 from physics.gas.scaling cimport Units
@@ -16,7 +15,8 @@ cdef enum:  # in this order, so that the last ones can be left out
     HYDROGEN = 0
     TEMPERATURE = 1
     HELIUM = 2
-    STRIPPED = 3
+    HE_III = 3
+    GAS_UNKNOWNS = 4
 
 
 cdef struct Gas:
@@ -29,12 +29,13 @@ cdef struct Gas:
     Couplings couplings
     Conditions now
     int unknowns
-    Flags held[MAX_UNKNOWNS]  # where one of them is no longer solved for: see march/planned.pxd
+    Flags held[GAS_UNKNOWNS]  # where one of them is no longer solved for: see integration/fixed.pxd
+    Flags keeps_helium  # where its ions are followed to the end, with all that sources and hot electrons do to them
     Real te_excess  # T_e/T_gamma - 1
-    Real relayed  # ionizations of hydrogen by helium's photons, in 1/s
-    double stripping  # and those of He II by sources, for each ion of helium
+    Real feedback  # ionizations of hydrogen by helium's photons, in 1/s
+    Real helium_ii_ionization  # and those of He II by sources, for each ion of helium
     double weight  # d(unknown)/d ln a = weight * unknown + past
-    Real past[MAX_UNKNOWNS]
+    Real past[GAS_UNKNOWNS]
 
 
 cdef inline void split(Real logit, Real* share, Real* rest) noexcept nogil:
@@ -49,25 +50,23 @@ cdef inline void set_temperature(Gas* gas, Real ln_te_ratio) noexcept nogil:
     set_recombination(&gas.hydrogen, ln_te_ratio)
     if gas.unknowns > HELIUM:
         set_recombination(&gas.helium, ln_te_ratio)
-    if gas.unknowns > STRIPPED:
+    if gas.unknowns > HE_III:
         set_recombination(&gas.helium_ii, ln_te_ratio)
 
 
-cdef inline void set_fractions(Gas* gas, const Real* y) noexcept nogil:
+cdef inline void count_electrons(Gas* gas) noexcept nogil:
     cdef Conditions* now = &gas.now
-    split(y[HYDROGEN], &gas.hydrogen.ionized, &gas.hydrogen.neutral)
-    if gas.unknowns > HELIUM:
-        split(y[HELIUM], &gas.helium.ionized, &gas.helium.neutral)
-    if gas.unknowns > STRIPPED:
-        split(y[STRIPPED], &gas.helium_ii.ionized, &gas.helium_ii.neutral)
     now.x_e = gas.hydrogen.ionized + gas.helium_ratio * gas.helium.ionized * (1 + gas.helium_ii.ionized)
     now.x_1s, now.helium_neutral = gas.hydrogen.neutral, gas.helium.neutral
 
 
-cdef inline void set_state(Gas* gas, const Real* y) noexcept nogil:
-    set_fractions(gas, y)
-    if any_of(differ(y[TEMPERATURE], gas.now.ln_te_ratio)):
-        set_temperature(gas, y[TEMPERATURE])
+cdef inline void set_fractions(Gas* gas, const Real* y) noexcept nogil:
+    split(y[HYDROGEN], &gas.hydrogen.ionized, &gas.hydrogen.neutral)
+    if gas.unknowns > HELIUM:
+        split(y[HELIUM], &gas.helium.ionized, &gas.helium.neutral)
+    if gas.unknowns > HE_III:
+        split(y[HE_III], &gas.helium_ii.ionized, &gas.helium_ii.neutral)
+    count_electrons(gas)
 
 
 cdef inline Real ln_saha(const Gas* gas, const Atom* atom, Real x_e) noexcept nogil:

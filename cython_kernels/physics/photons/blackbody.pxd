@@ -1,6 +1,6 @@
 """The shapes in frequency that the temperature of the photons alone decides.
 
-Marches that run abreast share them, so here a Pack holds neighbouring frequencies in every build.
+The lanes of a batch share them, so here a Pack holds neighbouring frequencies in every build.
 """
 
 from numerics.lanes cimport Shared

@@ -11,7 +11,7 @@ from physics.atoms.atom cimport Atom
 from physics.gas.conditions cimport Couplings
 from physics.photons.emission cimport core_profile, resonant_conductances, resonant_wing
 from physics.photons.field cimport Broad, Field, LineState, excess
-from physics.photons.presence cimport blend
+from physics.photons.blending cimport blend
 
 cdef enum:
     AT_ONCE = 4  # profiles in one pass, so that no sum waits on its last term

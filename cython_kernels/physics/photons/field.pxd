@@ -118,7 +118,7 @@ cdef struct Field:
     Shared* link  # and the photons that it moves to the next cell
     Shared* spare
     # The solution
-    Real opened  # see presence.pxd, for `ended`, `opening`, `presence` and `active` too
+    Real opened  # see blending.pxd, for `ended`, `opening`, `blending_weight` and `active` too
     Flags ended
     Py_ssize_t steps_done
     Py_ssize_t started_at
@@ -128,7 +128,7 @@ cdef struct Field:
     # The current step
     bint has_kernel
     Real opening
-    Real presence
+    Real blending_weight
     Flags active
     Real modes  # of the photons, per unit ln(y) at y = 1, for each atom in the ground state
     Real hubble

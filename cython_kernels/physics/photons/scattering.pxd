@@ -20,7 +20,7 @@ from numerics.stencils cimport Tridiagonal, link_neighbours, row_times, times_tr
 from physics.atoms.atom cimport Atom
 from physics.gas.conditions cimport Conditions, Couplings
 from physics.photons.field cimport Field
-from physics.photons.presence cimport ramp
+from physics.photons.blending cimport ramp
 from physics.photons.transport cimport across_edge, assemble_transport
 
 cdef enum:

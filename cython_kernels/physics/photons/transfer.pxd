@@ -48,7 +48,7 @@ cdef inline void solve_field(
 cdef inline void settle_field(Field* field, Real shift) noexcept nogil:
     """Store the step's photons, given by how much the strongest line's departure exceeded its prediction."""
     cdef Pack* photons = photons_on(field, field.steps_done)
-    cdef Real rise = field.common + shift, modes = field.presence * field.modes
+    cdef Real rise = field.common + shift, modes = field.blending_weight * field.modes
     cdef Pack f
     cdef Py_ssize_t i
     for i in range(field.packs):

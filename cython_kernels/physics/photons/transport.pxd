@@ -13,15 +13,15 @@ cdef inline void set_past(Field* field, const Formula* formulas) noexcept nogil:
     """The field starts from zero, as `growth` does."""
     cdef Past* past = &field.past
     cdef int p, order = 1 if field.theta > 0 else field.order
-    cdef double stretch = 1 / field.theta if field.theta > 0 else 1
-    past.weight = stretch * formulas[order].derivative[0]
+    cdef double per_theta = 1 / field.theta if field.theta > 0 else 1
+    past.weight = per_theta * formulas[order].derivative[0]
     for p in range(<int>FIELD_ORDER):
         past.factors[p], past.rows[p] = 0, field.growth
     for p in range(min(order, field.steps_done)):
-        past.factors[p] = stretch * formulas[order].derivative[p + 1]
+        past.factors[p] = per_theta * formulas[order].derivative[p + 1]
         past.rows[p] = photons_on(field, field.steps_done - 1 - p)
     if field.theta > 0:
-        past.factors[1] = 1 - stretch
+        past.factors[1] = 1 - per_theta
 
 
 cdef inline Pack past_growth(const Past* past, Py_ssize_t i) noexcept nogil:

@@ -8,7 +8,7 @@ import pytest
 from scipy import constants as si
 from scipy.integrate import solve_ivp
 from support.camb_runs import PLANCK, Z, parameters, reported, standalone
-from support.core import PUBLISHED
+from support.core import DECAYING, PUBLISHED
 
 from cosmorec_plugin import Cosmology, Deposition, Settings, ValidityWarning, solve
 from cosmorec_plugin.adapters._options import NEW_PHYSICS
@@ -29,6 +29,7 @@ CASES = [
     {"xe_control_z": [500, 900, 1200, 1800], "xe_control": [0.05, -0.03]},
     {"xe_change": lambda z: 0.05 * np.exp(-(((z - 1000) / 200) ** 2))},
     {"me_ratio": 1.05, "p_ann": 1e-27, "clumping_b": 0.1, "xe_control_z": [500, 900, 1800], "xe_control": [0.02]},
+    {"sources": [DECAYING]},
     *PUBLISHED.values(),
 ]
 

@@ -4,7 +4,7 @@ import classy
 import numpy as np
 import pytest
 from support.class_runs import REDSHIFTS, assert_follows, cosmology, reported_tb, reported_xe, run
-from support.core import PUBLISHED, gaussian, per_efold
+from support.core import DECAYING, PUBLISHED, gaussian, per_efold
 
 from cosmorec_plugin import Deposition, InputError, ValidityWarning, solve
 from cosmorec_plugin.adapters._options import NEW_PHYSICS
@@ -30,6 +30,7 @@ CASES = {
     "control_points": {"xe_control_z": [100, 600, 1100, 7000], "xe_control": [0.2, -0.1]},
     "change": {"xe_change": lambda z: 0.1 * np.exp(-(((z - 900) / 200) ** 2))},
     "combined": {"me_ratio": 1.05, "p_ann": 1e-27, "clumping_b": 0.3, "A2s1s_ratio": 1.1},
+    "source": {"sources": [DECAYING]},
     **PUBLISHED,
 }
 

@@ -135,7 +135,7 @@ def test_a_wrong_set_up_stops_before_any_point(extra_args, message):
     ("extra_args", "message"),
     [
         ({"me_ration": 1.05}, "me_ration.*valid names.*me_ratio"),
-        ({"decay_fraction": 0.1}, "needs a positive decay_rate"),
+        ({"zones": [[1, 0.5]]}, "must add up to 1"),
         ({"injection": "lambda z, x_e, T_e: 1 / 0"}, "injection.*ZeroDivisionError"),
         ({"xe_change": "lambda z: z * np.nan"}, "xe_change returned nan"),
     ],
