@@ -31,7 +31,8 @@ MODELS = {
 
 
 def in_camb(physics, lmax):
-    return sweep.in_camb(physics | {"lens_potential_accuracy": 0}, lmax)
+    """CAMB ends its wavenumbers by lmax, which shows in the last multipoles."""
+    return sweep.in_camb(physics | {"lens_potential_accuracy": 0}, lmax + 500)[:, : lmax - 1]
 
 
 @functools.cache

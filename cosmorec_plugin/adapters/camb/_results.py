@@ -17,6 +17,7 @@ from ._model import KEPT_RUN, CosmoRecPlugin, run_of
 from ._nesting import stopping_at_the_background
 
 _TIED = 1e-6  # K, in a T_b: CAMB's threshold, and room for the ringing of its spline
+_STEP = 1.00001  # in 1 + z
 
 
 def wrap_results() -> None:
@@ -126,7 +127,7 @@ def _with_true_gas(get_evolution: Callable[..., Any]) -> Callable[..., Any]:
                 values[:] = run.history.Te(z)
             elif name == "cs2b":
                 is_tied = np.abs(run.history.Te(z) / (1 + z) - self.Params.TCMB) < _TIED
-                values[is_tied] = _adiabatic_sound_speed(run.history, z[is_tied])
+                values[is_tied] = _sound_speed(run.history, z[is_tied])
             elif name == "x_e":
                 held = np.array([run.scattering_electrons(a) for a in 1 / (1 + z)])
                 values -= (1 - run.history.Xe(z) / held) * np.minimum(values, held)  # The rest is reionization's.
@@ -135,8 +136,9 @@ def _with_true_gas(get_evolution: Callable[..., Any]) -> Callable[..., Any]:
     return corrected
 
 
-def _adiabatic_sound_speed(history: History, z: Array) -> Array:
-    """Its square, for gas that follows the photons, and with the particles counted as CAMB counts them."""
+def _sound_speed(history: History, z: Array) -> Array:
+    """Its square, (kT/mu)(1 - dlnT/dlna / 3), with the particles counted as CAMB counts them."""
     YHe = history.cosmology.YHe
     particles = 1 - 0.75 * YHe + (1 - YHe) * history.Xe(z)
-    return 4 / 3 * c.BOLTZMANN * history.Te(z) * particles / (camb.constants.m_p * c.SPEED_OF_LIGHT**2)
+    cooling = np.log(history.Te((1 + z) * _STEP - 1) / history.Te(z)) / np.log(_STEP)
+    return (1 + cooling / 3) * c.BOLTZMANN * history.Te(z) * particles / (camb.constants.m_p * c.SPEED_OF_LIGHT**2)

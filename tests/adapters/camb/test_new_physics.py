@@ -112,7 +112,7 @@ def test_sound_speed_is_that_of_the_history(physics):
     """c_s^2 = (kT/mu) (1 - dlnT/dlna / 3), with mu as CAMB has it (Ma & Bertschinger 1995, eq. 68)."""
     results, z = camb.get_background(parameters(physics)), np.geomspace(20, 2500, 200)
     history, Y = results.Params.Recomb.history, PLANCK["YHe"]
-    slope = np.log(history.Te((1 + z) / 1.001 - 1) / history.Te((1 + z) * 1.001 - 1)) / (2 * np.log(1.001))
+    slope = np.log(history.Te((1 + z) / 1.0001 - 1) / history.Te((1 + z) * 1.0001 - 1)) / (2 * np.log(1.0001))
     expected = si.k * history.Te(z) / (si.m_p * si.c**2) * (1 - 0.75 * Y + (1 - Y) * history.Xe(z)) * (1 - slope / 3)
     np.testing.assert_allclose(reported(results, "cs2b", z), expected, rtol=5e-4)
 
