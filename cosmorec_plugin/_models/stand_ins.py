@@ -39,6 +39,10 @@ class HostFunction:
 
     name: str
 
+    @property
+    def __name__(self) -> str:
+        return self.name
+
     def __repr__(self) -> str:
         return f"<{self.name}>"
 

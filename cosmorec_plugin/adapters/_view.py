@@ -68,8 +68,8 @@ def has_new_physics(cosmology: Cosmology) -> bool:
 
 
 def has_free_form(cosmology: Cosmology) -> bool:
-    """Whether a list or a function is among that. It can have any detail, however weak."""
-    return any(
+    """Whether a list, a function or a user's source is among that. It can have any detail, however weak."""
+    return bool(cosmology.sources) or any(
         each.kind in ("list", "function") and getattr(cosmology, name) != each.default
         for name, each in _new_physics().items()
     )

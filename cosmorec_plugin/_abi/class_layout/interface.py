@@ -19,6 +19,8 @@ CALLED = {
     "background_varconst_of_z": "background*, double, double*, double*",
     "injection_init": "precision*, background*, thermodynamics*",
     "injection_calculate_at_z": "background*, thermodynamics*, double, double, double, double*",
+    "injection_energy_injection_at_z": "injection*, double, double*",
+    "injection_deposition_function_at_z": "injection*, double, double",
     "injection_free": "thermodynamics*",
 }
 ENTRY_PREFIX = "cosmorec_plugin_entry_"
@@ -72,8 +74,8 @@ _IN_PYTHON = _listed(
         "text": "error_message",
     },
 )
-OPTIONAL = _listed(background={"short": "has_fld", "double": "w0_fld wa_fld Omega0_idm"})
-"""They describe the dark sector in a history's cosmology. CLASS 3.1 or a fork may lack them."""
+OPTIONAL = _listed(background={"short": "has_fld", "double": "w0_fld wa_fld Omega0_idm"}, injection={"pointer": "chi"})
+"""CLASS 3.1 or a fork may lack those of the dark sector. An earlier `build-class` did not record `chi`."""
 MEMBERS = IN_CALLBACKS | _IN_PYTHON | OPTIONAL
 """The kind of each `struct.member`."""
 STRUCTS = tuple(dict.fromkeys(name.partition(".")[0] for name in MEMBERS))

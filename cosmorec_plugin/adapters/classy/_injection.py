@@ -1,26 +1,77 @@
-"""CLASS's injection module: its sources as a function for the solver, and the heat of ours for its distortions."""
+"""CLASS's injection module: its sources as one for the solver, its shares, and our heat for its distortions."""
 
 import contextlib
 import ctypes
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..._abi.class_library import Library
 from ..._base.types import Array
+from ..._models.stand_ins import HostFunction
 from ...errors import InputError, SolverError
+from ...sources import Gas, Rates, Source
 
-Power = Callable[[float, float, float], tuple[float, ...]]
+STAND_IN = Source(HostFunction("CLASS's energy injection"))
+"""For CLASS's sources, in the cosmology of a history."""
+
+
+class Injection:
+    """The module, once it is set up."""
+
+    def __init__(self, library: Library, background: int, thermodynamics: int) -> None:
+        self._library, self._background, self._thermodynamics = library, background, thermodynamics
+        self._address = thermodynamics + library.offset("thermodynamics.in")
+        self._module = module = library.view("injection", self._address)
+        self._interpolate = library.function("background_at_z")
+        self._calculate = library.function("injection_calculate_at_z")
+        self._add_up = library.function("injection_energy_injection_at_z")
+        self._share_out = library.function("injection_deposition_function_at_z")
+        self._long_info = library.layout.enumerators["long_info"]
+        self._row = (ctypes.c_double * library.view("background", background).bg_size)()
+        self._last_index, self._power = (ctypes.c_int * 1)(), (ctypes.c_double * 1)()
+        self._channels = module.index_dep_heat, module.index_dep_ionH, module.index_dep_lya, module.index_dep_ionHe
+        self._vector = ctypes.c_double * module.dep_size
+        self._deposited = self._vector.from_address(module.pvecdeposition)
+        self.heat_channel: int = module.index_dep_heat
+
+    def source(self, is_deposited: bool) -> Source:
+        """All of CLASS's sources: as it deposits them, or else as injected power."""
+
+        def class_injection(gas: Gas) -> Rates:
+            z = max(gas.z, 0.0)
+            if (
+                self._interpolate(self._background, z, self._long_info, 0, self._last_index, self._row)
+                or self._calculate(self._background, self._thermodynamics, gas.x_e, z, gas.T_e, self._row)
+                or (not is_deposited and self._add_up(self._address, z, self._power))
+            ):
+                state = f"z = {z:g}, x_e = {gas.x_e:g}, T_e = {gas.T_e:g} K"
+                raise SolverError(f"CLASS's energy injection fails at {state}: {self._module.error_message}")
+            if not is_deposited:
+                return Rates(power=self._power[0])
+            heat, ionization, excitation, helium = self._in_our_channels(self._deposited)
+            return Rates(0.0, heat, ionization, excitation, helium)
+
+        return Source(class_injection)
+
+    def shares(self, z: float, x_e: float) -> list[float]:
+        """Of injected power, with `f_eff`. They are NaN outside CLASS's tables."""
+        if not hasattr(self._module, "chi"):
+            raise InputError(f"{self._library.path} cannot deposit the power of our sources. Run `build-class` again.")
+        if self._share_out(self._address, x_e, z):
+            return [np.nan] * len(self._channels)
+        return self._in_our_channels(self._vector.from_address(self._module.chi))
+
+    def _in_our_channels(self, values: "ctypes.Array[ctypes.c_double]") -> list[float]:
+        """CLASS's splines through its deposition tables can dip below zero."""
+        return [max(values[channel], 0.0) for channel in self._channels]
 
 
 @contextlib.contextmanager
-def host_injection(
-    library: Library, precision: int, background: int, thermodynamics: int
-) -> Iterator[tuple[Power, int]]:
-    """The power in W/m^3 that CLASS deposits in each of our channels, and the place of heat among its own.
+def host_injection(library: Library, precision: int, background: int, thermodynamics: int) -> Iterator[Injection]:
+    """CLASS sets up its injection module only after its recombination module.
 
-    CLASS sets up its injection module only after its recombination module. So this sets it up early, on a table of two
-    redshifts in which nothing is stored, and takes it down again.
+    So this sets it up early, on a table of two redshifts in which nothing is stored, and takes it down again.
     """
     host = library.view("thermodynamics", thermodynamics)
     module = library.view("injection", thermodynamics + library.offset("thermodynamics.in"))
@@ -30,25 +81,8 @@ def host_injection(
     host.z_table, host.tt_size = None, 0
     if failed:
         raise InputError(f"CLASS cannot set up its energy injection: {module.error_message}")
-
-    interpolate, calculate = library.function("background_at_z"), library.function("injection_calculate_at_z")
-    long_info = library.layout.enumerators["long_info"]
-    row, last_index = (ctypes.c_double * library.view("background", background).bg_size)(), (ctypes.c_int * 1)()
-    channels = module.index_dep_heat, module.index_dep_ionH, module.index_dep_lya, module.index_dep_ionHe
-    deposited = (ctypes.c_double * module.dep_size).from_address(module.pvecdeposition)
-
-    def power(z: float, xe: float, Te: float) -> tuple[float, ...]:
-        z = max(z, 0.0)
-        if interpolate(background, z, long_info, 0, last_index, row) or calculate(
-            background, thermodynamics, xe, z, Te, row
-        ):
-            cause = module.error_message
-            raise SolverError(f"CLASS's energy injection fails at z = {z:g}, x_e = {xe:g}, T_e = {Te:g} K: {cause}")
-        # CLASS's splines through its deposition tables can dip below zero.
-        return tuple([max(deposited[channel], 0.0) for channel in channels])
-
     try:
-        yield power, module.index_dep_heat
+        yield Injection(library, background, thermodynamics)
     finally:
         library.function("injection_free")(thermodynamics)
 

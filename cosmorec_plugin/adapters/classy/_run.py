@@ -19,23 +19,24 @@ from ...cosmology import Cosmology
 from ...errors import InputError, SolverError
 from ...history import History
 from ...solver import solve
+from ...sources import Source
 from .. import _options
 from .._loans import cosmology_of_host, detached, lent_hubble
 from .._optical_depth import tau_caution
 from .._options import Options, announcement
-from .._view import deposited_heat, has_new_physics, has_sources, recombination_table, view_of
-from . import _constants
+from .._view import deposited_heat, has_new_physics, has_sources, knots_of, recombination_table, view_of
+from . import _constants, _deposition
 from ._accuracy import precision_for
 from ._files import is_on
-from ._injection import add_heat, host_injection
+from ._injection import STAND_IN, Injection, add_heat, host_injection
 from ._landmarks import missed_peak
 from ._sampling import Sampling, sampling_of
 from ._table import late_electrons, redshifts_of
 
 _HUBBLE_UNIT = c.SPEED_OF_LIGHT / c.MEGAPARSEC  # CLASS's H is in 1/Mpc
 _EV_PER_OMEGA_NU = 93.14  # CLASS's convention; the solve takes H from CLASS and does not use mnu
-_STAND_INS = {
-    "injection": HostFunction("CLASS's energy injection"),
+_HEATED_REDSHIFTS = np.geomspace(1e7, 1e-2, 4000)
+_STAND_INS: dict[str, Any] = {
     "alpha_of_z": HostFunction("CLASS's varying alpha"),
     "me_of_z": HostFunction("CLASS's varying m_e"),
 }
@@ -61,6 +62,7 @@ class Run:
         self._precision: tuple[dict[str, float], cautions.Cautions] | None = None
         self._sampling: Sampling | None = None
         self._cautions: cautions.Cautions = {}
+        self._heat: tuple[Array, Array] | None = None  # against z, if it has that of CLASS's sources
         self.options: Options | None = None
         """Set once CLASS has been given its inputs."""
         self.added: set[str] = set()
@@ -81,13 +83,17 @@ class Run:
         if self.options.radiation:
             _require_distortion(self.options, theirs)
         physics = self.options.physics
+        self._we_deposit = _deposition.is_ours(theirs, physics)
         inputs = _constants.inputs_for_class(theirs, physics) | self._finer
+        inputs |= _deposition.NO_DEPOSITION if self._we_deposit else {}
         self._inputs, inputs = inputs, inputs | (self._precision[0] if self._precision else {})
         self._follows_constants = _constants.leads(inputs, physics)
         has_source = bool(physics) and has_sources(Cosmology(**physics), self.options.settings)
-        self._distorts = has_source and "sd" in str(theirs.get("output", "")).lower()
-        if has_source and is_on(theirs, "write_exotic_injection"):
+        self._class_deposits_ours = has_source and _deposition.chosen_by(theirs) is not None
+        self._distorts = (has_source or self._we_deposit) and "sd" in str(theirs.get("output", "")).lower()
+        if (has_source or self._we_deposit) and is_on(theirs, "write_exotic_injection"):
             message = "CLASS's file of exotic injection has the columns of its own sources only, and not of ours"
+            message += ". With `deposition`, its columns of deposited power are zero" if self._we_deposit else ""
             cautions.issue({"CLASS's injection file": message})
         self.added.update(key for key, value in inputs.items() if value is not theirs.get(key))
         return inputs
@@ -116,20 +122,22 @@ class Run:
             raise self.error  # CLASS's search tries again after any failure, even a wrong set-up or Ctrl-C
         if self.options is None:
             raise InputError(f"{self._library.path} does not hand its inputs to CLASS through _fillparfile")
-        self.error = self.history = self._sampling = None
+        self.error = self.history = self._sampling = self._heat = None
         host = self._library.view("thermodynamics", thermodynamics)
         if host.fHe != helium_ratio or not abs(host.n_e - density) <= 1e-12 * density:
             raise InputError(f"{self._library.path} does not have the layout from {self._library.origin}")
         lent = _constants.physics_from_class(self._library, background) if self._follows_constants else {}
         with contextlib.ExitStack() as stack:
-            heat_channel = None
-            if host.has_exotic_injection:
-                if "injection" in self.options.physics:
-                    raise InputError("Give the function injection or CLASS's own energy injection inputs, not both")
-                injection = host_injection(self._library, precision, background, thermodynamics)
-                lent["injection"], heat_channel = stack.enter_context(injection)
+            heat_channel, injects = None, bool(host.has_exotic_injection)
+            if injects or self._class_deposits_ours:
+                injection = stack.enter_context(host_injection(self._library, precision, background, thermodynamics))
+                lent |= self._lent_by(injection, injects)
+                heat_channel = injection.heat_channel if injects else None
             physics = {**self.options.physics, **lent, "hubble": self._hubble(background)}
             history = solve(self._cosmology(background, density, helium_ratio, physics), self.options.settings)
+            if injects and self._distorts and self._we_deposit:  # only now can CLASS's sources be called
+                z = np.union1d(_HEATED_REDSHIFTS, knots_of(history).clip(0))
+                self._heat = z, deposited_heat(history, history.cosmology, z[::-1])[::-1]
         self._choose_precision(history)
         self._networks.append(self._network(history, background, heat_channel))
         if host.thermodynamics_verbose > 0:  # in C's stream, after CLASS's own line, which names HyRec
@@ -139,8 +147,23 @@ class Run:
         if self._distorts:
             self._require_stores("take our heat into its spectral distortions")
             host.has_exotic_injection = True  # so CLASS sets up the table that `complete` adds to
-        self.history = detached(history, **{name: _STAND_INS[name] for name in lent.keys() & _STAND_INS})
+        stand_ins = _STAND_INS | {"sources": (*self._our_sources, STAND_IN)}
+        self.history = detached(history, **{name: stand_ins[name] for name in lent.keys() & stand_ins})
         return self._networks[-1]
+
+    @property
+    def _our_sources(self) -> tuple[Source, ...]:
+        assert self.options is not None
+        return self.options.physics.get("sources", ())
+
+    def _lent_by(self, injection: Injection, injects: bool) -> dict[str, Any]:
+        """As keywords for Cosmology."""
+        lent: dict[str, Any] = {}
+        if injects:
+            lent["sources"] = (*self._our_sources, injection.source(is_deposited=not self._we_deposit))
+        if self._class_deposits_ours:
+            lent["deposition"] = _deposition.tabulated(injection.shares)
+        return lent
 
     def complete(self, background: int, thermodynamics: int) -> None:
         """CLASS's table has its last row."""
@@ -158,12 +181,15 @@ class Run:
         )
         self._cautions = {"CLASS's table": f"{message}, which changes too abruptly there"} if error > 0.01 else {}
         if self._distorts:
-            ours: dict[str, Any] = {
-                "hubble": self._hubble(background),
-                "injection": self.options.physics.get("injection"),
-            }
-            cosmology = dataclasses.replace(self.history.cosmology, **ours)
-            add_heat(self._library, thermodynamics, deposited_heat(self.history, cosmology, np.abs(z[::-1]))[::-1])
+            add_heat(self._library, thermodynamics, self._heat_at(np.abs(z), background))
+
+    def _heat_at(self, z: Array, background: int) -> Array:
+        """All that CLASS does not deposit itself, at rising redshifts."""
+        assert self.history is not None
+        if self._heat is not None:
+            return np.interp(z, *self._heat)
+        ours = dataclasses.replace(self.history.cosmology, hubble=self._hubble(background), sources=self._our_sources)
+        return deposited_heat(self.history, ours, z[::-1])[::-1]
 
     def _choose_precision(self, history: History) -> None:
         """From the first history. Those of a search differ too little to need another start."""

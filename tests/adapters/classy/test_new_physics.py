@@ -230,7 +230,8 @@ def test_any_injection_of_class_s_changes_the_history_as_it_changes_hyrec_s(sour
     [
         ({"me_ratio": 1.1, "varying_me": 1.05}, "me_ratio or CLASS's varying_me"),
         ({"me_power": 0.01, "varying_transition_redshift": 300}, "me_power or CLASS's varying_transition_redshift"),
-        ({"injection": lambda z, xe, Te: 0.0, "DM_annihilation_efficiency": 1e-23}, "injection.*not both"),
+        ({"deposition": "galli2013", "chi_type": "heat"}, "deposition or CLASS's chi_type"),
+        ({"deposition": "class", "f_eff_type": "on_the_spot", "f_eff": 0.5}, "deposition or CLASS's f_eff"),
     ],
 )
 def test_what_cannot_be_honoured_is_refused_by_name(inputs, message):

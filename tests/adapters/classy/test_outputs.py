@@ -29,14 +29,21 @@ def test_a_narrow_late_burst_does_not_fall_between_the_rows_of_the_table(centre)
     np.testing.assert_allclose([reported_xe(host, z), reported_tb(host, z)], [host.Xe(z), host.Te(z)], rtol=2e-3)
 
 
+EARLY_DECAY = {"DM_decay_fraction": 1e-4, "DM_decay_Gamma": 1e-9}
+HALF = {"f_eff_type": "on_the_spot", "f_eff": 0.5}
+HALF_AS_HEAT = {"z": [0, 1], "heat": [0.5, 0.5], "ionization": [0, 0], "excitation": [0, 0]}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("theirs", "ours"),
     [
-        ({"DM_decay_fraction": 1e-4, "DM_decay_Gamma": 1e-9}, {"decay_fraction": 1e-4, "decay_rate": 1e-9}),
+        (EARLY_DECAY, {"decay_fraction": 1e-4, "decay_rate": 1e-9}),
         ({"DM_annihilation_efficiency": 1e-26 * 1e-6 / GEV}, {"p_ann": 1e-26}),
+        (EARLY_DECAY | HALF, {"decay_fraction": 1e-4, "decay_rate": 1e-9} | HALF),
+        (EARLY_DECAY | HALF, EARLY_DECAY | {"deposition": HALF_AS_HEAT}),
     ],
-    ids=["decay", "annihilation"],
+    ids=["decay", "annihilation", "its deposition", "our deposition"],
 )
 def test_our_heat_distorts_the_spectrum_as_class_s_own_does(theirs, ours):
     def distortion(kind, keys):
