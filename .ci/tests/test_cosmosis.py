@@ -84,3 +84,16 @@ def test_cosmosis_still_warns_of_a_misspelt_option(pipeline, capfd, recwarn):
 def test_a_function_that_fails_stops_the_chain(pipeline):
     with pytest.raises(InputError, match="ZeroDivisionError"):
         pipeline(SAMPLED, "injection = sources:broken").run_results([1.0])
+
+
+def test_a_source_is_found_by_its_path_and_its_parameter_is_sampled(pipeline, tmp_path):
+    (tmp_path / "my_physics.py").write_text(
+        "from cosmorec_plugin import Rates, Source\n"
+        "source = Source(lambda gas, Gamma: Rates(power=Gamma * gas.rho_dm * 299792458**2), {'Gamma': 0})"
+    )
+    run = pipeline("[recombination]\nGamma = 0 0 1e-24", "sources = my_physics:source")
+    expected = solve(Cosmology(decay_fraction=1, decay_rate=1e-25)).z_star
+    assert run.run_results([1e-25]).extra[0] == pytest.approx(expected, rel=1e-4)
+    assert run.run_results([0.0]).extra[0] > 1.001 * expected
+    with pytest.raises(InputError, match="a source has a parameter of that name"):
+        pipeline("Gamma = 1.0", "sources = my_physics:source")

@@ -41,6 +41,8 @@ def as_keys(options: _options.Options) -> dict[str, str]:
             raise InputError(f"{name} is a Python function, which a record of the inputs cannot hold. Use pickle")
         if name == "sources" and value:
             raise InputError(f"{name} has Python functions, which a record of the inputs cannot hold. Use pickle")
+        if name == "sources":
+            continue
         if isinstance(value, Deposition):
             value = {field: each for field, each in dataclasses.asdict(value).items() if each is not None}
         for number, piece in enumerate(_PIECE.findall(str(value)), 1):

@@ -12,7 +12,7 @@ from .._base.fields import Input, inputs_of
 from .._base.types import Array
 from .._engine.deposits import deposited_power
 from .._models import expansion
-from .._models.sources import sources_of
+from .._models.sources import sources_of, traits_of
 from .._results.line_of_sight import LineOfSight, line_of_sight
 from ..atoms import _tables
 from ..cosmology import Cosmology
@@ -98,6 +98,11 @@ def knots_of(history: History) -> Array:
 def has_sources(cosmology: Cosmology, settings: Settings) -> bool:
     """Whether anything but the CMB heats or ionizes its gas."""
     return bool(sources_of(cosmology, settings))
+
+
+def injects_power(cosmology: Cosmology, settings: Settings) -> bool:
+    """Whether a deposition has anything to act on."""
+    return any(traits_of(each).gives_power for each in sources_of(cosmology, settings))
 
 
 def deposited_heat(history: History, cosmology: Cosmology, z: Array) -> Array:

@@ -9,15 +9,16 @@ import contextlib
 import importlib
 import importlib.util
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .._base import forks
 from .._base import validation as check
+from .._models.elements import source_parameters
 from ..errors import InputError
-from . import _options
+from . import _options, _sources
 
 __all__ = ["execute", "setup"]
 
@@ -36,7 +37,7 @@ class _Module:
     pipeline: Any
 
     def name_of(self, key: str) -> str:
-        return _spelling(self.kind, key)
+        return _spelling([*self.kind._defaults, *source_parameters(self.fixed)], key)
 
     def model(self, sampled: dict[str, Any]) -> Any:
         for name in sampled.keys() & self.fixed.keys():
@@ -45,9 +46,15 @@ class _Module:
 
     def check_place(self, section: str, key: str) -> None:
         name = self.name_of(key)
-        if section == _VALUES and not (_options.is_parameter(name) or (name == "fdm" and name in self.kind._defaults)):
-            raise check.unknown_name(f"parameter in [{_VALUES}]", key, _options.NUMBERS)
-        if section == _COSMOLOGY and _options.is_parameter(name) and key not in _ALSO_OTHERS:
+        is_ours, of_sources = _options.is_parameter(name, self.fixed), source_parameters(self.fixed)
+        if section == _VALUES and not (is_ours or (name == "fdm" and name in self.kind._defaults)):
+            raise check.unknown_name(f"parameter in [{_VALUES}]", key, (*_options.NUMBERS, *of_sources))
+        if section == _COSMOLOGY and name in of_sources:
+            raise InputError(
+                f"{name} is in [{_COSMOLOGY}], and a source has a parameter of that name. Move it to [{_VALUES}], or "
+                "rename the source's"
+            )
+        if section == _COSMOLOGY and is_ours and key not in _ALSO_OTHERS:
             raise InputError(f"{name} is in [{_COSMOLOGY}], where nothing reads it. Move it to [{_VALUES}]")
         if section == "recfast":
             raise InputError(f"[recfast] has {key}, but RECFAST does not run. Remove it")
@@ -61,9 +68,12 @@ def setup(options: Any) -> Any:
     choice = options.get_string(_OPTIONS, "recombination_model", "cosmorecplugin").lower()
     if not (kind := {"cosmorecplugin": CosmoRecPlugin, "cosmorec": CosmoRec}.get(choice)):
         raise InputError(f"recombination_model = {choice} is not a model of cosmorec_plugin. Remove it")
-    names = {_spelling(kind, key): key for _, key in options.keys(_OPTIONS)}
+    names = {_spelling(kind._defaults, key): key for _, key in options.keys(_OPTIONS)}
     ours = [name for name in names if name in kind._defaults or _options.is_option(name)]
     fixed = {name: _value(name, options[_OPTIONS, names[name]]) for name in ours}  # CosmoSIS warns of what is not read
+    fixed = _sources.imported(fixed)
+    keys = [name.lower() for name in (*kind._defaults, *source_parameters(fixed))]
+    _sources.refuse_clashes(fixed, "CosmoSIS, which ignores case,", lambda name: keys.count(name.lower()) > 1)
     pipeline = _pipeline_being_set_up()
     interface = _load(
         Path(getattr(pipeline, "root_directory", ".")) / options.get_string(_OPTIONS, "interface", _INTERFACE)
@@ -110,9 +120,9 @@ def _pipeline_being_set_up() -> Any:
     return kind.pipeline_being_set_up[-1] if kind.pipeline_being_set_up else None
 
 
-def _spelling(kind: Any, key: str) -> str:
+def _spelling(names: Iterable[str], key: str) -> str:
     """CosmoSIS puts every key in lower case."""
-    return next((name for name in kind._defaults if name.lower() == key.lower()), key)
+    return next((name for name in names if name.lower() == key.lower()), key)
 
 
 def _value(name: str, value: Any) -> Any:

@@ -13,8 +13,9 @@ from support.builds import class_sources
 from support.files import CAMB, CLASS, text
 
 from cosmorec_plugin import InputError, solve
+from cosmorec_plugin._abi import class_keys
 from cosmorec_plugin._parameter_files import formats, hosted
-from cosmorec_plugin._parameter_files.formats import ParameterFile, class_keys
+from cosmorec_plugin._parameter_files.formats import ParameterFile
 from cosmorec_plugin.adapters.camb import CosmoRecPlugin
 from cosmorec_plugin.adapters.classy import Class
 from cosmorec_plugin.cli import main

@@ -103,6 +103,13 @@ def test_a_class_file_means_what_it_does_to_class(read, name):
     host.struct_cleanup()
 
 
+@pytest.mark.parametrize("keys", [{"chi_type": "heat"}, {"f_eff_type": "on_the_spot", "f_eff": 0.2}])
+def test_class_s_deposition_beside_our_source_is_left_to_class(read, keys):
+    assert read(CLASS | keys | {"B0": 1}).cosmology.B0 == 1
+    with pytest.raises(InputError, match="would change the history, and cannot be followed"):
+        read(CLASS | keys | {"p_ann": 1e-27})
+
+
 def test_class_injection_is_converted_to_our_units(read):
     particle = {"DM_annihilation_cross_section": 3e-26, "DM_annihilation_mass": 10, "DM_annihilation_fraction": 0.5}
     efficiency = {"f_eff_type": "on_the_spot", "f_eff": 0.2}

@@ -10,21 +10,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..._abi import class_keys
 from ..._base import validation as check
 from ..._base.fields import inputs_of
 from ..._base.ini import Ini, NeedsHost, rereadable
 from ..._base.ini_lines import Line, plain
+from ..._base.keys import Keys
 from ..._base.text import NUMBER, parse_list, parse_number
 from ..._models.expansion import Expansion
 from ...adapters import _options, _records, _table_files
 from ...adapters._options import FUNCTIONS, NUMBERS, is_option
+from ...adapters._view import injects_power
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...settings import Settings
 from ..model import Model
 from ..outputs import PARAMETER_FILE, Inputs, table_inputs
-from . import camb, camb_keys, class_keys, classy, cosmorec, hyrec, positional
-from .keys import Keys
+from . import camb, camb_keys, classy, cosmorec, hyrec, positional
 
 BACKGROUND = tuple(name for name, each in inputs_of(Expansion).items() if each.kind == "number")
 MOST_ROWS = 1_000_000
@@ -186,10 +188,12 @@ class ParameterFile:
         try:
             ours, background = _options.split(overrides)
             options.pop(_options.RADIATION, None)  # it does not change the history
-            model.values |= _options.gathered(_options.overridden(options, ours))
+            model.values |= (physics := _options.gathered(_options.overridden(options, ours)))
             cosmology = model.cosmology(background)
         except InputError as error:
             raise self.blame(error, overrides) from None
+        if self.format.name == "CLASS" and injects_power(Cosmology(**physics), Settings()):
+            classy.refuse_deposition(self.ini)
         return self.parameters(cosmology, model, "the built-in reader", self.unknown, overrides)
 
     def _read(self, overrides: dict[str, float]) -> Model:

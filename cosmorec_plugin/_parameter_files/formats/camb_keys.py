@@ -1,6 +1,6 @@
 """The keys of CAMB 2, by what they can do to the history. A key of an array stands here without its (index)."""
 
-from .keys import Keys
+from ..._base.keys import Keys
 
 
 def _fractions(value: str) -> str:

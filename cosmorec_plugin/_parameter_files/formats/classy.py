@@ -122,14 +122,25 @@ def _refuse_varying_constants(ini: Ini) -> None:
         ini.refuse_unless(1.0, "varying_alpha varying_me", _ASK_CLASS)
 
 
+def _refuse_shares(ini: Ini) -> None:
+    ini.refuse_unless(("on_the_spot",), "f_eff_type", _ASK_CLASS)
+    ini.refuse_unless(("ck_2004",), "chi_type", _ASK_CLASS)
+
+
+def refuse_deposition(ini: Ini) -> None:
+    """Beside a source of ours, on which CLASS would make it act."""
+    _refuse_shares(ini)
+    if "f_eff_type" in ini:
+        ini.refuse_unless(1.0, "f_eff", _ASK_CLASS)
+
+
 def _injection(ini: Ini) -> dict[str, Any]:
     ini.refuse_unless(0.0, "PBH_evaporation_fraction PBH_accretion_fraction", _ASK_CLASS)
     p_ann, fraction = _annihilation(ini), ini.number("DM_decay_fraction", 0, high=1)
     rate = ini.number("DM_decay_Gamma", 0) if fraction else 0
     if not (p_ann or rate):
         return {}
-    ini.refuse_unless(("on_the_spot",), "f_eff_type", _ASK_CLASS)
-    ini.refuse_unless(("ck_2004",), "chi_type", _ASK_CLASS)
+    _refuse_shares(ini)
     efficiency = ini.number("f_eff", 1) if "f_eff_type" in ini else 1  # CLASS does not read it otherwise
     values: dict[str, Any] = {"decay_fraction": efficiency * fraction, "decay_rate": rate} if rate else {}
     if p_ann:

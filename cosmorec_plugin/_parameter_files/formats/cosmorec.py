@@ -5,10 +5,10 @@ from typing import Any
 
 from ... import constants as c
 from ..._base.ini import Ini
+from ..._base.keys import Keys
 from ..._base.text import parse_switch
 from ...adapters import _cosmorec
 from ..model import Model
-from .keys import Keys
 
 _SOLVER = {  # the C++ code's default, and our name for the choice
     "number of hydrogen shells": (3, "hydrogen_shells"),

@@ -1,8 +1,8 @@
 """HyRec-2's input.dat. Omega_cb includes the baryons, and each massive neutrino adds 1 to Neff."""
 
 from ..._base.ini import Ini
+from ..._base.keys import Keys
 from ..model import STANDARD_SHARE, Model, Neutrino
-from .keys import Keys
 
 NAMES = (
     "h", "T0", "Omega_b", "Omega_cb", "Omega_k", "w0", "wa", "Nmnu", "mnu1", "mnu2", "mnu3", "Y_He", "Neff",

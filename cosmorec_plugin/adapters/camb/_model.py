@@ -13,11 +13,12 @@ from ..._abi.camb_library import camb
 from ..._base import validation as check
 from ..._base.version import __version__
 from ..._engine.compiled import camb as callbacks
+from ..._models.elements import source_parameters
 from ...cosmology import Cosmology
 from ...errors import InputError
 from ...history import History
 from ...settings import Settings
-from .. import _options, _records
+from .. import _options, _records, _sources
 from .._cosmorec import CAMB_FIELDS
 from . import _cosmorec_fields
 from ._setup import Setup, fingerprint, make_run
@@ -50,9 +51,9 @@ def _with_keywords(names: Collection[str]) -> Callable[[Any], Any]:
 class CosmoRecPlugin(RecombinationModel):
     """This package as a recombination model of CAMB.
 
-    Its options are `cosmorec_preset`, `cosmorec_settings` and the new physics of `Cosmology`. Give them to
-    `camb.set_params`, to the constructor, to `set_params`, or as attributes. CAMB works on a copy of the parameters,
-    so the history of a run is in `results.Params.Recomb`.
+    Its options are `cosmorec_preset`, `cosmorec_settings`, the new physics of `Cosmology` and the parameters of its
+    `sources`. Give them to `camb.set_params`, to the constructor, to `set_params`, or as attributes. CAMB works on a
+    copy of the parameters, so the history of a run is in `results.Params.Recomb`.
     """
 
     __module__ = __package__
@@ -109,9 +110,10 @@ class CosmoRecPlugin(RecombinationModel):
     @_with_keywords(_options.NAMES)
     def set_params(self, **options: Any) -> "CosmoRecPlugin":
         """Change these options and keep the others. None restores an option's default."""
+        _sources.refuse_clashes(options, "CAMB", _is_taken)
         for name in options:
-            if not self._is_option(name):
-                raise self._unknown_option(name)
+            if not self._is_option(name, options):
+                raise self._unknown_option(name, options)
         if options := {name: value for name, value in options.items() if name not in left_to_the_fork.get()}:
             old, new = self._setup, self._setup_type(_options.overridden(self._setup.given, options))
             # CAMB's equation for the gas temperature is stiff until hydrogen has recombined.
@@ -153,22 +155,31 @@ class CosmoRecPlugin(RecombinationModel):
             keys[START_KEY] = repr(self.min_a_evolve_Tm)
         return keys
 
-    def _is_option(self, name: str) -> bool:
-        return name in self._defaults or _options.is_parameter(name)
+    def _source_parameters(self, arriving: Mapping[str, Any] | None) -> dict[str, float]:
+        """Those of the sources among the options that are `arriving`, or else of the present ones."""
+        return source_parameters(arriving if arriving and "sources" in arriving else self._setup.options.physics)
 
-    def _unknown_option(self, name: str) -> InputError:
+    def _is_option(self, name: str, arriving: Mapping[str, Any] | None = None) -> bool:
+        if name in self._defaults or _options.is_parameter(name):
+            return True
+        return not name.startswith("_") and name not in _BOOKKEEPING and name in self._source_parameters(arriving)
+
+    def _unknown_option(self, name: str, arriving: Mapping[str, Any] | None = None) -> InputError:
         if name == _options.RADIATION:
             _options.check_name(name)
         if is_recfast_s(name):
             return InputError(f"{name} is an option of RECFAST, which does not run: cosmorec_plugin takes its place")
-        return check.unknown_name("option", name, (*self._defaults, *_options.SOME_ELEMENTS))
+        known = *self._defaults, *_options.SOME_ELEMENTS, *self._source_parameters(arriving)
+        return check.unknown_name("option", name, known)
 
     def __getattr__(self, name: str) -> Any:
         if not self._is_option(name):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         if name == "collision_strength":
             return self._setup.options.physics.get(name, float(self.settings.collisions_by_default))
-        return self._setup.given.get(name, self._defaults.get(name))
+        if name == "sources":
+            return self._setup.options.physics.get(name, ())
+        return (self._setup.given | self._source_parameters(None)).get(name, self._defaults.get(name))
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in _BOOKKEEPING:
@@ -243,6 +254,21 @@ def _recfast_s_options() -> frozenset[str]:
 
 def is_recfast_s(name: str) -> bool:
     return name in _recfast_s_options() or name.startswith("RECFAST_")
+
+
+@functools.cache
+def _keywords_of_camb() -> frozenset[str]:
+    """All that the setters of its parameters and of its models take."""
+    kinds = camb.CAMBparams, *camb.baseconfig.F2003Class._class_names.values()
+    setters = [getattr(kind, name) for kind in kinds for name in dir(kind) if name.startswith("set_")]
+    keywords = (inspect.signature(each).parameters for each in (*setters, camb.set_params) if inspect.isfunction(each))
+    return frozenset({"cp", "verbose", "version"}.union(*keywords, dir(camb.CAMBparams)))
+
+
+def _is_taken(name: str) -> bool:
+    """As a keyword of camb.set_params, or as an attribute of the model."""
+    is_the_model_s = name.startswith("_") or name in _BOOKKEEPING or hasattr(CosmoRec, name) or name in CAMB_FIELDS
+    return is_the_model_s or name in _keywords_of_camb() or is_recfast_s(name)
 
 
 def _energy_ratio(setup: Setup) -> float:

@@ -68,7 +68,8 @@ def _passing_options(set_params: Callable[..., Any]) -> Callable[..., Any]:
 
     def take_ours(cp: Any, keywords: dict[str, Any]) -> Any:
         names = {key.removeprefix("Recomb.") for key in keywords}
-        if not any(_options.is_option(name) or name in CAMB_FIELDS or is_recfast_s(name) for name in names):
+        had = model._setup.given if isinstance(model := getattr(cp, "Recomb", None), CosmoRecPlugin) else {}
+        if not any(_options.is_option(name, had) or name in CAMB_FIELDS or is_recfast_s(name) for name in names):
             return cp
         cp = camb.CAMBparams() if cp is None else cp
         cp.set_classes(recombination_model=keywords.pop("recombination_model", None))
@@ -80,7 +81,7 @@ def _passing_options(set_params: Callable[..., Any]) -> Callable[..., Any]:
                     f"{name} is an input both of {camb.__name__} and of cosmorec_plugin. Set ours as Recomb.{name}, "
                     "and theirs with its own method"
                 )
-            ours = [name for name in keywords if model._is_option(name) or _options.is_option(name)]
+            ours = [name for name in keywords if model._is_option(name, keywords) or _options.is_option(name)]
             model.set_params(**{name: keywords.pop(name) for name in ours})
         return cp
 

@@ -6,15 +6,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..._abi import hosts
+from ..._abi import class_keys, hosts
 from ..._abi.class_library import Library
 from ..._base.types import Array
 from ..._base.version import __version__
 from ..._engine.compiled.class_callbacks import active_run
+from ..._models.elements import source_parameters
 from ...errors import CosmoRecPluginError, InputError, SolverError
 from ...history import History
 from ...settings import Settings
-from .. import _options, _records
+from .. import _options, _records, _sources
 from ._files import completing_the_record
 from ._run import Run
 
@@ -34,8 +35,8 @@ class _WrongSetUp(classy.CosmoSevereError, InputError):
 class Class(_Stock):
     """`classy.Class`, with the recombination history solved by this package.
 
-    Beside CLASS's inputs, `set` takes `cosmorec_preset`, `cosmorec_settings`, `cosmorec_radiation` and the new
-    physics of `Cosmology`.
+    Beside CLASS's inputs, `set` takes `cosmorec_preset`, `cosmorec_settings`, `cosmorec_radiation`, the new
+    physics of `Cosmology` and the parameters of its `sources`.
     A point that cannot be solved raises an error that is both a `CosmoComputationError` and a `SolverError`. A wrong
     set-up raises one that is both a `CosmoSevereError` and an `InputError`.
     """
@@ -59,11 +60,15 @@ class Class(_Stock):
         if len(pars) > 1:
             raise _WrongSetUp("set takes one dict of inputs, keywords, or both")
         try:
-            ours, theirs = _options.split(_records.joined(dict(*pars, **values)))
+            ours, theirs = _options.split(_records.joined(dict(*pars, **values)), self._inputs())
+            _sources.refuse_clashes(ours, "CLASS", class_keys.KEYS.is_known)
             for name in ours.keys() - {_options.RADIATION}:
-                _options.check_name(name)
+                _options.check_name(name, self._inputs() | ours)
         except InputError as error:
             raise _as_class_error(error) from error
+        if "sources" in ours:
+            for name in source_parameters(self._inputs()):
+                self.pars.pop(name, None)
         for name in self.pars.keys() - _options.overridden(self.pars, ours).keys():
             ours[name] = None
         if all(_unchanged(self.pars.get(name), value) for name, value in ours.items()):

@@ -24,7 +24,7 @@ from .. import _options
 from .._loans import cosmology_of_host, detached, lent_hubble
 from .._optical_depth import tau_caution
 from .._options import Options, announcement
-from .._view import deposited_heat, has_new_physics, has_sources, knots_of, recombination_table, view_of
+from .._view import deposited_heat, has_new_physics, has_sources, injects_power, knots_of, recombination_table, view_of
 from . import _constants, _deposition
 from ._accuracy import precision_for
 from ._files import is_on
@@ -89,7 +89,8 @@ class Run:
         self._inputs, inputs = inputs, inputs | (self._precision[0] if self._precision else {})
         self._follows_constants = _constants.leads(inputs, physics)
         has_source = bool(physics) and has_sources(Cosmology(**physics), self.options.settings)
-        self._class_deposits_ours = has_source and _deposition.chosen_by(theirs) is not None
+        has_power = has_source and injects_power(Cosmology(**physics), self.options.settings)
+        self._class_deposits_ours = has_power and _deposition.chosen_by(theirs) is not None
         self._distorts = (has_source or self._we_deposit) and "sd" in str(theirs.get("output", "")).lower()
         if (has_source or self._we_deposit) and is_on(theirs, "write_exotic_injection"):
             message = "CLASS's file of exotic injection has the columns of its own sources only, and not of ours"

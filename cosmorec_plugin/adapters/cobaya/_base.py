@@ -18,7 +18,7 @@ from ..._base import validation as check
 from ..._base.version import __version__
 from ...errors import InputError
 from ...settings import _PHYSICS_OF, Settings
-from .. import _options
+from .. import _options, _sources
 
 _UNKNOWN = "unknown"
 _HOST, _SHARED = "cosmorec_host", "cosmorec_shared"
@@ -76,12 +76,14 @@ class PluginTheory:
         Names and settings are checked here. The new physics can be checked only once the sampled values have joined it.
         """
         self._shared = self.extra_args.pop(_SHARED, None) or {}
-        options, self.extra_args = _options.split(self.extra_args)
         with stop_on_input_error(self.log):
-            _check_shared(self._shared)
+            options, self.extra_args = _options.split(_sources.imported(self.extra_args))
+            renames = self.renames  # type: ignore[attr-defined]
+            _sources.refuse_clashes(options, "Cobaya", lambda name: renames.get(name, name) != name)
+            _check_shared(self._shared, options)
             self.extra_args |= {name: options.pop(name) for name in self._left_to_the_host(options)}
             for name in options.keys() - ({_options.RADIATION} if self._host_package == "classy" else set()):
-                _options.check_name(name)
+                _options.check_name(name, options)
             choice = {name: options.get(name) for name in ("cosmorec_preset", "cosmorec_settings")}
             settings = choose_settings(**choice) if choose_settings else _options.parse_settings(*choice.values())
         for name in _options.FUNCTIONS:
@@ -92,7 +94,7 @@ class PluginTheory:
         return options
 
     def _is_ours(self, name: str) -> bool:
-        return _options.is_parameter(name) and self._shared.get(name, True)
+        return _options.is_parameter(name, self._physics) and self._shared.get(name, True)
 
     def _names_of_the_host(self) -> Collection[str]:
         """Ours that a fork is known to have too."""
@@ -111,7 +113,8 @@ class PluginTheory:
         """At the start: what runs, and which of our names another component has too. `taker` gets our parameters."""
         sampled = {name: self.translate_param(name) for name in taker.input_params}  # type: ignore[attr-defined]
         theirs = self._left_to_the_host(sampled.values())
-        sampled = {name: ours for name, ours in sampled.items() if _options.is_parameter(ours) and ours not in theirs}
+        numbers = {each for each in sampled.values() if _options.is_parameter(each, self._physics)} - theirs
+        sampled = {name: ours for name, ours in sampled.items() if ours in numbers}
         self.log.info("%s", _options.announcement(self._settings, self._physics | dict.fromkeys(sampled.values(), ...)))
         for name, ours in sampled.items():
             if not self._is_ours(ours):
@@ -119,10 +122,11 @@ class PluginTheory:
                 raise LoggedError(self.log, message, _SHARED, name)
             others = [each.get_name() for each in model.components if each is not taker and _may_use(model, each, name)]
             if others and name == ours and name not in self._shared and not name.startswith(_UNMISTAKABLE):
+                meaning = _options.NEW_PHYSICS[name].description if name in _options.NEW_PHYSICS else "a source"
                 self.log.warning(
                     "%s may be meant for %s, and cosmorec_plugin also takes it, for %s. If that is meant, add `%s: "
                     "{%s: true}` to this component's extra_args. If it is another quantity, add `%s: {%s: false}`",
-                    name, ", ".join(others), _options.NEW_PHYSICS[name].description, _SHARED, name, _SHARED, name,
+                    name, ", ".join(others), meaning, _SHARED, name, _SHARED, name,
                 )  # fmt: skip
 
     def get_version(self) -> str:
@@ -161,11 +165,11 @@ def _may_use(model: Any, component: Any, name: str) -> bool:
     return uses or (component.get_allow_agnostic() and type(component).__name__ != "one")
 
 
-def _check_shared(shared: Any) -> None:
+def _check_shared(shared: Any, options: Mapping[str, Any]) -> None:
     if not isinstance(shared, Mapping):
         raise InputError(f"{_SHARED} must be a dict, such as {{B0: false}}, not {shared!r}")
     for name, value in shared.items():
-        if not _options.is_parameter(name):
+        if not _options.is_parameter(name, options):
             raise check.unknown_name(f"name in {_SHARED}", name, _options.NUMBERS)
         check.switch(f"{name} in {_SHARED}", value)
 

@@ -37,6 +37,7 @@ class CAMB(PluginTheory, stock.CAMB):
             self._fixed = fields | self._take_options(
                 lambda **settings: self._model_type(**fields, **settings).settings
             )
+            self._model_type(sources=self._fixed.get("sources"))  # it refuses a name that is CAMB's
         self.extra_args["recombination_model"] = self._model_type
 
     def initialize_with_provider(self, provider: Any) -> None:
@@ -109,7 +110,8 @@ class _Transfers(stock.CambTransfers):
         theory = self.cobaya_camb
         lists = {name: _options.from_text(name, theory._fixed[name]) for name in theory._fixed.keys() & _options.LISTS}
         with stop_on_input_error(self.log):
-            names = (*theory._model._defaults, *_options.SOME_ELEMENTS, *elements.names_in(Cosmology, lists))
+            names = [*theory._model._defaults, *_options.SOME_ELEMENTS, *elements.names_in(Cosmology, lists)]
+        names += elements.source_parameters(theory._fixed)
         ours = {name for name in names if theory._is_parameter(name)}
         aliases = {alias for alias, name in theory.renames.items() if name in ours}
         return super().get_can_support_params() | ours | aliases

@@ -7,6 +7,7 @@ from cobaya.log import LoggedError
 from cobaya.theories.classy import classy
 
 from ..._base import forks
+from ..._models.elements import source_parameters
 from .. import _options
 from ._base import PluginTheory, stop_on_input_error
 
@@ -26,6 +27,8 @@ class CLASS(PluginTheory, classy):
         with stop_on_input_error(self.log), forks.postponed():
             from ..classy import _class as adapter  # only now: Cobaya may have loaded classy from its own `path`
         self.classy = adapter.Class()
+        with stop_on_input_error(self.log):
+            self.classy.set(self._fixed_options)
 
     def initialize_with_params(self) -> None:
         super().initialize_with_params()
@@ -36,15 +39,16 @@ class CLASS(PluginTheory, classy):
             raise LoggedError(self.log, "%s is both in params and in extra_args. Give it once.", ", ".join(repeated))
 
     def get_can_support_params(self) -> list[str]:
-        return [*super().get_can_support_params(), *filter(self._is_ours, _options.NUMBERS)]
+        names = *_options.NUMBERS, *source_parameters(self._fixed_options)
+        return [*super().get_can_support_params(), *filter(self._is_ours, names)]
 
     def initialize_with_provider(self, provider: Any) -> None:
         super().initialize_with_provider(provider)
         self._report(provider.model, self)
 
     def set(self, params_values_dict: dict[str, Any]) -> None:
+        self.classy.set(self._fixed_options)  # first, since a whole list displaces the numbers in it
         super().set(params_values_dict)
-        self.classy.set(self._fixed_options)
 
     def calculate(self, state: dict[str, Any], want_derived: bool = True, **params_values_dict: Any) -> bool | None:
         try:

@@ -2,9 +2,9 @@
 
 import functools
 
-from ... import constants as c
-from ..._base.text import NUMBER, parse_number
-from .keys import Keys
+from .. import constants as c
+from .._base.keys import Keys
+from .._base.text import NUMBER, parse_number
 
 
 def _of_class_2(advice: str, factor: float, value: str) -> str:
