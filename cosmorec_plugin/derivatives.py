@@ -9,15 +9,17 @@ from numpy.typing import ArrayLike
 
 from ._base import cautions
 from ._base import validation as check
-from ._base.differences import Difference, Direction, combine, differences, resized
+from ._base.cautions import Cautions
+from ._base.differences import Difference, combine, differences
 from ._base.fields import inputs_of
 from ._base.forks import cached_property
 from ._base.types import Array
-from ._engine.integration import run, run_batch
-from ._engine.job import attempt, solve_each, solve_one
-from ._models.elements import element_of, lists_of, source_parameters, step_of, value_of, values_of, with_number
+from ._models.elements import element_of, lists_of, source_parameters, step_of, values_of
 from ._models.expansion import ONLY_IN_H
 from ._models.sources import sources_of
+from ._slopes.checking import Checker
+from ._slopes.neighbours import Neighbours, is_adaptive, solved
+from ._slopes.step_sizes import along_number
 from .cosmology import Cosmology
 from .errors import InputError
 from .history import History
@@ -26,19 +28,14 @@ from .settings import Settings, _as_settings
 __all__ = ["Derivatives", "differentiate"]
 
 _NUMBERS = {name: each for name, each in inputs_of(Cosmology).items() if each.kind == "number"}
-_FEWEST_IN_A_BATCH = 5  # points. Fewer are faster one by one
-_BEND = 0.05  # the second difference over the first, for a step that is sized by curvature
-_XE_CHANGE, _LOG_CHANGE = 5e-7, 1.5e-3  # the most over a source's step, in X_e and in ln X_e or ln T_e
-_FAINT_CHANGE, _CLEAR_CHANGE = 1e-7, 1e-4  # in those logarithms: the least that will do, and what to aim for
-_FAINTEST_STEP, _MOST_SEARCHES = 1e-100, 24
 
 
 class Derivatives:
     """What `differentiate` returns. Each result has the parameter as its first axis."""
 
-    def __init__(self, history: History, differences: dict[str, Difference]) -> None:
+    def __init__(self, history: History, differences: dict[str, Difference], doubts: Cautions) -> None:
         """Private: get one from `differentiate`."""
-        self._history, self._differences = history, differences
+        self._history, self._differences, self._doubts = history, differences, doubts
 
     @property
     def history(self) -> History:
@@ -49,6 +46,11 @@ class Derivatives:
     def parameters(self) -> tuple[str, ...]:
         """The names along the first axis."""
         return tuple(self._differences)
+
+    @property
+    def warnings(self) -> dict[str, str]:
+        """Those of the history, and one for each derivative that is in doubt, as in "derivative in TCMB"."""
+        return {**self._history.warnings, **self._doubts}
 
     def _of(self, quantity: Callable[[History], Any]) -> Array:
         return np.array([combine(difference, quantity) for difference in self._differences.values()])
@@ -86,12 +88,14 @@ def differentiate(cosmology: Cosmology, parameters: Iterable[str], settings: Set
 
     An element of a list is a number too, as in "modrec_3", and the list's name stands for all its elements.
     A parameter of a Source is a number too. At the edge of a range, such as p_ann = 0, the derivatives are one-sided.
-    Errors and warnings are those of `solve`.
+    Errors and warnings are those of `solve`. A derivative that may be off by 1 % of its peak gets a warning too.
     """
-    history = History(*solve_one(cosmology, _as_settings(settings)))
+    history = solved(cosmology, _as_settings(settings))
     names = _checked(cosmology, parameters)
     cautions.issue(history.warnings, stacklevel=2)
-    return Derivatives(history, dict(zip(names, _differences(history, names), strict=True)))
+    found, doubts = _differences(history, names)
+    cautions.issue(doubts, stacklevel=2)
+    return Derivatives(history, dict(zip(names, found, strict=True)), doubts)
 
 
 def _spelt_out(cosmology: Cosmology, name: str) -> list[str]:
@@ -113,14 +117,16 @@ def _checked(cosmology: Cosmology, parameters: Iterable[str]) -> list[str]:
     return names
 
 
-def _differences(history: History, names: Sequence[str], others: Sequence[Direction] = ()) -> list[Difference]:
-    """Around this history, in these numbers and then in any other directions."""
-    cosmology, guide = history.cosmology, history._solution.adaptive_steps
-    solve = functools.partial(_solve_together, settings=history.settings, guide=guide)
-    idle = [name for name in names if _is_idle(cosmology, history.settings, name)]
-    directions = [_along_number(cosmology, name, solve) for name in names if name not in idle]
-    found = (_on_like_steps(each) if guide is None else each for each in differences([*directions, *others], solve))
-    return [[(0.0, history)] if name in idle else next(found) for name in names] + list(found)
+def _differences(history: History, names: Sequence[str]) -> tuple[list[Difference], Cautions]:
+    """Around this history, in these numbers."""
+    cosmology, around, checker = history.cosmology, Neighbours.of(history), Checker(history)
+    acting = [name for name in names if not _is_idle(cosmology, history.settings, name)]
+    directions = [along_number(cosmology, name, around.solve_alike) for name in acting]
+    found = {
+        direction.name: checker.checked(direction, around.on_like_steps(difference))
+        for direction, difference in zip(directions, differences(directions, around.solve), strict=True)
+    }
+    return [found.get(name, [(0.0, history)]) for name in names], checker.cautions
 
 
 def _is_idle(cosmology: Cosmology, settings: Settings, name: str) -> bool:
@@ -132,82 +138,6 @@ def _is_idle(cosmology: Cosmology, settings: Settings, name: str) -> bool:
     return False
 
 
-def _solve_together(points: list[Any], settings: Settings, guide: Array | None) -> list[Any]:
-    runner = run if len(points) < _FEWEST_IN_A_BATCH else run_batch
-    results = solve_each(points, settings, runner, guide)
-    return [attempt(lambda solved: History(*solved), each) for each in results]
-
-
-def _on_like_steps(difference: Difference) -> Difference:
-    """If any point has needed adaptive steps, all take those. Otherwise the solver's error would not cancel."""
-    weights, points = zip(*difference, strict=True)
-    if not (own := [each for each in points if each._solution.adaptive_steps is not None]):
-        return difference
-    again = _solve_together([each.cosmology for each in points], own[-1].settings, own[-1]._solution.adaptive_steps)
-    return list(zip(weights, again, strict=True)) if all(isinstance(each, History) for each in again) else difference
-
-
 def _in_full(point: History) -> History:
     """One that was solved side by side with others holds few columns."""
-    return point if point._solution.adaptive_steps is not None else History(*solve_one(point.cosmology, point.settings))
-
-
-def _along_number(cosmology: Cosmology, name: str, solve: Callable[[list[Any]], list[Any]]) -> Direction:
-    value, step = value_of(Cosmology, vars(cosmology), name), step_of(Cosmology, name)
-
-    def shifted(shift: float) -> Cosmology:
-        return with_number(cosmology, name, value + shift)
-
-    direction = Direction(name, shifted, step.size_at(value), step.wide)
-    if element_of(Cosmology, name):
-        shifted(direction.step)  # an element has no range, so an error is one of the set-up
-    if not step.absolute:
-        return _searched(direction, solve)
-    if not step.sized_by:
-        return direction
-    return resized(direction, solve, {"effect": _effect, "curvature": _curvature}[step.sized_by])
-
-
-def _searched(direction: Direction, solve: Callable[[list[Any]], list[Any]]) -> Direction:
-    """For a number of unknown scale: a step whose effect is well above rounding, and still linear.
-
-    The given one is kept if it will do, and also if none will. At zero, the search starts from the faintest.
-    """
-    first = direction = direction._replace(step=direction.step or _FAINTEST_STEP)
-    may_grow = True
-    for _ in range(_MOST_SEARCHES):
-        sides = (solve(direction.points(offsets)) for offsets in ([1, 2, 3], [-1, -2, -3]))
-        found = next((each for each in sides if all(isinstance(point, History) for point in each)), None)
-        change, bend = _change_and_bend(np.log(_curves(found))) if found else (1.0, 1.0)
-        is_bent = bend > 0.01 * change and change > _FAINT_CHANGE
-        if change > _FAINT_CHANGE and not is_bent:
-            return direction if direction.step <= first.step else resized(direction, solve, _effect)
-        if not (is_bent or may_grow):
-            break
-        may_grow &= not is_bent
-        direction = direction._replace(step=direction.step * (0.1 if is_bent else _CLEAR_CHANGE / max(change, 1e-13)))
-    return first
-
-
-def _curves(histories: Sequence[History]) -> Array:
-    z = np.geomspace(1, 1e4, 400) - 1
-    return np.array([[each.Xe(z), each.Te(z)] for each in histories])
-
-
-def _change_and_bend(curves: Array) -> list[float]:
-    return [np.abs(np.diff(curves, order, axis=0)).max() for order in (1, 2)]
-
-
-def _effect(*histories: History) -> float:
-    """Of three in a row, over the ideal: their change should be well above rounding, and still be linear."""
-    curves = _curves(histories)
-    change, bend = _change_and_bend(np.log(curves))
-    if bend > 0.01 * change > 1e-10:  # too strong, or the source has begun to shorten the steps
-        return max(change / _LOG_CHANGE, 10)
-    return max(change / _LOG_CHANGE, _change_and_bend(curves[:, 0])[0] / _XE_CHANGE)
-
-
-def _curvature(*histories: History) -> float:
-    """Of X_e in three in a row, over the ideal. Where only rounding changes it, any step will do."""
-    change, bend = _change_and_bend(_curves(histories)[:, 0])
-    return bend / change / _BEND if change > 1e-10 else 1
+    return point if is_adaptive(point) else solved(point.cosmology, point.settings)

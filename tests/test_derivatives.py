@@ -5,9 +5,23 @@ import functools
 
 import numpy as np
 import pytest
+from scipy.constants import Boltzmann
 from support.core import PLANCK
 
-from cosmorec_plugin import Cosmology, InputError, SolverError, differentiate, solve, tabulate
+from cosmorec_plugin import (
+    Cosmology,
+    Deposition,
+    InputError,
+    Rates,
+    Settings,
+    SolverError,
+    Source,
+    ValidityWarning,
+    differentiate,
+    solve,
+    tabulate,
+)
+from cosmorec_plugin._slopes.neighbours import Neighbours
 from cosmorec_plugin.derivatives import _NUMBERS
 
 Z = np.geomspace(1, 6000, 400) - 1
@@ -138,3 +152,69 @@ def test_wrong_parameters_are_refused(parameters, message):
 def test_a_point_that_cannot_be_solved_raises():
     with pytest.raises(SolverError, match="me_ratio"):
         differentiate(Cosmology(me_ratio=3), ["H0"])
+
+
+def assert_as_reference(cosmology, name, step):
+    value = getattr(cosmology, name)
+    up, down = (solve(dataclasses.replace(cosmology, **{name: value + x}), "reference").Xe(Z) for x in (step, -step))
+    found = differentiate(cosmology, [name])
+    assert np.abs(2 * step * found.Xe(Z)[0] - (up - down)).max() < 0.01 * np.abs(up - down).max()
+    assert f"derivative in {name}" not in found.warnings
+
+
+@pytest.mark.parametrize(("function", "name", "step"), [("alpha_of_z", "me_ratio", 1e-3), ("me_of_z", "TCMB", 3e-3)])
+def test_it_holds_beside_a_jump_of_a_constant(function, name, step):
+    assert_as_reference(Cosmology(**{function: lambda z: np.where(z > 1150, 0.985, 1.0)}), name, step)
+
+
+@pytest.mark.filterwarnings("ignore:Near z")
+@pytest.mark.parametrize("height", [1e-3, 1e-2])
+def test_it_holds_beside_rough_control_points(height):
+    rough = Cosmology(me_control_z=np.linspace(500, 2000, 42), me_control=height * (-1) ** np.arange(40))
+    assert_as_reference(rough, "TCMB", 1e-3)
+
+
+@pytest.mark.parametrize("fraction", [0, 1e-13])
+def test_a_step_does_not_shrink_to_rounding_beside_a_rough_table_and_clumping(fraction):
+    """So weak a decay acts in proportion to its fraction. Earlier than z = 3000, `reference` ripples by more."""
+    z = Z[Z < 3000]
+    shares = np.random.default_rng(0).uniform(0.2, 0.33, (3, 33))
+    table = Deposition(z=np.geomspace(1, 1e4, 33) - 1, heat=shares[0], ionization=shares[1], excitation=shares[2])
+    cosmology = Cosmology(decay_fraction=fraction, decay_rate=1e-13, deposition=table, clumping_b=0.5)
+    more, less = (solve(dataclasses.replace(cosmology, decay_fraction=x), "reference").Xe(z) for x in (2e-13, 1e-13))
+    found = differentiate(cosmology, ["decay_fraction"]).Xe(z)[0]
+    assert np.abs(1e-13 * found - (more - less)).max() < 0.01 * np.abs(more - less).max()
+
+
+def test_a_step_that_is_lost_in_rounding_is_lengthened():
+    """The first step moves this faint bump by a few units in the last place of X_e."""
+    found, offset = differentiate(Cosmology(xe_bump=1e-10), ["xe_bump_z"]), (Z - 940) / 170
+    expected = 1e-10 * found.history.Xe(Z) * offset / 170 * np.exp(-(offset**2) / 2)
+    assert np.abs(found.Xe(Z)[0] - expected).max() < 0.01 * np.abs(expected).max() and not found.warnings
+
+
+def staircase(gas, level):
+    return Rates(heat=Boltzmann * gas.n_H * gas.H * 100 * (level + 1e-2 * np.sign(level - 1)))
+
+
+def test_one_that_does_not_exist_is_warned_of():
+    with pytest.warns(ValidityWarning, match="The derivative in level is uncertain"):
+        found = differentiate(Cosmology(sources=[Source(staircase, {"level": 1.0})]), ["level", "ombh2"], "fast")
+    assert list(found.warnings) == ["derivative in level"]
+
+
+@pytest.mark.filterwarnings("ignore:By z")
+def test_a_failed_second_solve_leaves_no_mixed_difference_in_silence(monkeypatch):
+    """One side has fixed steps and the other adaptive ones, and each solve on other steps than its own fails."""
+    fixed, own, unguided = 1.0, 4.9, Neighbours.solve
+    while own - fixed > 1e-5:
+        middle = (fixed + own) / 2
+        fixed, own = (middle, own) if solve(Cosmology(B0=middle))._solution.adaptive_steps is None else (fixed, middle)
+
+    def failing(self, points):
+        is_first = self.guide is None and self.settings == Settings()
+        return unguided(self, points) if is_first else [SolverError("no solution")] * len(points)
+
+    monkeypatch.setattr(Neighbours, "solve", failing)
+    with pytest.warns(ValidityWarning, match="The derivative in B0 could not be checked"):
+        differentiate(Cosmology(B0=fixed), ["B0"])

@@ -48,14 +48,16 @@ def adaptive_stepping(
     constants = [row if np.ptp(row) else float(row[0]) for row in (ln_alpha, ln_me)]
     age = age_at(log_a, np.exp(ln_hubble)) if sources else 0.0
     background = Background(log_a, ln_hubble, constants[0], constants[1], age=age)
-    if guide is None:
-        limit = _limit(cosmology, sources, background, values, roughness(settings))
-    else:
-        limit = StepLimit(guide[:-1] - guide[0] + start, np.append(np.diff(guide)[:-1], 2 * (guide[-1] - guide[-2])))
+    limit = _limit(cosmology, sources, background, values, roughness(settings)) if guide is None else _following(guide)
     cautions = features.too_narrow(" or ".join(functions), narrow if functions else None)
     cautions |= varying_constants.range_cautions(cosmology, ln_alpha, ln_me) if is_scanned else {}
     steps = AdaptiveSteps(start, roughness(settings), limit, is_guided=guide is not None)
     return Stepping(plan_for(settings, AS_SET), background, steps, cautions)
+
+
+def _following(guide: Array) -> StepLimit:
+    """The steps stay at their redshifts, as the jumps and corners of the inputs do, even if the start has moved."""
+    return StepLimit(guide[:-1], np.append(np.diff(guide)[:-1], 2 * (guide[-1] - guide[-2])))
 
 
 def _limit(

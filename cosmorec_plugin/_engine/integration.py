@@ -99,7 +99,9 @@ class Integration:
     def _following_the_sources(self, first: Solution, steps: AdaptiveSteps) -> Solution:
         """The first solution, or a second if its steps were too long for the sources, or for a variable from zero."""
         problem = self._problem
-        if not (problem.sources and (scanning.needs_scan(self._cosmology, problem.sources) or not all(problem.starts))):
+        if not problem.sources or (
+            all(problem.starts) and not scanning.needs_scan(self._cosmology, problem.sources.sources)
+        ):
             return first
         scan = scanning.Scan(self._cosmology, problem.sources, problem.background, first)
         limit, peaks = scan.steps(steps)

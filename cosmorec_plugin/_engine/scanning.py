@@ -1,7 +1,7 @@
 """The longest adaptive steps that follow sources which read the gas. They can be scanned only along a history."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .._base.types import Array
 from .._models.sources import traits_of
 from ..cosmology import Cosmology
 from ..deposition import CHANNELS, Deposition
+from ..sources import Source
 from . import deposits, features
 from .background import Background
 from .callbacks import SourceSet
@@ -22,9 +23,9 @@ _AROUND_BREAKPOINT = np.append(0, np.outer([-1, 1], 2e-5 * 3.0 ** np.arange(5)))
 _POWERS, _CHANGES = slice(len(CHANNELS)), slice(len(CHANNELS), None)
 
 
-def needs_scan(cosmology: Cosmology, sources: SourceSet) -> bool:
+def needs_scan(cosmology: Cosmology, sources: Sequence[Source]) -> bool:
     """Whether a user's function or table has a say."""
-    return isinstance(cosmology.deposition, Deposition) or not all(traits_of(x).is_smooth for x in sources.sources)
+    return isinstance(cosmology.deposition, Deposition) or not all(traits_of(x).is_smooth for x in sources)
 
 
 def power_scale(cosmology: Cosmology, log_a: Array, energies: Array, floor: float) -> Array:

@@ -4,18 +4,18 @@ import functools
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
+from .._base import cautions
 from .._base import validation as check
-from .._base.differences import Direction, combine
-from .._base.fields import replaced
+from .._base.differences import combine
 from .._base.types import Array
 from .._models import elements
 from .._models.stand_ins import StoredHubble
+from .._slopes.expansion import NARROWEST, Projection, Response
 from ..cosmology import Cosmology
 from ..derivatives import _differences
 from ..errors import InputError, SolverError, ValidityWarning
@@ -23,10 +23,9 @@ from ..history import History
 from ..settings import Settings
 from ..solver import solve
 
-HUBBLE_KNOTS = np.array([0, 0.5, 1, 1.7, 2.6, 3.6, 4.6, 5.4, 6, 6.5, 6.9, 7.3, 7.7, 8.1, 8.7, 9.6])
-"""In ln(1 + z). A derivative follows the spline through the change of ln H on these."""
-_SHAPES = CubicSpline(HUBBLE_KNOTS, np.eye(len(HUBBLE_KNOTS)))
-_HUBBLE_STEP, _REDSHIFT_STEP = 1e-4, 1e-5
+_REDSHIFT_STEP = 1e-5
+_MOST_LOSS = 0.01  # of a change of H, over its peak
+_ARRAYS = "z", "z_grid", "H", "change", "weights"
 _LOWEST_TOP = 5000  # in z. Earlier, the gas is in Saha balance and H does not matter
 
 
@@ -36,6 +35,8 @@ class Request:
 
     settings: Settings
     fields: Mapping[str, Any]
+    _responses: dict[bytes, Array] = field(default_factory=dict)
+    """The last one, since `jacrev` asks for it once for each result."""
 
     def values(self, inputs: Mapping[str, Any]) -> list[Array]:
         """X_e and T_e as one array."""
@@ -45,24 +46,57 @@ class Request:
         except SolverError as error:
             return [_failed(error, (2, *z.shape))]
 
-    def jacobian(self, numbers: list[str], with_hubble: bool, with_z: bool, inputs: Mapping[str, Any]) -> list[Array]:
-        """The values, their slopes in z, their derivatives, and the matrix that takes a change of ln H to its knots."""
-        z, knots = np.asarray(inputs["z"], float), len(HUBBLE_KNOTS) * with_hubble
-        projection = _projection(np.asarray(inputs["z_grid"], float)) if knots else np.empty((0, 0))
+    def jacobian(self, numbers: list[str], with_z: bool, inputs: Mapping[str, Any]) -> list[Array]:
+        """The values, their slopes in z, and their derivatives in these numbers."""
+        z = np.asarray(inputs["z"], float)
         try:
-            cosmology = self._cosmology(inputs)
-            history = solve(cosmology, self.settings)
-            differences = _differences(history, numbers, _bends(cosmology) if knots else [])
+            history = solve(self._cosmology(inputs), self.settings)
+            differences, doubts = _differences(history, numbers)
         except SolverError as error:
             blank = _failed(error, (2, *z.shape))
-            return [blank, blank, np.broadcast_to(blank, (len(numbers) + knots, *blank.shape)), projection]
+            return [blank, blank, np.broadcast_to(blank, (len(numbers), *blank.shape))]
+        cautions.issue(doubts)
         slopes = _slopes(history, z) if with_z else np.zeros((2, *z.shape))
         rows = [combine(each, lambda one: _gas(one, z)) for each in differences]
-        return [_gas(history, z), slopes, np.reshape(rows, (len(rows), *slopes.shape)), projection]
+        return [_gas(history, z), slopes, np.reshape(rows, (len(rows), *slopes.shape))]
+
+    def along_hubble(self, inputs: Mapping[str, Any]) -> list[Array]:
+        """What the input "change", of ln H, does to the values."""
+        z, change = (np.asarray(inputs[name], float) for name in ("z", "change"))
+        if not (change.any() and np.isfinite(change).all()):
+            return [np.full((2, *z.shape), np.nan if change.any() else 0.0)]
+        try:
+            response, projection = self._response(inputs), Projection(np.asarray(inputs["z_grid"], float))
+            found = response.along(projection.coefficients(change), functools.partial(_gas, z=z))
+        except SolverError as error:
+            return [_failed(error, (2, *z.shape))]
+        if (loss := projection.loss(change)) > _MOST_LOSS:
+            message = (
+                f"This change of H is narrower than {NARROWEST} in ln a, so its derivative misses {loss:.0%} of it"
+            )
+            cautions.issue({"derivative in H": message})
+        return [found]
+
+    def hubble_gradient(self, inputs: Mapping[str, Any]) -> list[Array]:
+        """In ln H, of the sum of the values times the input "weights"."""
+        z, weights = (np.asarray(inputs[name], float) for name in ("z", "weights"))
+        key = b"".join(np.asarray(each).tobytes() for name, each in inputs.items() if name != "weights")
+        if (pieces := self._responses.get(key)) is None:
+            try:
+                pieces = self._response(inputs).to_each_piece(functools.partial(_gas, z=z), z.min(initial=math.inf))
+            except SolverError as error:
+                return [_failed(error, np.shape(inputs["H"]))]
+            self._responses.clear()
+            self._responses[key] = pieces
+        projection = Projection(np.asarray(inputs["z_grid"], float))
+        return [projection.transposed(np.tensordot(pieces, weights, weights.ndim))]
+
+    def _response(self, inputs: Mapping[str, Any]) -> Response:
+        return Response(self._cosmology(inputs), self.settings)
 
     def _cosmology(self, inputs: Mapping[str, Any]) -> Cosmology:
         """A sampler that diverges hands over NaN, which is a point that cannot be solved."""
-        numbers = {name: float(each) for name, each in inputs.items() if name not in ("z", "z_grid", "H")}
+        numbers = {name: float(each) for name, each in inputs.items() if name not in _ARRAYS}
         table = {name: np.asarray(inputs[name], float) for name in ("z_grid", "H") if name in inputs}
         for name, each in (numbers | table).items():
             if not (math.isfinite(each) if isinstance(each, float) else np.isfinite(each).all()):
@@ -94,31 +128,3 @@ def _interpolated(z: Array, rate: Array) -> StoredHubble:
     if rate.min() <= 0:
         raise SolverError(f"H = {rate.min():g} at z = {z[rate.argmin()]:g} must be positive")
     return StoredHubble("a table", -np.log1p(z[::-1]), np.log(rate[::-1]))
-
-
-def _bends(cosmology: Cosmology) -> list[Direction]:
-    """A change of ln H at each knot. The solves of all ask for the same redshifts."""
-
-    @functools.cache
-    def sampled(redshifts: bytes) -> tuple[Array, Array]:
-        z = np.frombuffer(redshifts)
-        return cosmology.H(z), np.ascontiguousarray(_SHAPES(np.minimum(np.log1p(z), HUBBLE_KNOTS[-1])).T)
-
-    def bent(knot: int, size: float) -> Cosmology:
-        def hubble(z: Array) -> Array:
-            rate, shapes = sampled(z.tobytes())
-            return rate * np.exp(size * shapes[knot])
-
-        return replaced(cosmology, "hubble", hubble)
-
-    return [Direction("H", functools.partial(bent, knot), _HUBBLE_STEP) for knot in range(len(HUBBLE_KNOTS))]
-
-
-def _projection(z: Array) -> Array:
-    """[knot, redshift]: a cubic through the four samples around each knot."""
-    order = np.argsort(z)
-    u, matrix = np.log1p(z[order]), np.zeros((len(HUBBLE_KNOTS), z.size))
-    for row, knot in enumerate(np.minimum(HUBBLE_KNOTS, u[-1])):
-        near = np.clip(np.searchsorted(u, knot) - 2, 0, z.size - 4) + np.arange(4)
-        matrix[row, order[near]] = np.linalg.inv(np.vander(u[near] - knot))[-1]
-    return matrix

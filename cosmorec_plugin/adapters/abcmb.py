@@ -10,6 +10,7 @@ import jax.numpy as jnp
 from abcmb.hyrex.array_with_padding import array_with_padding
 
 from .. import constants as c
+from .._models.elements import source_parameters
 from .._models.varying_constants import DRIFTS, PIVOT, POWERS
 from ..errors import InputError
 from . import _options
@@ -32,6 +33,9 @@ def with_plugin(model: Any, **options: Any) -> Any:
     parsed = _options.parse(options)
     for name in parsed.physics.keys() & set(DRIFTS) - set(POWERS):
         raise InputError(f"ABCMB's opacity cannot follow {name}. Use the ratio and the power")
+    for name in source_parameters(parsed.physics):
+        if name in model.add_derived_parameters({}):
+            raise InputError(f"{name} is a parameter both of a source and of ABCMB. Give the source's another name")
     axis = jnp.linspace(-math.log1p(_TOP), 0, _STEPS + 1)
     return eqx.tree_at(lambda each: each.RecModel, model, _Recombination(axis, _Fixed(parsed)))
 
@@ -49,7 +53,7 @@ class _Recombination(eqx.Module):
 
     def __call__(self, arguments: tuple[Any, dict[str, Any]]) -> tuple[Any, ...]:
         (inputs, parameters), options, axis = arguments, self.fixed.options, self.lna_axis_full
-        sampled = {name: value for name, value in parameters.items() if _options.is_parameter(name)}
+        sampled = {name: each for name, each in parameters.items() if _options.is_parameter(name, options.physics)}
         for name in sampled.keys() & options.physics.keys():
             raise InputError(f"{name} is both an option and one of the model's parameters. Give it once")
         physics = {**options.physics, **sampled}

@@ -1,7 +1,7 @@
 """The recombination history as a JAX function, for jit, vmap, jacfwd and grad.
 
 The solver runs in a callback. A second one forms the Jacobian, which is applied as a matrix, so that reverse mode can
-transpose it.
+transpose it. A table of H has too many numbers for that, so each mode has a callback of its own for it.
 """
 
 import functools
@@ -20,7 +20,7 @@ from .._models import elements
 from ..cosmology import Cosmology
 from ..errors import InputError
 from ..settings import Settings, _as_settings
-from ._jacobian import HUBBLE_KNOTS, Request
+from ._jacobian import Request
 
 __all__ = ["recombination"]
 
@@ -30,15 +30,17 @@ _Inputs = dict[str, jax.Array]
 def recombination(z: Any, settings: Settings | str = "default", **fields: Any) -> tuple[jax.Array, jax.Array]:
     """X_e, and T_e in K, at the redshifts `z`. The keywords are those of Cosmology, and any number may be traced.
 
-    So may a list of values such as `modrec`, or one element of a list, as in `modrec_3`.
+    So may a list of values such as `modrec`, or one element of a list, as in `modrec_3`. A parameter of one of the
+    `sources` is a keyword too.
 
     `hubble` may be a pair of arrays (z, H in 1/s), whose H may be traced too. A point that cannot be solved gives NaN,
     with a ValidityWarning that names the cause. A wrong set-up raises.
     """
     declared, inputs = inputs_of(Cosmology), {"z": jnp.asarray(z, float)}
+    of_sources = elements.source_parameters(fields)
     for name in list(fields):
-        if name not in declared and not elements.element_of(Cosmology, name):
-            raise check.unknown_name("Cosmology field", name, declared)
+        if name not in declared and name not in of_sources and not elements.element_of(Cosmology, name):
+            raise check.unknown_name("Cosmology field", name, [*declared, *of_sources])
         if name not in declared or declared[name].kind == "number":
             inputs[name] = _number(name, fields.pop(name))
         elif declared[name].axis and any(isinstance(each, jax.Array) for each in jax.tree.leaves(fields[name])):
@@ -107,14 +109,32 @@ def _solve_with_tangents(request: Request, primals: tuple[_Inputs], tangents: tu
     if "z_grid" in moving:
         raise InputError("There is no derivative with respect to the redshifts of `hubble`")
     numbers, shape = [name for name in moving if name not in ("z", "H")], (2, *inputs["z"].shape)
-    knots = len(HUBBLE_KNOTS) if "H" in moving else 0
-    shapes = [shape, shape, (len(numbers) + knots, *shape), (knots, inputs["H"].size if knots else 0)]
-    values, slopes, jacobian, projection = _call(
-        functools.partial(request.jacobian, numbers, knots > 0, "z" in moving), shapes, inputs
-    )
-    changes = [moving[name][None] for name in numbers] + ([projection @ (moving["H"] / inputs["H"])] if knots else [])
-    change = jnp.tensordot(jnp.concatenate(changes), jacobian, 1) if changes else jnp.zeros_like(values)
+    jacobian_of = functools.partial(request.jacobian, numbers, "z" in moving)
+    values, slopes, jacobian = _call(jacobian_of, [shape, shape, (len(numbers), *shape)], inputs)
+    change = jnp.zeros_like(values)
+    if numbers:
+        change = jnp.tensordot(jnp.stack([moving[name] for name in numbers]), jacobian, 1)
+    if "H" in moving:
+        change += _through_hubble(request, inputs, moving["H"] / inputs["H"])
     return values, change + slopes * moving["z"] if "z" in moving else change
+
+
+def _through_hubble(request: Request, inputs: _Inputs, change: jax.Array) -> jax.Array:
+    """What a change of ln H does. `custom_linear_solve` gives a linear map its transpose, under vmap too.
+
+    It wants a square map, so this one takes (change, anything) to (zeros, result).
+    """
+    shape = (2, *inputs["z"].shape)
+
+    def forward(_: Any, pair: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
+        return jnp.zeros_like(pair[0]), _call(request.along_hubble, [shape], inputs | {"change": pair[0]})[0]
+
+    def reverse(_: Any, pair: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
+        return _call(request.hubble_gradient, [change.shape], inputs | {"weights": pair[1]})[0], jnp.zeros_like(pair[1])
+
+    pair = change, jnp.broadcast_to(change[0], shape)  # to be transposed, both must be linear in the change
+    result: jax.Array = jax.lax.custom_linear_solve(lambda same: same, pair, forward, reverse)[1]
+    return result
 
 
 _solve.defjvp(_solve_with_tangents, symbolic_zeros=True)

@@ -1,0 +1,1 @@
+"""Differences of histories: their points, the size of their step, and the check on their error."""
