@@ -20,6 +20,8 @@ _DEPTHS = np.geomspace(2, 15, 100)  # the optical depths over which the polariza
 _RIPPLE, _TILT = 0.05, 0.01
 _COUPLED, _SOURCES = 0.015, 0.008  # CLASS's defaults of aH/opacity, at which tight coupling ends and its sources start
 _STREAMING = 5.0, 50.0  # of 1/(opacity x time), at which the photons are taken to stream freely: its default, and ours
+# Above l = 400 CLASS drops its sources between these times, over that of last scattering. Later ones no longer matter
+_NEGLECTED, _MOST_NEGLECTED = np.array([1.9, 4.0]), 0.005  # and the share of the photons, beyond the fiducial's
 _FINER_IF_LARGER = "l_max_g", "l_max_pol_g", "radiation_streaming_trigger_tau_c_over_tau"
 _RADIUS = "thermo_rate_smoothing_radius"  # in rows of its table, over which it averages the rate that sets its steps
 _RADII = 50, 10  # the defaults of releases 3.3 and 3.4.5. The wider one gives the steadier steps
@@ -89,9 +91,11 @@ def _for_the_onset(sight: LineOfSight) -> dict[str, float]:
 
 def _for_the_tail(sight: LineOfSight) -> dict[str, float]:
     """CLASS cuts short the photons' multipoles, evolution and sources, where the fiducial scatters little."""
-    if difference_in_shape(sight) <= ANOTHER_SHAPE:
-        return {}
-    return {"l_max_g": 20, "l_max_pol_g": 20, "neglect_CMB_sources_below_visibility": 1e-4} | late_streaming(sight)
+    sources = {"neglect_CMB_sources_below_visibility": 1e-4}
+    if difference_in_shape(sight) > ANOTHER_SHAPE:
+        return sources | {"l_max_g": 20, "l_max_pol_g": 20} | late_streaming(sight)
+    excess = np.diff(sight.scattered_by(_NEGLECTED) - fiducial().scattered_by(_NEGLECTED)).item()
+    return sources if excess > _MOST_NEGLECTED else {}
 
 
 def late_streaming(sight: LineOfSight) -> dict[str, float]:
