@@ -141,6 +141,7 @@ cdef inline Outcome run_fixed(Integration* run, FixedSteps* steps) noexcept nogi
         failed = try_step(run, order, live)
         if LANES == 1 and any_of(failed):
             if order <= 1 or steps.largest_error or any_of(try_step(run, 1, live)):
+                steps.failed = failed  # for a batch of one lane, as in plain C
                 return NO_SOLUTION
             order, failed = 1, flags(False)
         live &= ~failed
