@@ -154,12 +154,16 @@ def observed(spectra: Callable[[dict[str, Any]], np.ndarray], physics: dict[str,
     return Outcome(found, any("spectra" in text for text in said), time.process_time() - start)
 
 
-def examine(seed: int | None) -> list[Outcome]:
-    """Converged, in CAMB and in CLASS. None is the standard model."""
-    return [
-        observed(spectra, at_fixed_theta({}) if seed is None else draw(seed))
-        for spectra in (converged, in_camb, in_class)
-    ]
+def examine(seed: int) -> list[Outcome]:
+    """Converged, in CAMB and in CLASS."""
+    return [observed(spectra, draw(seed)) for spectra in (converged, in_camb, in_class)]
+
+
+def examine_the_standard() -> list[Outcome]:
+    """The same, with each host's median time of five runs."""
+    physics = at_fixed_theta({})
+    runs = ([observed(host, physics) for _ in range(5)] for host in (in_camb, in_class))
+    return [observed(converged, physics), *(sorted(each, key=lambda run: run.seconds)[2] for each in runs)]
 
 
 def report(standard: list[Outcome], models: list[list[Outcome]]) -> bool:
@@ -188,8 +192,8 @@ def warm_up() -> None:
 
 def main(count: int = 100) -> bool:
     with ProcessPoolExecutor(initializer=warm_up) as pool:
-        standard, *models = pool.map(examine, [None, *range(count)])
-    return report(standard, models)
+        standard, models = pool.submit(examine_the_standard), list(pool.map(examine, range(count)))
+    return report(standard.result(), models)
 
 
 if __name__ == "__main__":
