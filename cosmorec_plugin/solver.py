@@ -18,8 +18,3 @@ def solve(cosmology: Cosmology, settings: Settings | str = "default") -> History
     solved = solve_one(cosmology, _as_settings(settings))
     cautions.issue(solved.cautions, stacklevel=2)
     return History(*solved)
-
-
-def _solve_quietly(cosmology: Cosmology, settings: str) -> History:
-    """For a cosmology that the user has not asked for, and so should hear no warning of."""
-    return History(*solve_one(cosmology, _as_settings(settings)))

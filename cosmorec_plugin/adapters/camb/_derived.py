@@ -29,7 +29,7 @@ def caution_of_the_fit(model: CosmoRecPlugin) -> cautions.Cautions:
     if not model._setup.options.physics:
         return {}
     try:
-        if abs(shift := model._setup.shift_of_last_scattering()) <= _LARGEST_SHIFT:
+        if abs(shift := model._setup.shift_of_last_scattering) <= _LARGEST_SHIFT:
             return {}
         effect = f"moves it by {100 * shift:+.2g} %"
     except CosmoRecPluginError:

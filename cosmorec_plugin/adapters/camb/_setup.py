@@ -1,6 +1,7 @@
 """The options of one model, and the solve that CAMB's Init asks for."""
 
 import ctypes
+import functools
 import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -10,14 +11,17 @@ import numpy as np
 from ... import constants as c
 from ..._abi.camb_library import camb
 from ..._base import cautions
+from ..._base.forks import cached_property
 from ..._base.signals import let_through
 from ..._base.types import Array
 from ..._engine.compiled import camb as callbacks
 from ..._models.varying_constants import drifts
+from ..._slopes.neighbours import solved
 from ...cosmology import Cosmology
 from ...errors import CosmoRecPluginError, SolverError
 from ...history import History
-from ...solver import _solve_quietly, solve
+from ...settings import Settings
+from ...solver import solve
 from .. import _options
 from .._loans import cosmology_of_host, detached, lent_hubble
 from .._view import HostView, has_new_physics, view_of
@@ -57,7 +61,6 @@ class Setup:
         self.given = {name: value for name, value in given.items() if value is not None}
         self.options = self._parse()
         self.failure: Failure | None = None
-        self._shift: float | None = None
 
     def _parse(self) -> _options.Options:
         return _options.parse(self.given)
@@ -65,12 +68,10 @@ class Setup:
     def _cosmology(self, **host: Any) -> Cosmology:
         return cosmology_of_host(**host, **self.options.physics)
 
+    @cached_property
     def shift_of_last_scattering(self) -> float:
         """The relative change that these options make to z_star, in Planck's cosmology."""
-        if self._shift is None:
-            changed, standard = (_solve_quietly(each, "fast").z_star for each in (self._cosmology(), Cosmology()))
-            self._shift = changed / standard - 1
-        return self._shift
+        return solved(self._cosmology(), Settings.preset("fast")).z_star / _standard_z_star() - 1
 
     def solve(self, state: callbacks.State) -> callbacks.Run | bytes:
         """The history for CAMB's present cosmology, or a message that says why there is none."""
@@ -96,6 +97,11 @@ class Setup:
             cause = str(error) if isinstance(error, CosmoRecPluginError) else repr(error)
             self.failure = Failure(f"cosmorec_plugin: {cause}", isinstance(error, SolverError))
             return self.failure.message.encode("ascii", "backslashreplace")[:_LONGEST_MESSAGE]
+
+
+@functools.cache
+def _standard_z_star() -> float:
+    return solve(Cosmology(), "fast").z_star
 
 
 def _adapt(results: Any, run: callbacks.Run, has_perturbations: bool) -> None:
